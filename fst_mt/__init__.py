@@ -1,0 +1,1 @@
+"""A finite-state lattice toolkit for machine translation."""

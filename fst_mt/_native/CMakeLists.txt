@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.18)
+project(fst_mt LANGUAGES CXX)
+
+option(FST_MT_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc bindings/*.cc)
+nanobind_add_module(core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_include_directories(core PRIVATE .)
+target_compile_options(core PRIVATE -Wall -Wextra $<$<BOOL:${FST_MT_WERROR}>:-Werror>)
+
+install(TARGETS core LIBRARY DESTINATION fst_mt/_native)

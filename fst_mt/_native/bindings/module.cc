@@ -1,0 +1,35 @@
+#include "bindings/casters.h"
+
+namespace fst_mt {
+
+// Each is defined in the file of its name.
+void bind_vocabulary(nb::module_&);
+
+void bind_ngram_model(nb::module_&);
+void bind_word_classes(nb::module_&);
+
+void bind_tuning(nb::module_&);
+
+void translate_exception(const std::exception_ptr& exception, void*) {
+  try {
+    std::rethrow_exception(exception);
+  } catch (const DamagedTable& error) {
+    nb::object type = nb::module_::import_("fst_mt.errors").attr("ModelError");
+    nb::object instance = type(error.what(), "Copy the model again, or retrain it.");
+    PyErr_SetObject(type.ptr(), instance.ptr());
+  }
+}
+
+}  // namespace fst_mt
+
+NB_MODULE(core, module) {
+  using namespace fst_mt;
+  nb::set_leak_warnings(false);
+  nb::register_exception_translator(translate_exception);
+  bind_vocabulary(module);
+
+  // bind_ngram_model(module);
+  // bind_word_classes(module);
+
+  // bind_tuning(module);
+}

@@ -1,0 +1,54 @@
+"""The errors that fst-mt raises on purpose.
+
+Notices that do not stop the work go to the `fst_mt` logger instead.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+
+
+class FstMtError(Exception):
+    """The root of the hierarchy."""
+
+
+class InputError(FstMtError, ValueError):
+    """The user's files or options are wrong. Prints as `file:line: problem. Remedy.`"""
+
+    def __init__(
+        self,
+        problem: str,
+        remedy: str = "",
+        path: str | PathLike[str] | None = None,
+        line: int | None = None,
+    ) -> None:
+        super().__init__(problem, remedy, path, line)
+        self.problem, self.remedy, self.path, self.line = problem, remedy, path, line
+
+    def __str__(self) -> str:
+        place = "" if self.path is None else display_name(self.path)
+        if self.line is not None:
+            place += f":{self.line}" if place else f"line {self.line}"
+        message = f"{self.problem}. {self.remedy}" if self.remedy else self.problem
+        return f"{place}: {message}" if place else message
+
+
+class ModelError(InputError):
+    """A model directory is missing, damaged or too new."""
+
+
+def display_name(path: str | PathLike[str]) -> str:
+    """What to call a file in a message."""
+    return "standard input" if str(path) == "-" else str(path)
+
+
+@contextmanager
+def located(path: str | PathLike[str], line: int | None = None) -> Iterator[None]:
+    """Add a file and a line to any `InputError` inside that does not have them yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.path is None:
+            error.path = path
+            error.line = error.line or line
+        raise

@@ -1,0 +1,45 @@
+"""Tables on disk: a folder of `.npy` files, memory-mapped so that opening one costs nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt.errors import ModelError
+
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float32]
+Arrays = dict[str, NDArray[Any]]
+
+
+def save_arrays(folder: Path, arrays: Arrays) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, array in arrays.items():
+        np.save(folder / f"{name}.npy", array, allow_pickle=False)
+
+
+def load_arrays(folder: Path) -> Arrays:
+    arrays = {}
+    for path in folder.glob("*.npy"):
+        with reading_model(path):
+            arrays[path.stem] = np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+    return arrays
+
+
+@contextmanager
+def reading_model(path: Path) -> Iterator[None]:
+    """Report whatever goes wrong inside as damage to the stored model at `path`."""
+    try:
+        yield
+    except ModelError:
+        raise
+    except (OSError, EOFError, ValueError, LookupError, TypeError, SyntaxError) as error:
+        reason = str(error).partition("\n")[0]
+        raise ModelError(
+            f"this part of the model is damaged ({reason})",
+            "Copy the model again, or retrain it.",
+            path,
+        ) from error

@@ -1,0 +1,199 @@
+"""Open users' files: `read_lines` and `open_bytes` to read, `open_output` to write.
+
+A path of `-` is standard input or output. Compression and Unicode encodings are recognised from
+the content; a legacy code page never is, and must be named.
+"""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, cast
+
+from fst_mt.errors import InputError
+
+PathArgument = str | os.PathLike[str]
+
+_COMPRESSORS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_MAGIC = {b"\x1f\x8b": ".gz", b"\xfd7zXZ\x00": ".xz"} | {
+    b"BZh%d%s" % (level, block): ".bz2" for level in range(1, 10) for block in (b"1AY", b"\x17rE")
+}
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_BLOCK = 1 << 16
+
+
+def suffix(path: PathArgument) -> str:
+    """The ending that tells a file's format: `.plf` for `dev.PLF.gz`."""
+    name = Path(str(path).lower())
+    return Path(name.stem).suffix if name.suffix in _COMPRESSORS else name.suffix
+
+
+@contextmanager
+def open_bytes(path: PathArgument) -> Iterator[io.BufferedReader]:
+    """A file's bytes, uncompressed. The stream can `peek`, so a pipe need only be read once."""
+    with ExitStack() as stack:
+        try:
+            raw = (
+                sys.stdin.buffer if str(path) == "-" else stack.enter_context(Path(path).open("rb"))
+            )
+        except OSError as error:
+            raise InputError(
+                f"cannot read it ({error.strerror})", "Check the file's name.", path
+            ) from error
+        stream = _peekable(raw)
+        for magic, ending in _MAGIC.items():
+            if stream.peek().startswith(magic):
+                stream = _peekable(stack.enter_context(_COMPRESSORS[ending](stream)), path)
+                break
+        yield stream
+
+
+def read_lines(path: PathArgument, encoding: str | None = None) -> Iterator[str]:
+    """The lines of a text file, lazily and without their ends."""
+    with open_bytes(path) as stream:
+        yield from decode_lines(stream, path, encoding)
+
+
+def decode_lines(
+    stream: io.BufferedReader, path: PathArgument, encoding: str | None = None
+) -> Iterator[str]:
+    """`read_lines` on a stream from `open_bytes`.
+
+    Only LF ends a line, with any CRs before it. A file with no LF at all is split at its CRs.
+    """
+    encoding = _choose_encoding(stream.peek(), encoding)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    count, pieces = 0, []
+    while True:
+        block = stream.read1(_BLOCK)
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeError as error:
+            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            line = count + good.decode(encoding, "ignore").count("\n") + 1
+            raise _encoding_error(f"this is not {encoding} text", path, line) from error
+        if "\0" in text:
+            line = count + text.count("\n", 0, text.index("\0")) + 1
+            raise _encoding_error("there is a zero byte, so this is not plain text", path, line)
+        *ended, rest = text.split("\n")
+        if ended:
+            ended[0] = "".join([*pieces, ended[0]])
+            pieces.clear()
+        pieces.append(rest)
+        count += len(ended)
+        # Files that were joined keep a byte-order mark at the start of each.
+        yield from (line.rstrip("\r").lstrip("\ufeff") for line in ended)
+        if not block:
+            break
+    if last := "".join(pieces).lstrip("\ufeff"):
+        yield from [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
+
+
+@contextmanager
+def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
+    """A file that takes its name only when complete, compressed if that name ends so."""
+    if str(path) == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    # A device or a named pipe is written in place.
+    in_place = Path(path).exists() and not Path(path).is_file()
+    target = Path(path) if in_place else Path(path).resolve()
+    draft = target if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        file = draft.open("wb")
+    except OSError as error:
+        raise InputError(
+            f"cannot write it ({error.strerror})", "Name a file in a folder that exists.", path
+        ) from error
+    try:
+        compress = _COMPRESSORS.get(Path(path).suffix)
+        with file, compress(file, "wb") if compress else file as stream:
+            yield stream
+        if not in_place:
+            draft.replace(target)
+    finally:
+        if not in_place:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def open_text_output(path: PathArgument) -> Iterator[IO[str]]:
+    """`open_output` for UTF-8 text."""
+    with open_output(path) as stream:
+        text = io.TextIOWrapper(
+            cast(Any, stream), "utf-8", newline="\n", line_buffering=str(path) == "-"
+        )
+        try:
+            yield text
+        finally:
+            text.detach()
+
+
+def _choose_encoding(head: bytes, named: str | None) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if named:
+        try:
+            "".encode(named)
+        except LookupError as error:
+            raise InputError(
+                f"there is no encoding {named!r}", "Use a name such as cp1252, gbk or shift_jis."
+            ) from error
+        return named
+    # UTF-16 without a mark shows in its spaces and line ends, each of which has a zero byte.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if even + odd > max(1, len(head) // 20):
+        if odd > 4 * even:
+            return "utf-16-le"
+        if even > 4 * odd:
+            return "utf-16-be"
+    return "utf-8"
+
+
+def _encoding_error(problem: str, path: PathArgument, line: int) -> InputError:
+    remedy = "Name the file's encoding with --encoding (such as cp1252), or save it as UTF-8."
+    return InputError(problem, remedy, path, line)
+
+
+def _peekable(stream: Any, compressed_path: PathArgument | None = None) -> io.BufferedReader:
+    return io.BufferedReader(_Blocks(stream, compressed_path), _BLOCK)
+
+
+class _Blocks(io.RawIOBase):
+    """Hands on what a stream has ready, without waiting for more and without closing it."""
+
+    def __init__(self, stream: Any, compressed_path: PathArgument | None) -> None:
+        self._stream, self._compressed_path = stream, compressed_path
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            block = self._stream.read1(len(buffer))
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            if self._compressed_path is None:
+                raise
+            raise InputError(
+                f"the compressed file is cut short or damaged ({error})",
+                "Copy or download it again.",
+                self._compressed_path,
+            ) from error
+        buffer[: len(block)] = block
+        return len(block)

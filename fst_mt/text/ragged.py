@@ -1,0 +1,56 @@
+"""Rows of different lengths in two flat arrays, the form in which corpora reach native code."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt.storage import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """Row `i` is `values[offsets[i]:offsets[i + 1]]`."""
+
+    values: Ints
+    offsets: NDArray[np.int64]
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[int]]) -> Self:
+        rows = list(rows)
+        values = np.fromiter(chain.from_iterable(rows), np.int32)
+        return cls.from_lengths(values, np.fromiter(map(len, rows), np.int64))
+
+    @classmethod
+    def from_lengths(cls, values: NDArray[Any], lengths: NDArray[Any]) -> Self:
+        offsets = np.zeros(len(lengths) + 1, np.int64)
+        np.cumsum(lengths, out=offsets[1:])
+        return cls(values.astype(np.int32, copy=False), offsets)
+
+    @classmethod
+    def from_slices(cls, values: NDArray[Any], begins: NDArray[Any], ends: NDArray[Any]) -> Self:
+        """One row for each `values[begin:end]`."""
+        lengths = ends - begins
+        shifts = np.repeat(begins - (np.cumsum(lengths) - lengths), lengths)
+        return cls.from_lengths(values[shifts + np.arange(len(shifts))], lengths)
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        return np.diff(self.offsets)
+
+    def map(self, table: NDArray[Any]) -> Self:
+        """Replace each value `v` by `table[v]`."""
+        return type(self)(table[self.values].astype(np.int32, copy=False), self.offsets)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, row: int) -> list[int]:
+        values: list[int] = self.values[self.offsets[row] : self.offsets[row + 1]].tolist()
+        return values
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return (self[row] for row in range(len(self)))

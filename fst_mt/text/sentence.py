@@ -1,0 +1,162 @@
+"""A sentence with what is known about it: tag layers, a dependency tree, chunks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+from fst_mt.errors import InputError
+from fst_mt.text.spans import Span, bio_spans, subtree_spans, tree_chunks
+from fst_mt.text.tokens import as_token, split_tokens
+
+if TYPE_CHECKING:
+    from fst_mt.lattice import Lattice
+
+Items = str | Sequence[str]
+
+BARE_LAYERS = ("pos", "xpos", "class")
+"""Rules name these layers' tags as they are, and any other layer's as `layer=value`."""
+
+NO_TAG = "_"
+
+
+class Sentence:
+    """Words, given as a list or as one string with spaces, and optionally:
+
+    - `tags`: a part of speech for each word, which is the layer `pos`;
+    - `layers`: any other tags by the layer's name; `_` is no tag;
+    - `heads` and `relations`: a dependency tree as in CoNLL-U, where words count from 1 and the
+      root's head is 0. With `tags`, this adds the layer `dep`: `relation/tag of the head`;
+    - `chunks`: tags such as `B-NP I-NP O`. Without them, chunks are derived from the tree.
+    """
+
+    def __init__(
+        self,
+        words: Items,
+        tags: Items | None = None,
+        *,
+        heads: str | Sequence[int] | None = None,
+        relations: Items | None = None,
+        chunks: Items | None = None,
+        layers: Mapping[str, Items] | None = None,
+    ) -> None:
+        self.words = _as_tokens(words)
+        self.layers: dict[str, tuple[str, ...]] = {}
+        named = {"pos": tags, "deprel": relations, "chunk": chunks, **(layers or {})}
+        for name, values in named.items():
+            if values is not None:
+                self.layers[name] = self._one_for_each_word(name, _as_tokens(values))
+        self.heads = None if heads is None else self._checked_heads(heads)
+        if self.heads and (tagged := self.tags) and "deprel" in self.layers:
+            self.layers["dep"] = tuple(
+                f"{relation}/{tagged[head - 1] if head else 'ROOT'}"
+                for relation, head in zip(self.layers["deprel"], self.heads, strict=True)
+            )
+
+    @property
+    def tags(self) -> tuple[str, ...] | None:
+        """The parts of speech, if there are any."""
+        return self.layers.get("pos") or self.layers.get("xpos")
+
+    def rule_tags(self, layer: str) -> tuple[str, ...]:
+        """A layer's tags as rules name them: `NOUN`, but `lemma=go`."""
+        if layer not in self.layers and self.words:
+            raise InputError(
+                f"the sentence has no tag layer {layer!r}",
+                f"Use {' or '.join(self.layers) or 'CoNLL-U input, or word classes'}.",
+            )
+        values = self.layers.get(layer, ())
+        return values if layer in BARE_LAYERS else tuple(f"{layer}={value}" for value in values)
+
+    def with_layer(self, name: str, values: Items) -> Self:
+        """A copy with one more layer, or with that layer replaced."""
+        other = copy(self)
+        other.layers = {**self.layers, name: self._one_for_each_word(name, _as_tokens(values))}
+        vars(other).pop("chunks", None)
+        vars(other).pop("subtrees", None)
+        return other
+
+    def with_words(self, words: Items) -> Self:
+        """A copy with as many other words, such as the same ones in another case."""
+        other = copy(self)
+        other.words = self._one_for_each_word("words", _as_tokens(words))
+        return other
+
+    @cached_property
+    def subtrees(self) -> tuple[Span, ...]:
+        """The subtrees that cover adjacent words, each labelled with its root's relation."""
+        if not self.heads or "deprel" not in self.layers:
+            return ()
+        return subtree_spans(self.heads, self.layers["deprel"])
+
+    @cached_property
+    def chunks(self) -> tuple[Span, ...]:
+        """The given chunks, or else those of the tree."""
+        if "chunk" in self.layers:
+            return bio_spans(self.layers["chunk"])
+        if self.heads and self.tags and "deprel" in self.layers:
+            return tree_chunks(self.heads, self.layers["deprel"], self.tags)
+        return ()
+
+    def acceptor(self) -> Lattice:
+        """The lattice whose one path is this sentence."""
+        # The one import from a later package: notebooks start from this method.
+        from fst_mt.lattice import Lattice
+
+        return Lattice.from_sentence(self)
+
+    def _one_for_each_word(self, name: str, values: tuple[str, ...]) -> tuple[str, ...]:
+        if len(values) != len(self.words):
+            raise InputError(
+                f"there are {len(self.words)} words but {len(values)} values for {name!r}",
+                "Give one for each word.",
+            )
+        return values
+
+    def _checked_heads(self, heads: str | Sequence[int]) -> tuple[int, ...]:
+        given = tuple(heads.split() if isinstance(heads, str) else map(str, heads))
+        remedy = "Count words from 1, and give the root the head 0."
+        for head in self._one_for_each_word("heads", given):
+            if not head.isdecimal() or int(head) > len(given):
+                raise InputError(f"the head {head} is no word of this sentence", remedy)
+        numbers = tuple(map(int, given))
+        rooted = {0}
+        for word in range(1, len(numbers) + 1):
+            chain = set()
+            while word not in rooted:
+                if word in chain:
+                    raise InputError(f"word {word} is its own ancestor in the tree", remedy)
+                chain.add(word)
+                word = numbers[word - 1]
+            rooted |= chain
+        return numbers
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.words)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sentence) and (
+            (self.words, self.layers, self.heads) == (other.words, other.layers, other.heads)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.words)
+
+    def __str__(self) -> str:
+        return " ".join(self.words)
+
+    def __repr__(self) -> str:
+        tags = f", tags={' '.join(self.tags)!r}" if self.tags else ""
+        return f"Sentence({str(self)!r}{tags})"
+
+
+def _as_tokens(items: Items) -> tuple[str, ...]:
+    if isinstance(items, str):
+        return tuple(split_tokens(items))
+    tokens = split_tokens(" ".join(items))
+    return tuple(tokens if tokens == list(items) else map(as_token, items))

@@ -1,0 +1,55 @@
+"""Words and their numbers. No word is reserved: `<s>` and `<unk>` are words like any other."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+from fst_mt._native import core
+from fst_mt.storage import load_arrays, reading_model, save_arrays
+from fst_mt.text.ragged import Ragged
+
+_ARRAYS = ("text", "offsets", "slots")
+
+
+class Vocabulary:
+    """Distinct words, numbered from 0 in order of first appearance."""
+
+    def __init__(self, words: Iterable[str] = ()) -> None:
+        self.native = core.Vocabulary.build(list(dict.fromkeys(words)))
+
+    @classmethod
+    def encode(cls, sentences: Iterable[Sequence[str]]) -> tuple[Self, Ragged]:
+        """The vocabulary of `sentences`, and the sentences as rows of word numbers."""
+        numbers: dict[str, int] = {}
+        rows = Ragged.from_rows(
+            [numbers.setdefault(word, len(numbers)) for word in words] for words in sentences
+        )
+        return cls(numbers), rows
+
+    def find(self, words: Sequence[str]) -> list[int]:
+        """The number of each word, or -1 for an unknown one."""
+        return self.native.find(words)
+
+    def save(self, folder: Path) -> None:
+        save_arrays(folder, dict(zip(_ARRAYS, self.native.arrays(), strict=True)))
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        vocabulary, arrays = cls(), load_arrays(folder)
+        with reading_model(folder):
+            vocabulary.native = core.Vocabulary(*(arrays[name] for name in _ARRAYS))
+        return vocabulary
+
+    def __getitem__(self, number: int) -> str:
+        if not 0 <= number < len(self):
+            raise IndexError(f"there is no word number {number}")
+        return self.native[number]
+
+    def __contains__(self, word: str) -> bool:
+        return self.native.find([word])[0] >= 0
+
+    def __iter__(self) -> Iterator[str]:
+        return (self.native[number] for number in range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self.native)
