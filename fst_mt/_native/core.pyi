@@ -28,3 +28,32 @@ class Vocabulary:
 # Search
 
 # Tuning
+
+class BleuCounts:
+    length: float
+    reference_length: float
+    matches: list[float]
+    totals: list[float]
+    bleu: float
+
+class NbestPool:
+    def __init__(self, references: Sequence[Sequence[str]], width: int) -> None: ...
+    def add(self, sentence: int, translations: Sequence[str], features: NDArray[Any]) -> None: ...
+    def count(self, translations: Sequence[str]) -> BleuCounts: ...
+    def best_counts(self, weights: NDArray[Any]) -> BleuCounts: ...
+    def deviations(self, sentence: int) -> NDArray[np.float64]: ...
+    def line_search(
+        self, weights: NDArray[Any], direction: NDArray[Any], low: float, high: float
+    ) -> tuple[float, float]: ...
+    def __len__(self) -> int: ...
+
+class Mira:
+    def __init__(
+        self,
+        weights: Sequence[float],
+        rates: Sequence[float],
+        counts: BleuCounts,
+        repeats: float,
+        decay: float,
+    ) -> None: ...
+    def epoch(self, pool: NbestPool, order: NDArray[np.int64]) -> NDArray[np.float64]: ...

@@ -31,5 +31,5 @@ NB_MODULE(core, module) {
   // bind_ngram_model(module);
   // bind_word_classes(module);
 
-  // bind_tuning(module);
+  bind_tuning(module);
 }

@@ -1,0 +1,126 @@
+"""Decode and optimise by turns, and keep the weights that really decoded best."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fst_mt.tune import mert, mira, simplex
+from fst_mt.tune.length import set_length
+from fst_mt.tune.pool import NbestList, Pool, Weights
+from fst_mt.tune.region import Region
+from fst_mt.tune.settings import TuningSettings
+from fst_mt.tune.trial import Decode, Trial
+
+_logger = logging.getLogger(__name__)
+
+_OPTIMIZERS = {"mira": mira.optimize, "mert": mert.optimize, "simplex": simplex.optimize}
+_SETBACK = 0.97  # of the best BLEU: below it, a step went where the pool knew too little
+_LEAST_GAIN = 0.02  # BLEU
+
+
+@dataclass(frozen=True, eq=False)
+class TuningResult:
+    """The weights that decoded dev best, their BLEU, and every decoding in order."""
+
+    weights: Weights
+    bleu: float
+    history: tuple[Trial, ...]
+
+
+def tune(
+    decode: Decode,
+    references: Sequence[Sequence[str]],
+    weights: Weights,
+    settings: TuningSettings | None = None,
+    length_feature: int | None = None,
+) -> TuningResult:
+    """Improve `weights` for BLEU on a dev set. The same seed gives the same result.
+
+    `references` has for each sentence its one or more tokenised references. `length_feature` is
+    the index of the target word count, whose weight is set first. The result is never worse on dev
+    than `weights`, has about their size, and keeps the weight of any feature that never varies
+    within a list.
+    """
+    settings = settings or TuningSettings()
+    tuner = _Tuner(decode, references, len(weights), settings)
+    weights = np.array(weights, np.float64)
+    if length_feature is not None:
+        weights = tuner.set_length(weights, length_feature)
+    tuner.iterate(weights)
+    return TuningResult(tuner.best.weights, tuner.best.bleu, tuple(tuner.history))
+
+
+class _Tuner:
+    def __init__(
+        self,
+        decode: Decode,
+        references: Sequence[Sequence[str]],
+        features: int,
+        settings: TuningSettings,
+    ) -> None:
+        self.decode, self.settings = decode, settings
+        self.pool = Pool(references, features)
+        self.history: list[Trial] = []
+
+    @property
+    def best(self) -> Trial:
+        return max(self.history, key=lambda trial: trial.bleu)
+
+    def set_length(self, weights: Weights, feature: int) -> Weights:
+        lists = list(self.decode(weights.copy(), 1))
+        first = self._record("length", weights, lists)
+        totals = np.zeros_like(weights)
+        for translations, features in lists:
+            if translations and np.isfinite(features[0]).all():
+                totals += features[0]
+        if not totals[feature]:
+            return weights
+        # A word's bonus has to offset what the other features charge for a word.
+        charge = np.abs(np.delete(totals * weights, feature)).sum() or abs(totals[feature])
+        return set_length(
+            lambda weights: self._attempt("length", weights, 1),
+            first,
+            feature,
+            charge / totals[feature],
+            self.settings.length_tolerance,
+        ).weights
+
+    def iterate(self, start: Weights) -> None:
+        settings, pool = self.settings, self.pool
+        random = np.random.default_rng(settings.seed)
+        trust = pool.sentences / (pool.sentences + settings.prior_sentences)
+        max_step, stale = settings.max_step, 0
+        current = best = self._attempt("iteration 0", start, settings.nbest)
+        for iteration in range(1, settings.iterations + 1):
+            region = Region(pool, current.weights, max_step)
+            if not region.dimensions:
+                break
+            found = _OPTIMIZERS[settings.optimizer](pool, region, settings, random)
+            weights = region.confine(
+                trust * region.rescale(found) + (1 - trust) * region.rescale(start)
+            )
+            if np.allclose(weights, current.weights, rtol=1e-6, atol=0):
+                break
+            # Nothing will be learned from the lists of what is known to be the last iteration.
+            nbest = 1 if iteration == settings.iterations else settings.nbest
+            current = self._attempt(f"iteration {iteration}", weights, nbest)
+            stale = 0 if current.bleu > best.bleu + _LEAST_GAIN else stale + 1
+            if stale == settings.patience:
+                break
+            if current.bleu > best.bleu:
+                best, max_step = current, min(settings.max_step, 1.5 * max_step)
+            elif current.bleu < _SETBACK * best.bleu:
+                current, max_step = best, max_step / 2
+
+    def _attempt(self, stage: str, weights: Weights, nbest: int) -> Trial:
+        return self._record(stage, weights, self.decode(weights.copy(), nbest))
+
+    def _record(self, stage: str, weights: Weights, lists: Iterable[NbestList]) -> Trial:
+        counts = self.pool.add(lists)
+        ratio = counts.length / counts.reference_length if counts.reference_length else 1.0
+        trial = Trial(stage, weights, counts.bleu, ratio)
+        self.history.append(trial)
+        _logger.info("Tuning, %s, %d translations in the pool", trial, len(self.pool))
+        return trial

@@ -1,0 +1,47 @@
+"""The n-best lists of all iterations, merged: what the optimisers know of the decoder."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt._native import core
+from fst_mt.errors import InputError
+from fst_mt.text import split_tokens
+
+Weights: TypeAlias = NDArray[np.float64]
+NbestList: TypeAlias = tuple[Sequence[str], NDArray[np.float32]]
+"""Translations, best first, with spaces between tokens; and a row of feature values for each."""
+
+
+class Pool:
+    """For each dev sentence its translations, distinct by text and features, with BLEU counts."""
+
+    def __init__(self, references: Sequence[Sequence[str]], features: int) -> None:
+        if not references:
+            raise InputError("the dev set is empty", "Give at least one sentence to tune on.")
+        if any(isinstance(texts, str) or not texts for texts in references):
+            raise ValueError("each sentence needs a list of one or more references")
+        tokenised = [[" ".join(split_tokens(text)) for text in texts] for texts in references]
+        self.sentences = len(references)
+        self.native = core.NbestPool(tokenised, features)
+
+    def add(self, lists: Iterable[NbestList]) -> core.BleuCounts:
+        """Merge one list for each sentence, and return the counts of their first translations."""
+        firsts = []
+        for sentence, (translations, features) in zip(range(self.sentences), lists, strict=True):
+            self.native.add(sentence, translations, np.ascontiguousarray(features, np.float32))
+            firsts.append(translations[0] if translations else "")
+        return self.native.count(firsts)
+
+    def bleu(self, weights: Weights) -> float:
+        """The BLEU of the translations that `weights` rank first."""
+        return self.native.best_counts(weights).bleu
+
+    def deviations(self) -> NDArray[np.float64]:
+        """The standard deviation within each list of each feature: [sentences x features]."""
+        return np.array([self.native.deviations(sentence) for sentence in range(self.sentences)])
+
+    def __len__(self) -> int:
+        return len(self.native)

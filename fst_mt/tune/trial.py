@@ -1,0 +1,25 @@
+"""One decoding of the dev set."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from fst_mt.tune.pool import NbestList, Weights
+
+Decode: TypeAlias = Callable[[Weights, int], Iterable[NbestList]]
+"""From weights and n, to the n best translations of each dev sentence by `features @ weights`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Weights, and how well the decoder really translated with them."""
+
+    stage: str
+    """`length`, or `iteration 0` for the weights before any optimising, `iteration 1`, ..."""
+    weights: Weights
+    bleu: float
+    length_ratio: float
+    """Words in the translations for each word in the references."""
+
+    def __str__(self) -> str:
+        return f"{self.stage}: dev BLEU {self.bleu:.2f}, length ratio {self.length_ratio:.3f}"
