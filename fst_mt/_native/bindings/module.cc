@@ -28,7 +28,7 @@ NB_MODULE(core, module) {
   nb::register_exception_translator(translate_exception);
   bind_vocabulary(module);
 
-  // bind_ngram_model(module);
+  bind_ngram_model(module);
   // bind_word_classes(module);
 
   bind_tuning(module);
