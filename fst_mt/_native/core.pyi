@@ -46,6 +46,10 @@ class NgramModel:
         self, values: NDArray[Any], offsets: NDArray[Any], sentences: bool
     ) -> NDArray[np.float64]: ...
 
+def learn_word_classes(
+    values: NDArray[Any], offsets: NDArray[Any], words: int, count: int, seed: int
+) -> NDArray[np.int32]: ...
+
 # Search
 
 # Tuning

@@ -29,7 +29,7 @@ NB_MODULE(core, module) {
   bind_vocabulary(module);
 
   bind_ngram_model(module);
-  // bind_word_classes(module);
+  bind_word_classes(module);
 
   bind_tuning(module);
 }
