@@ -1,1 +1,38 @@
-"""A finite-state lattice toolkit for machine translation."""
+"""A finite-state lattice toolkit for machine translation.
+
+sentence = Sentence("la maison bleue", tags="DET NOUN ADJ")
+lattice = sentence.acceptor() @ Rule("NOUN ADJ -> ADJ NOUN @ 0.8")
+Model.load("model").decode(lattice)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fst_mt.errors import FstMtError, InputError
+    from fst_mt.lattice import Lattice
+    from fst_mt.rules import Grammar, Rule
+    from fst_mt.text import Sentence, read_sentences
+
+__all__ = ["FstMtError", "Grammar", "InputError", "Lattice", "Rule", "Sentence", "read_sentences"]
+
+# Imported on first use, so that `fst-mt --help` need not wait for NumPy.
+_HOMES = {
+    "FstMtError": "errors",
+    "Grammar": "rules",
+    "InputError": "errors",
+    "Lattice": "lattice",
+    "Rule": "rules",
+    "Sentence": "text",
+    "read_sentences": "text",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

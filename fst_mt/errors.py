@@ -33,6 +33,10 @@ class InputError(FstMtError, ValueError):
         return f"{place}: {message}" if place else message
 
 
+class NoPathError(InputError):
+    """A machine that should become a lattice accepts nothing."""
+
+
 class ModelError(InputError):
     """A model directory is missing, damaged or too new."""
 
@@ -43,7 +47,7 @@ def display_name(path: str | PathLike[str]) -> str:
 
 
 @contextmanager
-def located(path: str | PathLike[str], line: int | None = None) -> Iterator[None]:
+def located(path: str | PathLike[str] | None, line: int | None = None) -> Iterator[None]:
     """Add a file and a line to any `InputError` inside that does not have them yet."""
     try:
         yield

@@ -3,6 +3,7 @@
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
@@ -26,8 +27,7 @@ struct type_caster<fst_mt::Array<T>> {
   using Output = ndarray<numpy, const T, ndim<1>>;
   NB_TYPE_CASTER(fst_mt::Array<T>, const_name("numpy.ndarray"))
 
-  template <class Flags, class Cleanup>
-  bool from_python(handle source, Flags flags, Cleanup* cleanup) noexcept {
+  bool from_python(handle source, uint32_t flags, cleanup_list* cleanup) noexcept {
     make_caster<Input> caster;
     if (!caster.from_python(source, flags, cleanup)) return false;
     auto owner = std::make_shared<Input>(caster.value);
@@ -35,8 +35,7 @@ struct type_caster<fst_mt::Array<T>> {
     return true;
   }
 
-  template <class Cleanup>
-  static handle from_cpp(const Value& array, rv_policy, Cleanup* cleanup) noexcept {
+  static handle from_cpp(const Value& array, rv_policy, cleanup_list* cleanup) noexcept {
     capsule owner(new Value(array), [](void* held) noexcept { delete static_cast<Value*>(held); });
     return make_caster<Output>::from_cpp(Output(array.begin(), {array.size()}, owner),
                                          rv_policy::reference, cleanup);
@@ -48,8 +47,7 @@ template <class T>
 struct type_caster<fst_mt::Ragged<T>> {
   NB_TYPE_CASTER(fst_mt::Ragged<T>, const_name("Ragged"))
 
-  template <class Flags, class Cleanup>
-  bool from_python(handle source, Flags, Cleanup*) noexcept {
+  bool from_python(handle source, uint32_t, cleanup_list*) noexcept {
     return try_cast(getattr(source, "values", none()), value.values) &&
            try_cast(getattr(source, "offsets", none()), value.offsets);
   }

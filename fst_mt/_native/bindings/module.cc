@@ -4,6 +4,9 @@ namespace fst_mt {
 
 // Each is defined in the file of its name.
 void bind_vocabulary(nb::module_&);
+void bind_trie(nb::module_&);
+void bind_lattice(nb::module_&);
+void bind_rules(nb::module_&);
 
 void bind_ngram_model(nb::module_&);
 void bind_word_classes(nb::module_&);
@@ -27,6 +30,9 @@ NB_MODULE(core, module) {
   nb::set_leak_warnings(false);
   nb::register_exception_translator(translate_exception);
   bind_vocabulary(module);
+  bind_trie(module);
+  bind_lattice(module);
+  bind_rules(module);
 
   bind_ngram_model(module);
   bind_word_classes(module);

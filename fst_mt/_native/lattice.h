@@ -1,0 +1,99 @@
+// The native form of a lattice, on which rules and the search work.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace fst_mt {
+
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+// A word and the source words [begin, end) that it stands for; -1 where that is unknown.
+struct Token {
+  std::string word;
+  int32_t begin = -1, end = -1;
+  int32_t part = 0;  // 1, 2, ... for the parts of a split word
+
+  auto operator<=>(const Token&) const = default;
+};
+
+// The fields of fst_mt.lattice.Scores. Those before kCosts add up to an arc's weight.
+enum ArcScore { kInput, kRules, kNextWord, kCompounds, kCosts, kRulesApplied = kCosts, kArcScores };
+using Scores = std::array<float, kArcScores>;
+
+inline Scores& operator+=(Scores& sum, const Scores& more) {
+  for (size_t score = 0; score < sum.size(); ++score) sum[score] += more[score];
+  return sum;
+}
+inline float cost_of(const Scores& scores) {
+  return std::accumulate(scores.begin(), scores.begin() + kCosts, 0.0f);
+}
+
+constexpr int32_t kEpsilon = -1;
+constexpr int32_t kNoHistory = -1;
+
+struct Arc {
+  int32_t source, target, token;
+  Scores scores{};
+  int32_t history = kNoHistory;
+
+  float cost() const { return cost_of(scores); }
+};
+
+// The rules that made an arc, as a linked list.
+struct HistoryLink {
+  int32_t rule, earlier;
+};
+
+struct CyclicLattice : std::runtime_error {
+  explicit CyclicLattice(int32_t state) : std::runtime_error(std::to_string(state)) {}
+};
+
+// Invariants, which `arrange` sets up: states are in topological order, from the start 0 to the
+// one final state; every state is on a path; arcs are sorted by source; and the only epsilon arc
+// there can be leads from the start to the final state.
+struct Lattice {
+  std::vector<Token> tokens;
+  std::vector<Arc> arcs;
+  std::vector<HistoryLink> histories;
+  std::vector<int32_t> first_arc{0, 0};  // by state, and one more
+
+  static Lattice from_words(const std::vector<std::string>& words);
+
+  // Set up the invariants for arcs in any order. Where they hold already nothing moves, so a
+  // lattice that was written and read decodes the same, ties included. Without any path, the result
+  // is the empty sentence and false. Linear time, but for removing epsilons.
+  bool arrange(int32_t start, int32_t final);
+
+  // Give positions to tokens that have none: those of the token before, or if no token has any,
+  // the depths of the arc's two states.
+  void locate_tokens();
+
+  int32_t states() const { return first_arc.size() - 1; }
+  int32_t final_state() const { return states() - 1; }
+  std::span<const Arc> arcs_from(int32_t state) const {
+    return {arcs.data() + first_arc[state], arcs.data() + first_arc[state + 1]};
+  }
+
+  std::vector<int32_t> depths() const;  // arcs on the longest path to each state
+  std::vector<float> costs_from_start() const;
+  std::vector<float> costs_to_end() const;
+
+  // `history` followed by `rule`, or by all of another history.
+  int32_t add_rule(int32_t history, int32_t rule);
+  int32_t join_histories(int32_t history, int32_t later);
+  std::vector<int32_t> rules_of(int32_t history) const;
+
+  // Keep the best path, then whole paths in order of cost while they are within `beam` of it and
+  // fit into `max_arcs`. With `keep_input`, arcs that no rule made all stay.
+  void prune(float beam, size_t max_arcs, bool keep_input = false);
+};
+
+}  // namespace fst_mt

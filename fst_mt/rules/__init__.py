@@ -1,0 +1,13 @@
+"""Reordering and split rules.
+
+- `rule` and `grammar`: `Rule` and `Grammar`; `notation`: how they are written.
+- `transducers`: rules as pynini machines, and the definition of what a grammar does.
+- `index`: a grammar compiled for speed, which tests hold to that definition.
+- `learn`: one learner for each kind of rule.
+"""
+
+from fst_mt.rules.grammar import Grammar, GrammarOptions
+from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.rules.rule import Rule
+
+__all__ = ["Grammar", "GrammarOptions", "Item", "Kind", "Move", "Rule"]

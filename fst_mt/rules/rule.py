@@ -1,0 +1,73 @@
+"""`Rule`: one optional, weighted reordering or split."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from fst_mt.errors import InputError
+from fst_mt.lattice import Lattice
+from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.rules.notation import format_rule, parse_rule
+from fst_mt.text import Sentence
+
+if TYPE_CHECKING:
+    import pynini
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Rule:
+    """`Rule("NOUN ADJ -> ADJ NOUN @ 0.8")`. Apply it with `lattice @ rule`.
+
+    The new path costs -log(probability) more than the one that it was made from, which stays.
+    """
+
+    items: tuple[Item, ...]
+    order: tuple[Move, ...]
+    probability: float
+
+    def __init__(self, text: str) -> None:
+        parsed = parse_rule(text) if "\n" not in text.strip() else None
+        if parsed is None:
+            raise InputError("expected one rule", "Write LEFT -> RIGHT; for several, use Grammar.")
+        vars(self).update(parsed._asdict())
+
+    @classmethod
+    def from_parts(
+        cls, items: Iterable[Item], order: Iterable[Move], probability: float = 1.0
+    ) -> Self:
+        """For learners. Precondition: `order` has each item once, or each of its parts once."""
+        rule = cls.__new__(cls)
+        vars(rule).update(items=tuple(items), order=tuple(order), probability=probability)
+        return rule
+
+    @property
+    def cost(self) -> float:
+        return abs(math.log(self.probability))
+
+    @property
+    def is_split(self) -> bool:
+        return any(move.part for move in self.order)
+
+    @property
+    def kinds(self) -> frozenset[Kind]:
+        return frozenset(item.kind for item in self.items)
+
+    def transducer(self, source: Sentence | Lattice) -> pynini.Fst:
+        """The rule bound to the words of `source`: it copies them, or rewrites where it matches."""
+        from fst_mt.rules.transducers import bind
+
+        return bind([self], source.acceptor() if isinstance(source, Sentence) else source)
+
+    def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
+        from fst_mt.rules.grammar import Grammar
+
+        return source @ Grammar([self])
+
+    def __str__(self) -> str:
+        return format_rule(self.items, self.order, self.probability)
+
+    def __repr__(self) -> str:
+        return f"Rule({str(self)!r})"

@@ -1,0 +1,188 @@
+"""Rules as pynini transducers.
+
+`bind` and `compose_in_order` are the definition of what a grammar does, after section 2 of Crego
+and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding". They are slow, and meant to be
+read, drawn and tested against. `marker` and `offer` show the compiled grammar as OpenFst machines.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+import pynini
+
+from fst_mt.lattice import Lattice, Token
+from fst_mt.lattice.fst import FstBuilder
+from fst_mt.models import WordClasses
+from fst_mt.rules.grammar import Grammar
+from fst_mt.rules.index import RuleIndex
+from fst_mt.rules.items import GAP, Item, Kind, input_spans, token_tags
+from fst_mt.rules.rule import Rule
+from fst_mt.text import Sentence
+
+_Tokens = tuple[Token, ...]
+_ANY = "."
+
+
+class Rewrite(NamedTuple):
+    """A rule bound to the tokens of one match."""
+
+    rule: Rule
+    covered: tuple[_Tokens, ...]
+    """The tokens of each item."""
+
+    @property
+    def before(self) -> _Tokens:
+        return tuple(chain(*self.covered))
+
+    @property
+    def after(self) -> _Tokens:
+        return tuple(
+            token._replace(part=part or token.part)
+            for item, part in self.rule.order
+            for token in self.covered[item]
+        )
+
+    def without_context(self) -> "Rewrite":
+        """Without the items that keep their place at either end."""
+        covered, order = list(self.covered), self.rule.order
+        for items, moves in (range(len(covered)), order), (range(len(covered))[::-1], order[::-1]):
+            for item, move in zip(items, moves, strict=False):
+                if move != (item, 0):
+                    break
+                covered[item] = ()
+        return Rewrite(self.rule, tuple(covered))
+
+
+def find_rewrites(
+    rules: Iterable[Rule], lattice: Lattice, classes: WordClasses | None = None
+) -> list[Rewrite]:
+    """Every match of every rule on any path."""
+    layers, spans = token_tags(lattice, classes), input_spans(lattice)
+    symbols = {
+        token: {Kind.WORD + token.word, *(Kind.TAG + layer[number] for layer in layers)}
+        for number, token in enumerate(lattice.tokens)
+    }
+
+    def runs(state: int, longest: int) -> Iterator[tuple[_Tokens, int]]:
+        for arc in lattice.arcs_from[state] if longest else ():
+            if arc.token:
+                yield (arc.token,), arc.target
+                for rest, end in runs(arc.target, longest - 1):
+                    yield (arc.token, *rest), end
+
+    def fits(item: Item, run: _Tokens) -> bool:
+        if item == GAP or any(token.part for token in run):
+            return item == GAP
+        if item.is_one_word:
+            return item.symbol in symbols[run[0]]
+        begin, end = run[0].begin, run[-1].end
+        in_order = [token.begin for token in run] == list(range(begin, end))
+        return in_order and (begin, end, item.symbol) in spans
+
+    def match(items: Sequence[Item], state: int) -> Iterator[tuple[_Tokens, ...]]:
+        if not items:
+            yield ()
+            return
+        for run, end in runs(state, 1 if items[0].is_one_word else lattice.num_states):
+            if fits(items[0], run):
+                yield from ((run, *rest) for rest in match(items[1:], end))
+
+    states = range(lattice.num_states)
+    return [
+        Rewrite(rule, found) for rule in rules for s in states for found in match(rule.items, s)
+    ]
+
+
+def bind(rules: Iterable[Rule], lattice: Lattice) -> pynini.Fst:
+    """The transducer over words that copies those of `lattice`, or rewrites where a rule matches."""
+    return _transducer(find_rewrites(rules, lattice), lattice.tokens, lambda token: token.label)
+
+
+def compose_in_order(sentence: Sentence, grammar: Grammar) -> Lattice:
+    """`sentence @ grammar` by the definition: one composition for each length of match."""
+    lattice = sentence.acceptor()
+    rewrites = find_rewrites(grammar, lattice, grammar.classes)
+    applications = Counter(id(rewrite.rule) for rewrite in rewrites)
+    limit = grammar.options.max_applications or len(rewrites)
+    rules = [rule for rule in grammar if applications[id(rule)] <= limit]
+    if not grammar.options.recursive:
+        rewrites = find_rewrites(rules, lattice, grammar.classes)
+        return _compose(lattice, [rewrite.without_context() for rewrite in rewrites])
+    for length in range(len(sentence), 0, -1):
+        rewrites = find_rewrites(rules, lattice, grammar.classes)
+        lattice = _compose(lattice, [one for one in rewrites if len(one.before) == length])
+    return lattice
+
+
+def marker(index: RuleIndex) -> pynini.Fst:
+    """A compiled grammar as one transducer. Composed with `offer`, each path is one match.
+
+    It copies the input, reads one left-hand side, writes `rule:N` at that rule's cost, and copies
+    the rest.
+    """
+    builder = FstBuilder()
+    slots = index.arrays["trie"].reshape(-1, 3)
+    for parent, label, child in slots[slots[:, 2] >= 0].tolist():
+        symbol = index.symbols[label]
+        builder.add_arc(parent, child, symbol, symbol)
+    done = builder.add_state()
+    for node, rules in enumerate(index.rules_at):
+        for rule in rules:
+            builder.add_arc(node, done, None, f"rule:{rule}", float(index.arrays["costs"][rule]))
+    for state in (0, done):
+        builder.add_arc(state, state, _ANY, _ANY)
+    return builder.finish(done).arcsort("ilabel")
+
+
+def offer(sentence: Sentence, symbols: pynini.SymbolTableView) -> pynini.Fst:
+    """The input acceptor for a `marker` with these symbols: for each word an arc for itself, its
+    tags and "any", and an arc across each chunk, subtree and possible gap."""
+    lattice = sentence.acceptor()
+    arcs = set(input_spans(lattice))
+    for at, (word, *tags) in enumerate(zip(sentence.words, *token_tags(lattice), strict=True)):
+        names = (_ANY, Kind.WORD + word, *(Kind.TAG + tag for tag in tags))
+        arcs.update((at, at + 1, name) for name in names)
+        arcs.update((at, end, GAP.symbol) for end in range(at + 1, len(sentence) + 1))
+    acceptor = pynini.Fst()
+    acceptor.add_states(len(sentence) + 1)
+    for begin, end, name in sorted(arcs):
+        if (label := symbols.find(name)) > 0:
+            acceptor.add_arc(begin, pynini.Arc(label, label, 0, end))
+    acceptor.set_start(0).set_final(len(sentence))
+    return acceptor.set_input_symbols(symbols).set_output_symbols(symbols).arcsort("olabel")
+
+
+def _transducer(
+    rewrites: Iterable[Rewrite], tokens: Iterable[Token], name: Callable[[Token], str]
+) -> pynini.Fst:
+    builder = FstBuilder()
+    for label in dict.fromkeys(map(name, tokens)):
+        builder.add_arc(0, 0, label, label)
+    paths = (
+        (tuple(zip_longest(map(name, one.before), map(name, one.after))), one.rule.cost)
+        for one in rewrites
+    )
+    for pairs, cost in dict.fromkeys(paths):
+        state = 0
+        for step, (read, write) in enumerate(pairs, 1):
+            following = builder.add_state() if step < len(pairs) else 0
+            builder.add_arc(state, following, read, write, cost if step == 1 else 0)
+            state = following
+    return builder.finish(0)
+
+
+def _compose(lattice: Lattice, rewrites: list[Rewrite]) -> Lattice:
+    """Compose over tokens, not words: two equal words may have different tags."""
+    if not rewrites:
+        return lattice
+    tokens = dict.fromkeys(chain(lattice.tokens, *(rewrite.after for rewrite in rewrites)))
+    names = {token: f"{token.begin}^{token.part}" for token in tokens}
+    renamed = [arc._replace(token=arc.token and Token(names[arc.token])) for arc in lattice.arcs]
+    composed = Lattice.from_arcs(renamed, [lattice.final_state]) @ _transducer(
+        rewrites, lattice.tokens, names.__getitem__
+    )
+    named = {name: token for token, name in names.items()}
+    arcs = [arc._replace(token=arc.token and named[arc.token.word]) for arc in composed.arcs]
+    return Lattice(Lattice.from_arcs(arcs, [composed.final_state]).native, lattice.sentence)
