@@ -102,6 +102,54 @@ def learn_word_classes(
 
 # Search
 
+MAX_NGRAM_FEATURES: int
+
+class UnitTable:
+    def __init__(
+        self,
+        source_words: Vocabulary,
+        target_words: Vocabulary,
+        trie: NDArray[Any],
+        first_unit: NDArray[Any],
+        targets: _Ragged,
+        tuples: _Ragged,
+        scores: NDArray[Any],
+        orientations: NDArray[Any],
+        columns: int,
+        orientation_count: int,
+    ) -> None: ...
+
+class NgramFeature:
+    def __init__(
+        self, model: NgramModel, over_tuples: bool, numbers: NDArray[Any], unknown: int
+    ) -> None: ...
+
+class LogLinearModel:
+    def __init__(
+        self,
+        table: UnitTable,
+        ngrams: Sequence[NgramFeature],
+        estimates: NDArray[Any],
+        weights: Sequence[float],
+    ) -> None: ...
+
+class Decoding:
+    def __init__(
+        self,
+        model: LogLinearModel,
+        lattice: Lattice,
+        beam: int,
+        nbest: int,
+        reference: Sequence[str] | None,
+    ) -> None: ...
+    def texts(self) -> list[str]: ...
+    def scores(self) -> list[float]: ...
+    def features(self) -> NDArray[np.float32]: ...
+    def trace(self, rank: int) -> list[tuple[list[int], list[str], int, list[float]]]: ...
+    def graph(self) -> list[tuple[int, int, list[str], float]]: ...
+    def longest_prefix(self) -> int: ...
+    def offered_words(self) -> list[str]: ...
+
 # Tuning
 
 class BleuCounts:

@@ -1,0 +1,64 @@
+// One search over one lattice, and what can be read off it.
+#pragma once
+
+#include <optional>
+
+#include "search.h"
+
+namespace fst_mt {
+
+struct SearchSettings {
+  size_t beam;
+  std::optional<std::vector<std::string>> reference;  // for forced decoding
+};
+
+// Translations, best first, with a row of feature values for each.
+struct Translations {
+  std::vector<std::string> texts;
+  std::vector<float> scores, features;
+};
+
+// One unit of a translation.
+struct TraceStep {
+  std::vector<int32_t> arcs;
+  std::vector<std::string> words;
+  int32_t unit;
+  std::vector<float> features;
+};
+
+// From, to, words and score. Nodes are numbered sparsely; 0 is the start and -1 the end.
+using GraphArc = std::tuple<int32_t, int32_t, std::vector<std::string>, float>;
+
+// Precondition: the model and the lattice outlive it.
+class Decoding {
+ public:
+  Decoding(const LogLinearModel& model, const Lattice& lattice, const SearchSettings& settings,
+           size_t nbest);
+  Decoding(const Decoding&) = delete;
+
+  // None if forced decoding fails.
+  const Translations& translations() const { return translations_; }
+  std::vector<TraceStep> trace(size_t rank) const;
+  std::vector<GraphArc> graph() const;
+  // How many words of the reference the search could spell.
+  int32_t longest_prefix() const;
+  // Every target word that some option offers.
+  std::vector<std::string> offered_words() const;
+
+ private:
+  using Derivation = std::vector<int32_t>;  // hypotheses, first to last
+
+  std::vector<Derivation> best_derivations(size_t count) const;
+  std::vector<std::string> words_of(const Option& option) const;
+  void add_translation(const Derivation& derivation);
+  void score_step(Context& context, const Hypothesis& step, float* features) const;
+
+  const LogLinearModel& model_;
+  Options options_;
+  Scorer scorer_;
+  SearchGraph graph_;
+  std::vector<Derivation> derivations_;
+  Translations translations_;
+};
+
+}  // namespace fst_mt
