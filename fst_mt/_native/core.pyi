@@ -118,6 +118,7 @@ class UnitTable:
         columns: int,
         orientation_count: int,
     ) -> None: ...
+    def child(self, node: int, word: int) -> int: ...
 
 class NgramFeature:
     def __init__(

@@ -41,6 +41,10 @@ class Ragged:
     def lengths(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
 
+    def take(self, rows: NDArray[Any]) -> Self:
+        """The rows with these numbers."""
+        return self.from_slices(self.values, self.offsets[rows], self.offsets[rows + 1])
+
     def map(self, table: NDArray[Any]) -> Self:
         """Replace each value `v` by `table[v]`."""
         return type(self)(table[self.values].astype(np.int32, copy=False), self.offsets)

@@ -29,17 +29,22 @@ class Span(NamedTuple):
     label: str
 
 
-def subtree_spans(heads: Sequence[int], relations: Sequence[str]) -> tuple[Span, ...]:
-    """Each word's subtree, but for those that a crossing arc interrupts."""
+def subtree_words(heads: Sequence[int]) -> list[list[int]]:
+    """The positions in each word's subtree, in order."""
     covered: list[list[int]] = [[] for _ in heads]
     for position in range(len(heads)):
         ancestor = position + 1
         while ancestor:
             covered[ancestor - 1].append(position)
             ancestor = heads[ancestor - 1]
+    return covered
+
+
+def subtree_spans(heads: Sequence[int], relations: Sequence[str]) -> tuple[Span, ...]:
+    """Each word's subtree, but for those that a crossing arc interrupts."""
     return tuple(
         Span(words[0], words[-1] + 1, relation)
-        for words, relation in zip(covered, relations, strict=True)
+        for words, relation in zip(subtree_words(heads), relations, strict=True)
         if words[-1] + 1 - words[0] == len(words)
     )
 

@@ -19,6 +19,9 @@ void bind_decoder(nb::module_& module) {
         if (orientation_count > kOrientations) throw DamagedTable();
         new (self) UnitTable{source_words, target_words, Trie(trie),   first_unit, targets,
                              tuples,       scores,       orientations, columns,    orientation_count};
+      })
+      .def("child", [](const UnitTable& self, int32_t node, int32_t word) {
+        return self.trie.child(node, word);
       });
 
   nb::class_<NgramFeature>(module, "NgramFeature")

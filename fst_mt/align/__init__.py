@@ -1,0 +1,26 @@
+"""Word alignment, and what follows from it.
+
+- `links`: alignments and their files; `words`: the aligner.
+- `unfold`: minimal tuples, and the source order that makes them monotone.
+- `bitext`: an aligned corpus as flat arrays, from which units are cut.
+"""
+
+from fst_mt.align.bitext import Bitext
+from fst_mt.align.links import Alignments, Link, read_alignments, write_alignments
+from fst_mt.align.unfold import Unfolding, Unfoldings, UnfoldingSettings, unfold, unfold_corpus
+from fst_mt.align.words import AlignmentSettings, align_words
+
+__all__ = [
+    "AlignmentSettings",
+    "Alignments",
+    "Bitext",
+    "Link",
+    "Unfolding",
+    "UnfoldingSettings",
+    "Unfoldings",
+    "align_words",
+    "read_alignments",
+    "unfold",
+    "unfold_corpus",
+    "write_alignments",
+]

@@ -1,0 +1,81 @@
+"""Word alignments, and their files: one line of `source-target` links for each sentence pair."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Self
+
+from fst_mt.errors import InputError
+from fst_mt.text import Ragged
+from fst_mt.text.files import PathArgument, open_text_output, read_lines
+
+Link = tuple[int, int]
+"""A source and a target position, counted from 0."""
+
+# Possible links are written 1p2, 1?2 or 1-2-P, and count like sure ones.
+_LINK = re.compile(r"(\d{1,9})[-pP?](\d{1,9})(?:-?[pPsS])?")
+
+
+@dataclass(frozen=True, eq=False)
+class Alignments:
+    """The links of each sentence pair, sorted."""
+
+    rows: Ragged
+    """Source, target, source, target..."""
+
+    @classmethod
+    def from_links(cls, sentences: Iterable[Iterable[Link]]) -> Self:
+        return cls(Ragged.from_rows([*chain(*sorted(set(links)))] for links in sentences))
+
+    def check(self, lengths: Sequence[tuple[int, int]], path: PathArgument) -> None:
+        """Refuse links that lie outside their sentences, and name the likely cause."""
+
+        def fit(shift: int = 0, swap: bool = False) -> Iterator[bool]:
+            for links, sizes in zip(self, lengths, strict=True):
+                sources, targets = sizes[::-1] if swap else sizes
+                yield all(0 <= s - shift < sources and 0 <= t - shift < targets for s, t in links)
+
+        line = next((number for number, fits in enumerate(fit(), 1) if not fits), None)
+        if line is None:
+            return
+        if all(fit(shift=1)):
+            remedy = "The links seem to count from 1: make them count from 0."
+        elif all(fit(swap=True)):
+            remedy = "The links seem to be target-source: put the source position first."
+        else:
+            remedy = "Align the very tokens that are trained on, and pass --tokenized."
+        sources, targets = lengths[line - 1]
+        source, target = next((s, t) for s, t in self[line - 1] if s >= sources or t >= targets)
+        problem = f"link {source}-{target} is outside a pair of {sources} and {targets} words"
+        raise InputError(problem, remedy, path, line)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, number: int) -> list[Link]:
+        row = self.rows[number]
+        return list(zip(row[::2], row[1::2], strict=True))
+
+    def __iter__(self) -> Iterator[list[Link]]:
+        return (self[number] for number in range(len(self)))
+
+
+def read_alignments(path: PathArgument, encoding: str | None = None) -> Alignments:
+    def parse(text: str, line: int) -> Link:
+        if found := _LINK.fullmatch(text):
+            return int(found[1]), int(found[2])
+        remedy = "Write links such as 0-0 1-2, with the source position first."
+        raise InputError(f"{text[:40]!r} is no link", remedy, path, line)
+
+    lines = enumerate(read_lines(path, encoding), 1)
+    return Alignments.from_links([parse(text, at) for text in line.split()] for at, line in lines)
+
+
+def format_links(links: Iterable[Link]) -> str:
+    return " ".join(f"{source}-{target}" for source, target in links)
+
+
+def write_alignments(path: PathArgument, alignments: Iterable[Iterable[Link]]) -> None:
+    with open_text_output(path) as file:
+        file.writelines(f"{format_links(links)}\n" for links in alignments)

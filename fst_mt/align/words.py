@@ -1,0 +1,100 @@
+"""Word alignment with Thot's implementation of eflomal's model (Östling and Tiedemann, "Efficient
+Word Alignment with Markov Chain Monte Carlo"): both directions, then grow-diag-final-and."""
+
+import math
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fst_mt.align.links import Alignments, Link
+from fst_mt.parallel import count_jobs
+from fst_mt.progress import track
+from fst_mt.settings import require
+from fst_mt.text import Ragged
+
+
+@dataclass(frozen=True)
+class AlignmentSettings:
+    effort: float = 1.0
+    """Sampling passes, as a multiple of eflomal's, which are 5000 / sqrt(sentence pairs)."""
+
+    def __post_init__(self) -> None:
+        require(self.effort > 0, "effort", self.effort, "a number above 0")
+
+
+def align_words(
+    source: Ragged,
+    target: Ragged,
+    settings: AlignmentSettings | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Alignments:
+    """Align sentences of word numbers. Precondition: none is empty or over 1,000 words long."""
+    passes = (settings or AlignmentSettings()).effort * min(200, 5000 / math.sqrt(len(source)))
+    schedule = (max(2, round(passes / 4)), max(2, round(passes / 4)), max(4, round(passes)))
+    # Thot holds the GIL, so each direction gets a process.
+    context = multiprocessing.get_context("fork")
+    done = context.Value("i", 0)
+    with ProcessPoolExecutor(min(2, count_jobs(jobs)), context, _start_worker, (done,)) as pool:
+        forward = pool.submit(_align_one_way, source, target, schedule, seed)
+        backward = pool.submit(_align_one_way, target, source, schedule, seed)
+        for step in track(range(2 * sum(schedule)), "Aligning words"):
+            while done.value <= step and wait([forward, backward], timeout=0.05).not_done:
+                pass
+        return pool.submit(_symmetrise, forward.result(), backward.result()).result()
+
+
+_passes_done: Any = None
+
+
+def _start_worker(counter: Any) -> None:
+    global _passes_done
+    _passes_done = counter
+    os.environ["OMP_NUM_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _align_one_way(
+    source: Ragged, target: Ragged, schedule: tuple[int, int, int], seed: int
+) -> Ragged:
+    """For each target word, its source word counted from 1, or 0 for none."""
+    from thot.alignment import EflomalAlignmentModel
+
+    model = EflomalAlignmentModel()
+    model.seed, model.num_samplers, model.deterministic = seed + 1, 1, True
+    model.auto_iterations, model.emit_training_alignments = False, True
+    model.set_iterations(*schedule)
+    # As numbers, no word can be taken for one of Thot's own, such as NULL.
+    for source_words, target_words in zip(source, target, strict=True):
+        model.add_sentence_pair(list(map(str, source_words)), list(map(str, target_words)))
+    model.start_training()
+    for _ in range(model.scheduled_iterations):
+        model.train()
+        with _passes_done.get_lock():
+            _passes_done.value += 1
+    model.end_training()
+    return Ragged.from_rows(
+        model.get_training_alignment(n)[1].to_list() for n in range(len(source))
+    )
+
+
+def _symmetrise(forward: Ragged, backward: Ragged) -> Alignments:
+    from thot.common import WordAlignmentMatrix
+
+    def each_pair() -> Iterator[list[Link]]:
+        for sources, targets in zip(forward, backward, strict=True):
+            one = WordAlignmentMatrix(len(targets), len(sources))
+            other = WordAlignmentMatrix(len(sources), len(targets))
+            one.put_list(sources)
+            other.put_list(targets)
+            other.transpose()
+            one.grow_diag_final_and(other)
+            yield [(s, t) for s, t in np.argwhere(one.to_numpy()).tolist()]
+
+    return Alignments.from_links(each_pair())

@@ -1,0 +1,13 @@
+"""Decoding.
+
+- `decoder`: `Decoder`, which searches a lattice for its best translations.
+- `features`: what a translation is scored by.
+- `translation`: a result and its trace; `forced`: whether a reference is within reach.
+"""
+
+from fst_mt.decode.decoder import Decoder
+from fst_mt.decode.features import NgramFeature
+from fst_mt.decode.forced import Reach
+from fst_mt.decode.translation import Step, Translation
+
+__all__ = ["Decoder", "NgramFeature", "Reach", "Step", "Translation"]

@@ -1,0 +1,94 @@
+"""`Translation`: one result of a search, and why it came out as it did."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fst_mt.align.links import Link, format_links
+from fst_mt.lattice import Arc, Lattice, Path, Token
+from fst_mt.storage import Floats
+
+
+@dataclass(frozen=True)
+class Step:
+    """One unit of a translation."""
+
+    arcs: tuple[Arc, ...]
+    target: tuple[str, ...]
+    links: Sequence[Link]
+    """Between `source` and `target`, counted within the unit."""
+    features: dict[str, float]
+    """What this step adds; the last one also has the end of the sentence."""
+    score: float
+    is_unknown: bool
+
+    @property
+    def source(self) -> tuple[Token, ...]:
+        return tuple(arc.token for arc in self.arcs if arc.token)
+
+
+@dataclass(frozen=True, eq=False)
+class Translation:
+    text: str
+    """Readable text: `words`, with case and spacing restored if the model was trained on raw text."""
+    words: tuple[str, ...]
+    score: float
+    """The sum of `features` times `weights`."""
+    weights: dict[str, float]
+    lattice: Lattice
+    _values: Floats
+    _find_steps: Callable[[], tuple[Step, ...]]
+
+    @property
+    def features(self) -> dict[str, float]:
+        return dict(zip(self.weights, self._values.tolist(), strict=True))
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return self._find_steps()
+
+    @property
+    def path(self) -> Path:
+        """The path of the lattice that was translated."""
+        return Path(tuple(arc for step in self.steps for arc in step.arcs), self.lattice)
+
+    @property
+    def alignment(self) -> list[Link]:
+        """Links from source positions to positions in `words`."""
+        links, offset = set(), 0
+        for step in self.steps:
+            links |= {(step.source[source].begin, offset + target) for source, target in step.links}
+            offset += len(step.target)
+        return sorted(links)
+
+    def nbest_line(self, number: int) -> str:
+        """In Moses' format. A word made of three or more bars is written with `&#124;`."""
+        text = self.text.replace("|||", "&#124;" * 3)
+        features = " ".join(f"{name}= {value:.6g}" for name, value in self.features.items())
+        return f"{number} ||| {text} ||| {features} ||| {self.score:.6g}"
+
+    def trace(self) -> str:
+        """The units, the rules, the alignment and each feature's share of the score, as text."""
+        lines = [self.text]
+        for step in self.steps:
+            positions = ",".join(str(token.begin) for token in step.source)
+            source = " ".join(token.label for token in step.source)
+            note = "  (unknown)" if step.is_unknown else ""
+            lines.append(
+                f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
+            )
+        lines += [f"  rule: {rule}" for rule in self.path.rules]
+        lines.append(f"  alignment: {format_links(self.alignment)}")
+        for name, value in self.features.items():
+            if value:
+                weight = self.weights[name]
+                lines.append(f"  {value * weight:8.3f}  {name} = {value:.4g} x {weight:.4g}")
+        return "\n".join([*lines, f"  {self.score:8.3f}  total"])
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"Translation({self.text!r}, score={self.score:.4g})"

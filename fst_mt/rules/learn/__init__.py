@@ -1,0 +1,10 @@
+"""Learning a grammar from a word-aligned corpus.
+
+- `short_range`, `long_range`, `syntax` and `chunks` each find one kind of rule in one `Example`.
+- `estimate`: `learn_grammar`, which runs them and weights their rules by relative frequency.
+"""
+
+from fst_mt.rules.learn.estimate import learn_grammar
+from fst_mt.rules.learn.settings import STYMNE, RuleSettings
+
+__all__ = ["STYMNE", "RuleSettings", "learn_grammar"]

@@ -1,0 +1,114 @@
+"""A training sentence with its unfolded order, and the reorderings in it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from statistics import median
+from typing import NamedTuple
+
+from fst_mt.align.unfold import Place
+from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.text import Sentence
+from fst_mt.text.sentence import NO_TAG
+
+Pattern = tuple[tuple[Item, ...], tuple[Place, ...]]
+"""A rule without its probability."""
+
+item = cache(Item)
+"""`Item`, sharing equal ones: a corpus makes millions."""
+
+
+class Block(NamedTuple):
+    """Adjacent source words that stay adjacent when unfolded, but not in their order."""
+
+    begin: int
+    end: int
+    order: Sequence[Place]
+
+
+class Segment(NamedTuple):
+    """Adjacent source words that a rule would name with one item."""
+
+    begin: int
+    end: int
+    item: Item
+
+
+class Example:
+    def __init__(self, sentence: Sentence, order: Sequence[Place], layer: str) -> None:
+        self.sentence, self.order = sentence, order
+        self.words = [item(Kind.WORD, word) for word in sentence.words]
+        self.parts = {position: part for position, part in sorted(order) if part}
+        """How many parts each split word has."""
+        self.tags = [
+            self.words[at] if tag == NO_TAG else item(Kind.TAG, tag)
+            for at, tag in enumerate(sentence.rule_tags(layer))
+        ]
+        self.items = [
+            self.words[at] if at in self.parts else tag for at, tag in enumerate(self.tags)
+        ]
+        """Each word's tag. A split word stays itself: units exist for its parts, not for a tag's."""
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """Every block, nested ones too, that is not just smaller ones side by side."""
+        ranks = {place: rank for rank, place in enumerate(sorted(self.order))}
+        permutation = [ranks[place] for place in self.order]
+        blocks = []
+        for first, lowest in enumerate(permutation):
+            highest, is_prefix_closed = lowest, True
+            for last in range(first, len(permutation)):
+                rank = permutation[last]
+                if rank < lowest:
+                    lowest, is_prefix_closed = rank, False
+                highest = max(highest, rank)
+                if highest - lowest == last - first:
+                    # With a closed prefix that holds the lowest word, it would be two blocks.
+                    if not is_prefix_closed or (last > first and self.order[last][1]):
+                        blocks += self._whole(self.order[first : last + 1], is_prefix_closed)
+                    is_prefix_closed = True
+        return blocks
+
+    def _whole(self, order: Sequence[Place], is_monotone: bool) -> Iterator[Block]:
+        (begin, first_part), (last, last_part) = min(order), max(order)
+        is_whole = first_part <= 1 and last_part == self.parts.get(last, 0)
+        if is_whole and (not is_monotone or begin == last):
+            yield Block(begin, last + 1, order)
+
+    def patterns(self, segments: Sequence[Segment], context: bool, kind: Kind) -> Iterator[Pattern]:
+        """The least runs of `segments` that are reordered, if they have an item of this `kind`;
+        with `context`, also together with the segment on either side.
+
+        A segment of several words goes where its middle word goes.
+        """
+        ranks: dict[Move, list[int]] = {}
+        index_of = {at: n for n, (begin, end, _) in enumerate(segments) for at in range(begin, end)}
+        for rank, (position, part) in enumerate(self.order):
+            if (index := index_of.get(position)) is not None:
+                is_word = segments[index].item.kind is Kind.WORD
+                ranks.setdefault(Move(index, part if is_word else 0), []).append(rank)
+        moves = sorted(ranks, key=lambda move: median(ranks[move]))
+        first = start = 0
+        for end in range(1, len(moves) + 1):
+            last = max(move.item for move in moves[:end]) + 1
+            if all(move.item >= last for move in moves[end:]):
+                items = tuple(segment.item for segment in segments[first:last])
+                if end - start > 1 and any(one.kind is kind for one in items):
+                    pattern = items, tuple((at - first, part) for at, part in moves[start:end])
+                    yield pattern
+                    if context and first > 0:
+                        yield after(segments[first - 1].item, pattern)
+                    if context and last < len(segments):
+                        yield before(segments[last].item, pattern)
+                first, start = last, end
+
+
+def after(context: Item, pattern: Pattern) -> Pattern:
+    """`pattern` with an item before it that stays in place."""
+    items, order = pattern
+    return (context, *items), ((0, 0), *((index + 1, part) for index, part in order))
+
+
+def before(context: Item, pattern: Pattern) -> Pattern:
+    """`pattern` with an item after it that stays in place."""
+    items, order = pattern
+    return (*items, context), (*order, (len(items), 0))

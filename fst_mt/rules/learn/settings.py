@@ -1,0 +1,58 @@
+"""What can be chosen about learning rules."""
+
+from dataclasses import dataclass
+
+from fst_mt.rules.grammar import GrammarOptions
+from fst_mt.settings import require
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    layer: str = "class"
+    """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`..."""
+
+    short_range: bool = True
+    """Learn rules that name every word they move."""
+    max_length: int = 10
+    """The most words that such a rule moves."""
+    context: bool = True
+    """Also learn each with the tag to its left, and with the tag to its right."""
+    lexical: bool = True
+    """Also learn each over words in the place of tags."""
+    threshold: float = 0.05
+    """The least probability of any rule without a gap."""
+
+    gaps: str = "both"
+    """Learn rules in which the `left`, the `right`, `both` or `none` of two swapped runs is a gap."""
+    max_beside_gap: int = 3
+    """The most words in the run that is not the gap."""
+    gap_threshold: float = 0.05
+
+    syntax: bool = False
+    """Learn rules over dependency subtrees."""
+    chunks: bool = False
+    """Learn rules over chunks."""
+
+    min_count: int = 1
+    """How often a rule must have been seen."""
+    smoothing: float = 0.0
+    """Added to the number of matches, so that a rule seen once is not certain."""
+
+    recursive: bool = False
+    """This and `max_applications` become the grammar's `GrammarOptions`."""
+    max_applications: int = 0
+
+    def __post_init__(self) -> None:
+        sides = ("left", "right", "both", "none")
+        require(self.gaps in sides, "gaps", self.gaps, " or ".join(sides))
+
+    @property
+    def options(self) -> GrammarOptions:
+        return GrammarOptions(self.recursive, self.max_applications)
+
+
+STYMNE = RuleSettings(
+    context=False, lexical=False, threshold=0.2, gap_threshold=0.05, max_applications=5
+)
+"""Section 3.1 of Stymne, "Clustered Word Classes for Preordering in Statistical Machine
+Translation". For English to German she sets `gaps` to `right`."""

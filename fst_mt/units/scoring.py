@@ -1,0 +1,116 @@
+"""From the occurrences of units in an aligned corpus to a scored table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt._native import core
+from fst_mt.align import Bitext
+from fst_mt.align.bitext import Indices
+from fst_mt.text import Ragged
+from fst_mt.units.table import UnitTable
+
+MONOTONE, SWAP, JUMP_FORWARD, JUMP_BACK = range(4)
+
+
+class Slices(NamedTuple):
+    begins: Indices
+    ends: Indices
+
+    def numbers(self, values: NDArray[Any]) -> Indices:
+        """A number for each slice of `values`, the same for equal ones."""
+        return core.number_slices(values, self.begins, self.ends).astype(np.int64)
+
+    def rows(self, values: NDArray[Any], which: Indices) -> Ragged:
+        return Ragged.from_slices(values, self.begins[which], self.ends[which])
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrences:
+    """Every place where a unit stands in a `Bitext`. All arrays have one entry for each."""
+
+    source: Slices
+    target: Slices
+    tuples: tuple[NDArray[Any], Slices] | None = None
+    """The tuple numbers of the corpus, and each occurrence's slice of them."""
+    orientations: tuple[NDArray[Any], NDArray[Any]] | None = None
+    """Towards the unit before, and towards the one after."""
+    orientation_count: int = 4
+    columns: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """Further scores, which a unit takes from its best aligned occurrence."""
+
+
+def build_table(
+    bitext: Bitext, occurrences: Occurrences, translations: int, discount: float
+) -> UnitTable:
+    """Score each distinct unit, and keep the best `translations` of each source side.
+
+    Relative frequencies are smoothed with this Kneser-Ney `discount` (Foster, Kuhn and Johnson,
+    "Phrasetable Smoothing for Statistical Machine Translation").
+    """
+    source, target = occurrences.source, occurrences.target
+    sources, targets = source.numbers(bitext.source.values), target.numbers(bitext.target.values)
+    source_sums, target_sums = bitext.lexical_scores
+    lexical_backward = source_sums[source.ends] - source_sums[source.begins]
+    lexical_forward = target_sums[target.ends] - target_sums[target.begins]
+
+    pairs = sources << 32 | targets
+    ranking = np.lexsort((-lexical_forward - lexical_backward, pairs))
+    is_first = np.diff(pairs[ranking], prepend=-1) != 0
+    examples, units = ranking[is_first], np.empty_like(ranking)
+    units[ranking] = np.cumsum(is_first) - 1
+    counts, sources, targets = np.bincount(units), sources[examples], targets[examples]
+
+    scores = {
+        "forward": _log_frequency(counts, sources, targets, discount),
+        "backward": _log_frequency(counts, targets, sources, discount),
+        "lexical_forward": lexical_forward[examples],
+        "lexical_backward": lexical_backward[examples],
+        "singleton": counts == 1,
+        **{name: values[examples] for name, values in occurrences.columns.items()},
+    }
+    quality = scores["forward"] + 0.2 * (scores["backward"] + scores["lexical_forward"])
+    kept = best_of_each(sources, quality, translations)
+    chosen = examples[kept]
+    orientations = None
+    if occurrences.orientations:
+        kinds = occurrences.orientation_count
+        sides = [_log_orientations(units, side, kinds)[kept] for side in occurrences.orientations]
+        orientations = np.hstack(sides)
+    return UnitTable.build(
+        (bitext.source_words, source.rows(bitext.source.values, chosen)),
+        (bitext.target_words, target.rows(bitext.target.values, chosen)),
+        {name: values[kept] for name, values in scores.items()},
+        bitext.links_within(source.begins[chosen], target.begins[chosen], target.ends[chosen]),
+        occurrences.tuples[1].rows(occurrences.tuples[0], chosen) if occurrences.tuples else None,
+        orientations,
+    )
+
+
+def best_of_each(groups: NDArray[Any], quality: NDArray[Any], count: int) -> Indices:
+    """The indices of the `count` best entries of each group."""
+    ranking = np.lexsort((-quality, groups))
+    ranks = np.arange(len(ranking)) - np.searchsorted(groups[ranking], groups[ranking])
+    return ranking[ranks < count]
+
+
+def _log_frequency(
+    counts: Indices, given: Indices, outcomes: Indices, discount: float
+) -> NDArray[np.float64]:
+    spare = discount * np.bincount(given)[given] * np.bincount(outcomes)[outcomes] / len(counts)
+    frequency: NDArray[np.float64] = (counts - discount + spare) / np.bincount(given, counts)[given]
+    return np.log(frequency)
+
+
+def _log_orientations(units: Indices, seen: NDArray[Any], kinds: int) -> NDArray[np.float32]:
+    counts = np.bincount(units * kinds + seen, minlength=(units.max() + 1) * kinds)
+    prior = (np.bincount(seen, minlength=kinds) + 1) / (len(seen) + kinds)
+    smoothed = counts.reshape(-1, kinds).astype(np.float32) + (_PRIOR_WEIGHT * prior).astype("f4")
+    result: NDArray[np.float32] = np.log(smoothed / smoothed.sum(axis=1, keepdims=True))
+    return result
+
+
+_PRIOR_WEIGHT = 1.5

@@ -1,0 +1,120 @@
+"""`UnitTable`: translation units by their source side, in arrays that can be mapped from disk."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt._native import core
+from fst_mt.align import Link
+from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.text import Ragged, Vocabulary, split_tokens
+
+
+class Unit(NamedTuple):
+    source: tuple[str, ...]
+    target: tuple[str, ...]
+    links: list[Link]
+    scores: dict[str, float]
+
+
+class UnitTable:
+    """The source sides form a trie, and the units of each node have consecutive numbers."""
+
+    def __init__(self, source_words: Vocabulary, target_words: Vocabulary, arrays: Arrays) -> None:
+        self.source_words, self.target_words, self.arrays = source_words, target_words, arrays
+        self.columns: tuple[str, ...] = tuple(arrays["columns"].tolist())
+        self.targets, self.tuples, self.links = (
+            Ragged(arrays[name], arrays[f"{name}_offsets"])
+            for name in ("targets", "tuples", "links")
+        )
+        self.native = core.UnitTable(
+            source_words.native,
+            target_words.native,
+            arrays["trie"],
+            arrays["first_unit"],
+            self.targets,
+            self.tuples,
+            arrays["scores"],
+            arrays["orientations"],
+            len(self.columns),
+            arrays["orientations"].shape[1] // 2,
+        )
+
+    @classmethod
+    def build(
+        cls,
+        source: tuple[Vocabulary, Ragged],
+        target: tuple[Vocabulary, Ragged],
+        scores: Mapping[str, NDArray[Any]],
+        links: Ragged | None = None,
+        tuples: Ragged | None = None,
+        orientations: NDArray[Any] | None = None,
+    ) -> Self:
+        """Each argument has one row for each unit, in any order.
+
+        `links` holds source, target, source... and `tuples` the numbers that a tuple n-gram model
+        reads. A row of `orientations` has log probabilities of monotone, swap, and one or two kinds
+        of jump (forward, back): first towards the unit before, then towards the one after.
+        """
+        trie, nodes = core.build_trie(source[1])
+        order = np.argsort(nodes, kind="stable")
+        nothing = Ragged.from_lengths(np.empty(0), np.zeros(len(order), np.int64))
+        if orientations is None:
+            orientations = np.empty((len(order), 0))
+        arrays: Arrays = {
+            "trie": trie,
+            "first_unit": np.searchsorted(nodes[order], np.arange(nodes.max(initial=0) + 2)),
+            "columns": np.array(list(scores), str),
+            "scores": np.column_stack([*scores.values()]).astype(np.float32)[order],
+            "orientations": orientations.astype(np.float32)[order],
+        }
+        for name, rows in {"targets": target[1], "tuples": tuples, "links": links}.items():
+            ordered = (rows or nothing).take(order)
+            arrays[name], arrays[f"{name}_offsets"] = ordered.values, ordered.offsets
+        return cls(source[0], target[0], arrays)
+
+    def lookup(self, source: str | Sequence[str]) -> list[Unit]:
+        """The units of one source side. Parts of a split word are written `don't^1`."""
+        node = 0
+        labels = split_tokens(source) if isinstance(source, str) else source
+        for label in labels:
+            word, _, part = label.rpartition("^")
+            number = max(self.source_words.find([label, f"{word} {part}"]))
+            if (node := self.native.child(node, number)) < 0:
+                return []
+        return list(self._units_at(node, tuple(labels)))
+
+    def links_of(self, unit: int) -> list[Link]:
+        row = self.links[unit]
+        return list(zip(row[::2], row[1::2], strict=True))
+
+    def save(self, folder: Path) -> None:
+        self.source_words.save(folder / "source_words")
+        self.target_words.save(folder / "target_words")
+        save_arrays(folder, self.arrays)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading_model(folder):
+            sides = (Vocabulary.load(folder / name) for name in ("source_words", "target_words"))
+            return cls(next(sides), next(sides), load_arrays(folder))
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    def __iter__(self) -> Iterator[Unit]:
+        slots = self.arrays["trie"].reshape(-1, 3)
+        sources: dict[int, tuple[str, ...]] = {0: ()}
+        for parent, word, node in slots[np.argsort(slots[:, 2])].tolist():
+            if node >= 0:  # a node's number is higher than its parent's
+                sources[node] = (*sources[parent], self.source_words[word].replace(" ", "^"))
+                yield from self._units_at(node, sources[node])
+
+    def _units_at(self, node: int, source: tuple[str, ...]) -> Iterator[Unit]:
+        for unit in range(*self.arrays["first_unit"][node : node + 2]):
+            target = tuple(self.target_words[word] for word in self.targets[unit])
+            scores = dict(zip(self.columns, self.arrays["scores"][unit].tolist(), strict=True))
+            yield Unit(source, target, self.links_of(unit), scores)

@@ -1,0 +1,110 @@
+"""Tuples (Mariño et al., "N-gram-based Machine Translation") and sequences of them as units."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt.align import Bitext, Unfoldings
+from fst_mt.align.bitext import Indices, tuple_ends
+from fst_mt.settings import require
+from fst_mt.text import Ragged
+from fst_mt.units import scoring
+from fst_mt.units.scoring import Occurrences, Slices, build_table
+from fst_mt.units.table import UnitTable
+
+
+@dataclass(frozen=True)
+class TupleSettings:
+    sequence_words: int = 0
+    """Runs of tuples with up to this many source words are units too."""
+    translations: int = 20
+    """How many units one source side keeps."""
+    discount: float = 0.75
+    """Of the units' relative frequencies."""
+    lexical_reordering: bool = False
+    """Learn each unit's orientations towards its neighbours."""
+
+    def __post_init__(self) -> None:
+        require(self.translations > 0, "translations", self.translations, "1 or more")
+        require(self.discount < 1, "discount", self.discount, "a number below 1")
+
+
+class TupleCorpus:
+    """A corpus as sentences of numbered tuples. `rows` and `size` train a tuple n-gram model."""
+
+    def __init__(self, bitext: Bitext, unfoldings: Unfoldings) -> None:
+        self.bitext = bitext.unfolded(unfoldings)
+        self._positions = unfoldings.orders.values[0::2]
+        ends = tuple_ends(unfoldings, self.bitext.source, self.bitext.target)
+        self._source, self._target = (Slices(np.append(0, side[:-1]), side) for side in ends)
+        pairs = self._source.numbers(self.bitext.source.values) << 32
+        pairs |= self._target.numbers(self.bitext.target.values)
+        distinct, numbers = np.unique(pairs, return_inverse=True)
+        self.rows = Ragged.from_lengths(numbers, unfoldings.cuts.lengths // 2)
+        self.size = len(distinct)
+
+    def table(self, settings: TupleSettings) -> UnitTable:
+        first, last = self._runs(settings.sequence_words)
+        source = Slices(self._source.begins[first], self._source.ends[last])
+        target = Slices(self._target.begins[first], self._target.ends[last])
+        empties = np.append(0, np.cumsum(self._target.begins == self._target.ends))
+
+        # A word that was only ever inside longer tuples would be unknown on its own. Its links
+        # become units, whose one tuple the n-gram model has never seen.
+        words = self.bitext.source.values
+        alone = words[source.begins[source.ends - source.begins == 1]]
+        embedded = ~np.isin(words[self.bitext.link_sources], alone)
+        sources, targets = self.bitext.link_sources[embedded], self.bitext.link_targets[embedded]
+        unseen = np.full(len(sources), len(self.rows.values))
+
+        source = _joined(source, Slices(sources, sources + 1))
+        tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1))
+        occurrences = Occurrences(
+            source,
+            _joined(target, Slices(targets, targets + 1)),
+            (np.append(self.rows.values, -1), tuples),
+            self._orientations(source) if settings.lexical_reordering else None,
+            columns={
+                "tuples": tuples.ends - tuples.begins,
+                "empty_tuples": np.append(
+                    empties[last + 1] - empties[first], np.zeros_like(unseen)
+                ),
+            },
+        )
+        return build_table(self.bitext, occurrences, settings.translations, settings.discount)
+
+    def _runs(self, max_words: int) -> tuple[Indices, Indices]:
+        """The first and last tuple of each single tuple and of each run that is short enough."""
+        firsts = [np.arange(len(self.rows.values))]
+        sentence_ends = np.repeat(self.rows.offsets[1:], self.rows.lengths)
+        for more in range(1, max_words):
+            first = firsts[-1][firsts[-1] + more < sentence_ends[firsts[-1]]]
+            length = self._source.ends[first + more] - self._source.begins[first]
+            firsts.append(first[length <= max_words])
+        lasts = [first + more for more, first in enumerate(firsts)]
+        return np.concatenate(firsts), np.concatenate(lasts)
+
+    def _orientations(self, source: Slices) -> tuple[NDArray[Any], NDArray[Any]]:
+        """As the decoder sees them: from a unit's own ends and the word beside it."""
+        positions, offsets = self._positions, self.bitext.source.offsets
+        before, after = np.roll(positions, 1), np.roll(positions, -1)
+        before[offsets[:-1]] = -1
+        after[offsets[1:] - 1] = positions[offsets[1:] - 1] + 1
+        first, last = positions[source.begins], positions[source.ends - 1]
+        previous, following = before[source.begins], after[source.ends - 1]
+        return (
+            _orientation(first - previous, last + 1 == previous),
+            _orientation(following - last, following + 1 == first),
+        )
+
+
+def _orientation(step: NDArray[Any], swapped: NDArray[Any]) -> NDArray[np.int8]:
+    cases = [(step == 0) | (step == 1), swapped, step > 0]
+    kinds = [scoring.MONOTONE, scoring.SWAP, scoring.JUMP_FORWARD]
+    return np.select(cases, kinds, scoring.JUMP_BACK).astype(np.int8)
+
+
+def _joined(one: Slices, other: Slices) -> Slices:
+    return Slices(np.append(one.begins, other.begins), np.append(one.ends, other.ends))
