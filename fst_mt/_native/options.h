@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "features.h"
+#include "log_linear.h"
 
 namespace fst_mt {
 

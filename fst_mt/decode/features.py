@@ -25,7 +25,7 @@ BUILT_IN = (
     *(f"before_{kind}" for kind in _ORIENTATIONS),
     *(f"after_{kind}" for kind in _ORIENTATIONS),
 )
-"""In the order of `Feature` in _native/features.h; docs/systems.md says what each one is."""
+"""In the order of `Feature` in _native/log_linear.h; docs/systems.md says what each one is."""
 
 
 @dataclass(frozen=True, eq=False)
