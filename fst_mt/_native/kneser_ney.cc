@@ -49,12 +49,14 @@ Tallies count_ngrams(const Ragged<int32_t>& corpus, NgramTrie& trie) {
 
   for (size_t level = 1; level < order; ++level) {
     FlatMap indices(std::min(ending_at.size(), 4 * trie.levels[level - 1].size()));
-    uint32_t* sentence = ending_at.data();
+    uint32_t* rest = ending_at.data();
     for (size_t row = 0; row < corpus.size(); ++row) {
       const auto words = corpus[row];
+      uint32_t* sentence = std::exchange(rest, rest + words.size() + 1);
       // The sentence's first n-gram of this level has the start symbol and ends at `first`.
       const size_t first = level - 1;
-      uint32_t prefix = level == 1 || first > words.size() ? NgramTrie::kStart : sentence[first - 1];
+      if (first > words.size()) continue;
+      uint32_t prefix = first == 0 ? NgramTrie::kStart : sentence[first - 1];
       for (size_t position = first; position <= words.size(); ++position) {
         const uint32_t symbol = position < words.size() ? words[position] : trie.symbols.end();
         const uint32_t suffix = sentence[position];
@@ -68,7 +70,6 @@ Tallies count_ngrams(const Ragged<int32_t>& corpus, NgramTrie& trie) {
         sentence[position] = index;
         prefix = suffix;
       }
-      sentence += words.size() + 1;
     }
   }
   return tallies;

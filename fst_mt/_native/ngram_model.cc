@@ -47,7 +47,7 @@ NgramModel NgramModel::compile(NgramTrie trie) {
   auto [slot_array, slots] = allocate<Arc>(slot_count);
   auto [context_array, contexts] = allocate<Context>(state_count);
   const NgramModel model(unigram_array, slot_array, context_array);
-  const float unknown_log_prob = trie.levels[0][0].log_prob;
+  const float unknown_log_prob = trie.levels[0][NgramTrie::kUnknown].log_prob;
 
   // Order by order, so that the model so far can say where each n-gram's suffix leads.
   State last_state = kEmpty;
@@ -69,6 +69,7 @@ NgramModel NgramModel::compile(NgramTrie trie) {
         contexts[++last_state] = {ngram.backoff, arc.next};
         arc.next = last_state;
       }
+      // The unknown word comes first, and its arc stays for the words that never occur.
       if (level == 0 && states.empty()) std::fill_n(unigrams, trie.symbols.size(), arc);
       (level == 0 ? unigrams[arc.symbol] : slots[model.probe(arc.state, arc.symbol)]) = arc;
       states.push_back(arc.next);

@@ -1,8 +1,8 @@
 // A back-off n-gram model as a deterministic automaton with failure arcs (Allauzen, Mohri and
 // Roark, "Generalized Algorithms for Constructing Statistical Language Models").
 //
-// A state is the longest context that can still change a score. If no n-gram continues "a b c" and
-// it has no back-off weight, then "a b c" and "x b c" both end in the state of "b c", and recombine.
+// A state is the longest context that can still change a score. If no n-gram continues "a b c" or
+// "x b c", and neither has a back-off weight, both end in the state of "b c" and so recombine.
 #pragma once
 
 #include <algorithm>

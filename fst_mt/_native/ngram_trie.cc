@@ -17,6 +17,12 @@ NgramTrie NgramTrie::from_lists(uint32_t words, const std::vector<NgramList>& li
   for (const NgramList& list : lists) indices.emplace_back(list.log_probs.size());
   for (uint32_t index : {kUnknown, kStart, kEnd})
     indices[0].insert(pack(0, trie.levels[0][index].symbol), index);
+  auto find_or_add = [&](size_t level, uint32_t prefix, uint32_t symbol) {
+    auto [index, is_new] = indices[level].insert(pack(prefix, symbol), trie.levels[level].size());
+    if (is_new) trie.levels[level].push_back({prefix, symbol});
+    return index;
+  };
+  for (uint32_t word = 0; word < words; ++word) find_or_add(0, 0, word);
 
   for (size_t order = 1; order <= lists.size(); ++order) {
     const NgramList& list = lists[order - 1];
@@ -25,9 +31,7 @@ NgramTrie NgramTrie::from_lists(uint32_t words, const std::vector<NgramList>& li
       for (size_t level = 0; level < order; ++level) {
         uint32_t symbol = list.symbols[row * order + level];
         if (symbol >= trie.symbols.size()) throw std::invalid_argument("a symbol is out of range");
-        auto [found, is_new] = indices[level].insert(pack(index, symbol), trie.levels[level].size());
-        if (is_new) trie.levels[level].push_back({index, symbol});
-        index = found;
+        index = find_or_add(level, index, symbol);
       }
       Ngram& ngram = trie.levels[order - 1][index];
       if (std::isnan(ngram.log_prob) || list.log_probs[row] > ngram.log_prob) {

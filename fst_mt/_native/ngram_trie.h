@@ -22,7 +22,7 @@ struct NgramSymbols {
 struct Ngram {
   uint32_t prefix;  // the index of all but the last symbol, one level down; 0 for a unigram
   uint32_t symbol;
-  // Natural logs. An n-gram that is only there as a prefix has no probability of its own: it gets
+  // Natural logs. An n-gram that is only there as part of another has no probability: it gets
   // what backing off would give, and a unigram that of the unknown word.
   float log_prob = std::numeric_limits<float>::quiet_NaN();
   float backoff = 0;
@@ -45,7 +45,8 @@ struct NgramTrie {
 
   NgramTrie(uint32_t words, size_t order);
 
-  // Adds the prefixes that the lists lack. Of an n-gram listed twice, the likelier entry is kept.
+  // Adds the prefixes and unigrams that the lists lack. Of an n-gram listed twice, the likelier
+  // entry is kept.
   static NgramTrie from_lists(uint32_t words, const std::vector<NgramList>& lists);
 };
 
