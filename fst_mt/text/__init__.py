@@ -4,12 +4,18 @@
 - `sentence`: `Sentence`, with tag layers; `spans`: chunks and subtrees; `tokens`: what a token is.
 - `corpus`: sentences from plain text or CoNLL-U.
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers.
+- `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
+  `casing`; `languages`: language codes.
 """
 
-from fst_mt.text.corpus import check_same_length, read_sentences
+from fst_mt.text.casing import Truecaser, restore_case
+from fst_mt.text.codec import TextCodec
+from fst_mt.text.corpus import check_same_length, read_raw, read_sentences
+from fst_mt.text.languages import guess_language
 from fst_mt.text.ragged import Ragged
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.spans import Span
+from fst_mt.text.tokenizer import Tokenizer
 from fst_mt.text.tokens import split_tokens
 from fst_mt.text.vocabulary import Vocabulary
 
@@ -17,8 +23,14 @@ __all__ = [
     "Ragged",
     "Sentence",
     "Span",
+    "TextCodec",
+    "Tokenizer",
+    "Truecaser",
     "Vocabulary",
     "check_same_length",
+    "guess_language",
+    "read_raw",
     "read_sentences",
+    "restore_case",
     "split_tokens",
 ]

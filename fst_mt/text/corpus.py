@@ -19,6 +19,12 @@ def read_sentences(
     from_text: Callable[[str], Sentence] = Sentence,
 ) -> Iterator[Sentence]:
     """Read lazily. CoNLL-U is known by its name or content; `from_text` reads any other line."""
+    for entry in read_raw(path, encoding):
+        yield from_text(entry) if isinstance(entry, str) else entry
+
+
+def read_raw(path: PathArgument, encoding: str | None = None) -> Iterator[str | Sentence]:
+    """`read_sentences`, but lines of plain text stay as they are, for a `TextCodec` to split."""
     lines = read_lines(path, encoding)
     head = []
     for line in lines:
@@ -28,7 +34,7 @@ def read_sentences(
     if suffix(path) == ".conllu" or (head and _CONLLU_WORD.match(head[-1])):
         yield from _read_conllu(chain(head, lines), path)
     else:
-        yield from map(from_text, chain(head, lines))
+        yield from chain(head, lines)
 
 
 def check_same_length(*files: tuple[PathArgument, Sized]) -> None:
@@ -77,6 +83,6 @@ def _from_rows(rows: list[list[str]]) -> Sentence:
     heads = [row[6] for row in rows]
     return Sentence(
         [row[1] for row in rows],
-        heads=None if NO_TAG in heads else " ".join(heads),
+        heads=None if not heads or NO_TAG in heads else " ".join(heads),
         layers={name: tags for name, tags in layers.items() if set(tags) - {NO_TAG}},
     )

@@ -76,7 +76,8 @@ def decode_lines(
     """
     encoding = _choose_encoding(stream.peek(), encoding)
     decoder = codecs.getincrementaldecoder(encoding)()
-    count, pieces = 0, []
+    count = 0
+    pieces: list[str] = []
     while True:
         block = stream.read1(_BLOCK)
         try:
@@ -121,7 +122,7 @@ def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
             f"cannot write it ({error.strerror})", "Name a file in a folder that exists.", path
         ) from error
     try:
-        compress = _COMPRESSORS.get(Path(path).suffix)
+        compress = _COMPRESSORS.get(Path(path).suffix.lower())
         with file, compress(file, "wb") if compress else file as stream:
             yield stream
         if not in_place:

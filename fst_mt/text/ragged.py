@@ -53,6 +53,7 @@ class Ragged:
         return len(self.offsets) - 1
 
     def __getitem__(self, row: int) -> list[int]:
+        row = range(len(self))[row]  # counts from the end and raises IndexError, as a list does
         values: list[int] = self.values[self.offsets[row] : self.offsets[row + 1]].tolist()
         return values
 

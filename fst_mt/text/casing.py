@@ -1,0 +1,159 @@
+"""Capitals: `Truecaser` removes those that only position or emphasis explains, and `restore_case`
+puts those at the start of a sentence back."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.text.vocabulary import Vocabulary
+
+# The case of anything else, such as an address or a placeholder, is part of its meaning.
+_PLAIN_WORD = re.compile(r"'?[^\W\d_]+(?:[-'][^\W\d_]*)*+\.?")
+_LETTER_OR_DIGIT = re.compile(r"[^\W_]")
+_SENTENCE_END = re.compile(r"[.。।؟]|[!?！？]+")
+_QUOTES = frozenset('"«»“”„')
+_ACRONYM_COUNT = 3
+"""A word in capitals that is seen this often is not mere emphasis: `US` beside `us`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Truecaser:
+    """Each word's usual case: its most frequent form inside the sentences of a corpus."""
+
+    forms: Vocabulary
+    """The corpus' words, each also in lower case."""
+    usual: Ints
+    """For each form, the number of its word's usual form."""
+    attested: NDArray[np.bool_]
+    """For each form, whether it is a proper spelling inside a sentence."""
+    cased: bool
+    """Whether the corpus begins its sentences with capitals."""
+
+    @classmethod
+    def learn(cls, sentences: Iterable[Sequence[str]]) -> Self:
+        inside: Counter[str] = Counter()
+        elsewhere: Counter[str] = Counter()
+        capitals_lead = 0
+        for tokens in sentences:
+            starts = set(_sentence_starts(tokens))
+            capitals_lead += sum(tokens[at][0].isupper() - tokens[at][0].islower() for at in starts)
+            if _is_shouted(tokens):
+                elsewhere.update(tokens)
+            else:
+                elsewhere.update(tokens[at] for at in sorted(starts))
+                inside.update(token for at, token in enumerate(tokens) if at not in starts)
+        words = [word for word in inside + elsewhere if _PLAIN_WORD.fullmatch(word)]
+        words.sort(key=lambda word: (inside[word], not word.isupper(), elsewhere[word]))
+        usual = {_folded(word): word for word in words}  # the last, most frequent form stays
+        forms = [*dict.fromkeys([*words, *usual])]
+        vocabulary = Vocabulary(forms)
+        return cls(
+            vocabulary,
+            np.array(vocabulary.find([usual[_folded(form)] for form in forms]), np.int32),
+            np.array(
+                [inside[form] >= (_ACRONYM_COUNT if _all_capitals(form) else 1) for form in forms],
+                bool,
+            ),
+            capitals_lead > 0,
+        )
+
+    def apply(self, tokens: Sequence[str]) -> list[str]:
+        """Give their usual case to words that start a sentence or are in capitals.
+
+        So too for a word typed in lower case that the corpus never has so, and for any form that a
+        lower-cased corpus lacks. Other capitals may mark a name (`Bill`), and stay.
+        """
+        result = list(tokens)
+        starts = set(_sentence_starts(tokens))
+        shouted = _is_shouted(tokens)
+        plain = [at for at, token in enumerate(tokens) if _PLAIN_WORD.fullmatch(token)]
+        for at, form in zip(plain, self.forms.find([tokens[at] for at in plain]), strict=True):
+            token = tokens[at]
+            if shouted or (at in starts and not _all_capitals(token)):
+                result[at] = self._usual_form(token)
+            elif form >= 0 and self.attested[form]:
+                continue
+            elif token.islower() or _all_capitals(token) or not self.cased:
+                result[at] = self._usual_form(token)
+        return result
+
+    def _usual_form(self, word: str) -> str:
+        [form] = self.forms.find([_folded(word)])
+        return word if form < 0 else self.forms[int(self.usual[form])]
+
+    def save(self, folder: Path) -> None:
+        self.forms.save(folder / "forms")
+        cased = np.array([self.cased])
+        save_arrays(folder, {"usual": self.usual, "attested": self.attested, "cased": cased})
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        forms, arrays = Vocabulary.load(folder / "forms"), load_arrays(folder)
+        with reading_model(folder):
+            if not len(forms) == len(arrays["usual"]) == len(arrays["attested"]):
+                raise ValueError("its tables differ in length")
+            return cls(forms, arrays["usual"], arrays["attested"], bool(arrays["cased"][0]))
+
+
+def restore_case(
+    tokens: Sequence[str], like: Sequence[str], language: str | None = None
+) -> list[str]:
+    """Begin each sentence with a capital, unless the source line `like` begins in lower case.
+
+    Addresses, placeholders and words such as `iPhone` stay as they are.
+    """
+    result = list(tokens)
+    first = next(_sentence_starts(like), None)
+    if first is not None and _is_lower_case_word(like[first].rstrip(",;:!?").lstrip("\"'(¿¡«»“„")):
+        return result
+    for at in _sentence_starts(tokens):
+        if _is_lower_case_word(word := tokens[at]):
+            dotted = word[0] == "i" and language in ("az", "tr")
+            result[at] = ("İ" if dotted else word[0].title()) + word[1:]
+    return result
+
+
+def _is_lower_case_word(token: str) -> bool:
+    return token.partition("-")[0].islower() and _PLAIN_WORD.fullmatch(token) is not None
+
+
+def _all_capitals(token: str) -> bool:
+    return token.isupper() and sum(map(str.isalpha, token)) > 1
+
+
+def _is_shouted(tokens: Sequence[str]) -> bool:
+    return "".join(tokens).isupper() and sum(map(str.isupper, tokens)) > 1
+
+
+def _folded(word: str) -> str:
+    """What a word's forms have in common. In Turkish, `İ` goes with `i`, and `I` with `ı`."""
+    lower = word.replace("İ", "i").lower()
+    return "i" + lower[1:] if lower.startswith("ı") else lower
+
+
+def _sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
+    """The position of the first word of each sentence, and of speech after a colon."""
+    expected, quoting, previous = True, False, ""
+    for position, token in enumerate(tokens):
+        if token.isalnum() or _LETTER_OR_DIGIT.search(token):
+            if expected:
+                yield position
+            expected = False
+        elif _SENTENCE_END.fullmatch(token):
+            expected = True
+        elif token in _QUOTES:
+            quoting = not quoting
+            if quoting and previous == ":":
+                expected = True
+            elif not quoting and previous in ("?", "!"):  # "Why?" he asked.
+                expected = False
+        elif token == ",":
+            expected = False
+        previous = token

@@ -1,0 +1,79 @@
+"""Raw text in, readable text out: what a model holds for each of its two languages."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from fst_mt.progress import track
+from fst_mt.storage import reading_model
+from fst_mt.text.casing import Truecaser, restore_case
+from fst_mt.text.sentence import Sentence
+from fst_mt.text.tokenizer import Tokenizer, lacks_spaces
+
+_SETTINGS = "text.json"
+
+
+@dataclass(frozen=True, eq=False)
+class TextCodec:
+    """Tokenises and truecases, and undoes both.
+
+    `TextCodec()` is for text that is already tokenised: it splits and joins at spaces, and changes
+    nothing. Wherever a line is expected, a `Sentence` (from CoNLL-U, say) may stand; it keeps its
+    tokens and tags, and only its case changes.
+    """
+
+    tokenizer: Tokenizer | None = None
+    truecaser: Truecaser | None = None
+
+    @classmethod
+    def learn(
+        cls, lines: Iterable[str | Sentence], language: str | None, tokenized: bool = False
+    ) -> tuple[Self, list[Sentence]]:
+        """The codec for a training corpus, and that corpus encoded, so it is tokenised once."""
+        if tokenized:
+            return cls(), list(map(cls().encode, lines))
+        lines = list(lines)
+        tokenizer = Tokenizer(language, by_character=_mostly_lack_spaces(lines))
+        split = list(map(cls(tokenizer).encode, track(lines, "Tokenising")))
+        codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
+        return codec, list(map(codec.encode, split))
+
+    def encode(self, line: str | Sentence) -> Sentence:
+        if isinstance(line, str):
+            line = Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
+        return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
+
+    def decode(self, tokens: Sequence[str], source_line: str | Sentence = "") -> str:
+        """Readable text. `source_line` is the input as it was before `encode`."""
+        if not self.tokenizer:
+            return " ".join(tokens)
+        if self.truecaser and self.truecaser.cased:
+            tokens = restore_case(tokens, str(source_line).split(), self.tokenizer.language)
+        return self.tokenizer.detokenize(tokens)
+
+    def save(self, folder: Path) -> None:
+        tokenizer = self.tokenizer and {
+            "language": self.tokenizer.language,
+            "by_character": self.tokenizer.by_character,
+        }
+        settings = {"tokenizer": tokenizer, "truecase": self.truecaser is not None}
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / _SETTINGS).write_text(json.dumps(settings, indent=2) + "\n", "utf-8")
+        if self.truecaser:
+            self.truecaser.save(folder / "case")
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading_model(folder / _SETTINGS):
+            settings = json.loads((folder / _SETTINGS).read_bytes())
+            return cls(
+                Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
+                Truecaser.load(folder / "case") if settings["truecase"] else None,
+            )
+
+
+def _mostly_lack_spaces(lines: Sequence[str | Sentence]) -> bool:
+    """Whether this is a corpus of unsegmented Chinese or Japanese, where a space is an accident."""
+    return 2 * sum(isinstance(line, str) and lacks_spaces(line) for line in lines) > len(lines)
