@@ -54,9 +54,7 @@ class NgramModel:
         if ((corpus.values < 0) | (corpus.values >= size)).any():
             problem = f"the corpus of the {name} has a number outside its vocabulary of {size}"
             raise InputError(problem, "Encode the corpus with that vocabulary.")
-        native, counts, fixed_orders = core.NgramModel.estimate(
-            corpus.values, corpus.offsets, size, order
-        )
+        native, counts, fixed_orders = core.NgramModel.estimate(corpus, size, order)
         if fixed_orders:
             _logger.warning(
                 "%s: too few rare n-grams to estimate Kneser-Ney discounts for order %s; "
@@ -80,18 +78,18 @@ class NgramModel:
     def score(self, words: Iterable[str]) -> float:
         """The score of a whole sentence, with its end. A string is split into tokens."""
         rows = self._encode([words])
-        return float(self.native.score_rows(rows.values, rows.offsets, True)[0])
+        return float(self.native.score_rows(rows, True)[0])
 
     def score_fragments(self, rows: Ragged) -> Floats:
         """The score of each row of word numbers, with no context before it and no end after it."""
-        return self.native.score_rows(rows.values, rows.offsets, False).astype(np.float32)
+        return self.native.score_rows(rows, False).astype(np.float32)
 
     def perplexity(self, sentences: Iterable[Iterable[str]] | Ragged) -> float:
         """Per word and sentence end, unknown words included."""
         rows = sentences if isinstance(sentences, Ragged) else self._encode(sentences)
         if not len(rows):
             raise InputError("there is no sentence to measure perplexity on", "Give at least one.")
-        total = self.native.score_rows(rows.values, rows.offsets, True).sum()
+        total = self.native.score_rows(rows, True).sum()
         return math.exp(-total / (len(rows.values) + len(rows)))
 
     def ngrams(self) -> Iterator[arpa.Ngrams]:

@@ -48,9 +48,7 @@ class WordClasses:
         if ((corpus.values < 0) | (corpus.values >= len(vocabulary))).any():
             problem = f"the corpus has a number outside its vocabulary of {len(vocabulary)}"
             raise InputError(problem, "Encode the corpus with that vocabulary.")
-        classes = core.learn_word_classes(
-            corpus.values, corpus.offsets, len(vocabulary), count, seed % 2**64
-        )
+        classes = core.learn_word_classes(corpus, len(vocabulary), count, seed % 2**64)
         frequencies = np.bincount(corpus.values, minlength=len(vocabulary))
         rarest = frequencies.min(where=frequencies > 0, initial=len(corpus.values) + 1)
         unknown = _commonest(classes[frequencies == rarest])

@@ -13,8 +13,8 @@ std::pair<NgramModel, std::vector<size_t>> compile(NgramTrie trie) {
   return {NgramModel::compile(std::move(trie)), counts};
 }
 
-auto estimate(Array<int32_t> values, Array<int64_t> offsets, uint32_t words, size_t order) {
-  auto [trie, fixed_orders] = estimate_kneser_ney({values, offsets}, words, order);
+auto estimate(const Ragged<int32_t>& corpus, uint32_t words, size_t order) {
+  auto [trie, fixed_orders] = estimate_kneser_ney(corpus, words, order);
   auto [model, counts] = compile(std::move(trie));
   return std::tuple(model, counts, fixed_orders);
 }
@@ -27,9 +27,7 @@ auto from_lists(uint32_t words,
   return compile(NgramTrie::from_lists(words, lists));
 }
 
-Array<double> score_rows(const NgramModel& model, Array<int32_t> values, Array<int64_t> offsets,
-                         bool sentences) {
-  const Ragged<int32_t> rows{values, offsets};
+Array<double> score_rows(const NgramModel& model, const Ragged<int32_t>& rows, bool sentences) {
   std::vector<double> scores(rows.size());
   for (size_t row = 0; row < rows.size(); ++row) {
     NgramModel::State state = sentences ? model.begin_state() : NgramModel::kEmpty;
