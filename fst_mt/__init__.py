@@ -12,19 +12,38 @@ if TYPE_CHECKING:
     from fst_mt.errors import FstMtError, InputError
     from fst_mt.lattice import Lattice
     from fst_mt.rules import Grammar, Rule
+    from fst_mt.systems.corpus import Corpus, DevSet
+    from fst_mt.systems.model import Model
+    from fst_mt.systems.training import train
     from fst_mt.text import Sentence, read_sentences
 
-__all__ = ["FstMtError", "Grammar", "InputError", "Lattice", "Rule", "Sentence", "read_sentences"]
+__all__ = [
+    "Corpus",
+    "DevSet",
+    "FstMtError",
+    "Grammar",
+    "InputError",
+    "Lattice",
+    "Model",
+    "Rule",
+    "Sentence",
+    "read_sentences",
+    "train",
+]
 
 # Imported on first use, so that `fst-mt --help` need not wait for NumPy.
 _HOMES = {
+    "Corpus": "systems.corpus",
+    "DevSet": "systems.corpus",
     "FstMtError": "errors",
     "Grammar": "rules",
     "InputError": "errors",
     "Lattice": "lattice",
+    "Model": "systems.model",
     "Rule": "rules",
     "Sentence": "text",
     "read_sentences": "text",
+    "train": "systems.training",
 }
 
 

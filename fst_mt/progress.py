@@ -17,9 +17,15 @@ def show_progress() -> None:
     _logger.setLevel(logging.INFO)
 
 
-def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
-    """Yield `items`, with a progress bar that disappears at the end."""
-    if not (_logger.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
+def track(
+    items: Iterable[Item], description: str, total: int | None = None, beside: object = None
+) -> Iterator[Item]:
+    """Yield `items`, with a progress bar that disappears at the end.
+
+    `beside` is where results go meanwhile. If that is the terminal too, there is no bar.
+    """
+    is_in_the_way = beside == "-" and sys.stdout.isatty()
+    if is_in_the_way or not (_logger.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
         yield from items
         return
     from rich.console import Console

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from fst_mt.cli.options import Encoding
 from fst_mt.errors import InputError, display_name
 
 References = Annotated[
@@ -18,9 +19,6 @@ Metrics = Annotated[
 ]
 Tokenized = Annotated[
     bool, typer.Option("--tokenized", help="Split on spaces, not with sacrebleu's 13a tokeniser.")
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is not Unicode.")
 ]
 
 
@@ -47,6 +45,7 @@ def compare(
     hypotheses: Annotated[
         list[str], typer.Argument(metavar="HYP...", help="Other systems' translations.")
     ],
+    *,
     references: References,
     metrics: Metrics = None,
     tokenized: Tokenized = False,

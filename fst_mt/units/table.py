@@ -19,6 +19,10 @@ class Unit(NamedTuple):
     links: list[Link]
     scores: dict[str, float]
 
+    def __str__(self) -> str:
+        scores = " ".join(f"{name}={value:.3g}" for name, value in self.scores.items())
+        return f"{' '.join(self.source)} => {' '.join(self.target)}\t{scores}"
+
 
 class UnitTable:
     """The source sides form a trie, and the units of each node have consecutive numbers."""

@@ -1,0 +1,3 @@
+from fst_mt.cli import main
+
+main()

@@ -1,0 +1,81 @@
+"""The command `fst-mt`. Each command is a few lines over public functions, imported when it runs.
+
+Exit status: 0 done, 2 the user's input or options are wrong, 1 anything else.
+"""
+
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from itertools import takewhile
+from typing import Annotated
+
+import typer
+
+from fst_mt.cli import demo, evaluate, lattices, steps, training, translation
+from fst_mt.errors import FstMtError, InputError
+from fst_mt.progress import show_progress
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Translate": [demo.demo, training.train, training.tune, translation.translate],
+    "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
+    "Look inside": [evaluate.score, evaluate.compare, translation.force, steps.info],
+    "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
+}
+_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--set")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _panel, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("fst-mt"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """A finite-state lattice toolkit for machine translation."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Starting BLAS threads costs more than the small products here would gain from them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    show_progress()
+    try:
+        app(_repeat_flags(sys.argv[1:] if arguments is None else arguments), prog_name="fst-mt")
+    except (FstMtError, OSError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _repeat_flags(arguments: list[str]) -> list[str]:
+    """Read `--ref a b` as `--ref a --ref b`, once the command has all its positional arguments."""
+    commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
+    if not arguments or arguments[0] not in commands:
+        return arguments
+    # Commands take their options by keyword only.
+    positional = len(inspect.getfullargspec(commands[arguments[0]]).args)
+    if len(list(takewhile(_is_value, arguments[1:]))) < positional:
+        return arguments
+    repeated, flag = [], ""
+    for previous, argument in zip(["", *arguments], arguments, strict=False):
+        if not _is_value(argument):
+            flag = argument
+        elif flag in _TAKE_SEVERAL and previous != flag:
+            repeated.append(flag)
+        repeated.append(argument)
+    return repeated
+
+
+def _is_value(argument: str) -> bool:
+    return argument == "-" or not argument.startswith("-")

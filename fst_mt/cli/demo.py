@@ -1,0 +1,48 @@
+"""The command `demo`."""
+
+from typing import Annotated
+
+from fst_mt.cli import options
+from fst_mt.cli.options import option
+
+_SENTENCES = 4
+_PATHS = 3
+
+
+def demo(
+    *,
+    output: Annotated[
+        str, option("Where to leave the model.", "-o", "--output", metavar="MODEL")
+    ] = "demo-model",
+    jobs: options.Jobs = None,
+) -> None:
+    """Train on a small German-English sample, and show a few lattices and translations."""
+    import shlex
+    import sys
+
+    from fst_mt.resources import resource_folder
+    from fst_mt.systems.corpus import Corpus, DevSet
+    from fst_mt.systems.directory import check_destination
+    from fst_mt.systems.training import train
+
+    check_destination(output)
+    data = resource_folder("data")
+    dev = DevSet.read(data / "dev.de", [data / "dev.en"])
+    model = train(Corpus.read(data / "train.de", data / "train.en"), dev, jobs=jobs)
+    model.save(output)
+
+    test = DevSet.read(data / "test.de", [data / "test.en"])
+    for source, (reference,) in zip(test.sources[:_SENTENCES], test.references, strict=False):
+        lattice = model.lattice(source)
+        translation = model.decode(lattice)
+        print(f"\nGerman       {source}")
+        print(
+            f"Lattice      {lattice.count_paths():,} orders in {lattice.num_arcs} arcs; cheapest:"
+        )
+        for path in lattice.paths(_PATHS):
+            print(f"      {path.cost:5.2f}  {path}")
+        print(f"Chosen       {translation.path}")
+        print(f"Translation  {translation}\nReference    {reference}")
+    command = f"{shlex.quote(sys.argv[0])} translate {shlex.quote(output)} --trace"
+    print("\nThe sample is tiny and model-written, and only knows about food. Next, try:")
+    print(f"    echo {shlex.quote(str(test.sources[_SENTENCES]))} | {command}")

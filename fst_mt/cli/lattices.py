@@ -1,0 +1,95 @@
+"""The commands `lattice` and `preorder`."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from fst_mt.cli import options
+from fst_mt.cli.options import flag, option
+from fst_mt.errors import InputError
+
+if TYPE_CHECKING:
+    from fst_mt.lattice import Lattice
+
+
+def lattice(
+    file: options.Input = "-",
+    *,
+    model: options.OptionalModel = None,
+    grammars: options.Grammars = None,
+    format: Annotated[
+        str | None,
+        option(
+            "far, fst, att, plf, slf or paths. By default, the output's ending.", metavar="NAME"
+        ),
+    ] = None,
+    output: options.Output = "-",
+    classes: options.Classes = None,
+    beam: options.Beam = None,
+    max_paths: Annotated[int, option("For paths: the most to list.", metavar="N", min=1)] = 1000,
+    encoding: options.Encoding = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Make the lattice of each sentence, from a model or from grammars."""
+    import logging
+
+    from fst_mt.lattice.batch import generate
+
+    inputs, build = prepare(file, model, grammars, classes, beam, encoding)
+    summary = generate(inputs, build, output, format, jobs, max_paths=max_paths)
+    logging.getLogger(__name__).info("%s", summary)
+
+
+def preorder(
+    file: options.Input = "-",
+    *,
+    model: options.OptionalModel = None,
+    grammars: options.Grammars = None,
+    output: options.Output = "-",
+    align: options.AlignFile = None,
+    align_output: Annotated[
+        str | None, option("Where to write the alignments of the new order.", "--align-out")
+    ] = None,
+    closest: Annotated[
+        bool, flag("Take the order closest to the alignment, not the likeliest.", "--closest")
+    ] = False,
+    classes: options.Classes = None,
+    beam: options.Beam = None,
+    encoding: options.Encoding = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Write each sentence in its best order, and carry its alignment along."""
+    from fst_mt.rules.preorder import preorder_corpus
+
+    if bool(align) != bool(align_output or closest):
+        raise InputError("--align goes with --align-out or --closest", "Give both, or neither.")
+    inputs, build = prepare(file, model, grammars, classes, beam, encoding)
+    preorder_corpus(inputs, build, output, align, align_output, closest, encoding, jobs)
+
+
+def prepare(
+    file: str,
+    model_path: str | None,
+    grammar_paths: list[str] | None,
+    classes_path: str | None,
+    beam: int | None,
+    encoding: str | None,
+) -> tuple[Iterator["Lattice"], Callable[["Lattice"], "Lattice"]]:
+    """The inputs as acceptors, and the function that applies the model or the grammars to one."""
+    from fst_mt.lattice.formats import read_inputs
+    from fst_mt.models import WordClasses
+    from fst_mt.rules import Grammar
+    from fst_mt.rules.coverage import check_tags
+    from fst_mt.systems.lattices import LatticeBuilder
+    from fst_mt.systems.model import Model
+    from fst_mt.text import Sentence
+
+    if not model_path and not grammar_paths:
+        raise InputError("there are no rules to apply", "Give --model or --grammar.")
+    classes = WordClasses.read(classes_path, encoding) if classes_path else None
+    grammars = [Grammar.read(path, encoding, classes) for path in grammar_paths or ()]
+    if model_path:
+        model = Model.load(model_path).with_beam(beam).with_grammars(*grammars)
+        return model.prepare(read_inputs(file, encoding=encoding, from_text=str)), model.lattice
+    inputs = read_inputs(file, encoding=encoding)
+    acceptors = (one.acceptor() if isinstance(one, Sentence) else one for one in inputs)
+    return check_tags(acceptors, grammars), LatticeBuilder(Grammar(), tuple(grammars)).build

@@ -1,0 +1,46 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, **details)
+
+
+def flag(help: str, name: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model directory.")]
+Input = Annotated[str, typer.Argument(metavar="[FILE]", help="By default, standard input.")]
+Output = Annotated[str, option("By default, standard output.", "-o", "--output")]
+SourceFile = Annotated[str, option("Source sentences: one a line, or CoNLL-U.", "--src")]
+TargetFile = Annotated[str, option("Their translations.", "--tgt")]
+AlignFile = Annotated[str | None, option("Word alignments, as links such as 0-0 1-2.", "--align")]
+OptionalModel = Annotated[str | None, option("Use this model's rules.", "--model", metavar="MODEL")]
+Grammars = Annotated[
+    list[str] | None,
+    option("A grammar file, or the name of a bundled one. Repeatable.", "--grammar"),
+]
+Classes = Annotated[str | None, option("Source word classes, in mkcls' format.", "--classes")]
+Changes = Annotated[
+    list[str] | None, option("Change a setting. Repeatable.", "--set", metavar="KEY=VALUE")
+]
+Tokenized = Annotated[bool, flag("Split on spaces and change nothing.", "--tokenized")]
+Encoding = Annotated[str | None, option("The files' encoding, if not Unicode.", metavar="NAME")]
+Jobs = Annotated[int | None, option("Cores to use. By default, all.", metavar="N", min=1, max=1024)]
+Seed = Annotated[int, option("The same seed gives the same result.", metavar="N", min=0, max=2**30)]
+Beam = Annotated[
+    int | None, option("Less is faster. By default, the model's.", metavar="N", min=1, max=10**6)
+]
+InputFormat = Annotated[
+    str | None,
+    option("far, fst, att, plf, slf or cn, if not recognised.", "--format", metavar="NAME"),
+]
+Symbols = Annotated[str | None, option("The symbol table of machines that have none.")]
+Weights = Annotated[
+    str, option("What a lattice's scores are: auto, probability, log or cost.", metavar="KIND")
+]
+Reorder = Annotated[bool, flag("Apply the model's rules to lattices too.", "--reorder")]

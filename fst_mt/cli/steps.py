@@ -1,0 +1,122 @@
+"""Single steps of training as commands: `align`, `classes`, `rules` and `lm`. And `info`."""
+
+from typing import Annotated
+
+from fst_mt.cli import options
+from fst_mt.cli.options import option
+from fst_mt.errors import InputError
+
+
+def align(
+    *,
+    source: options.SourceFile,
+    target: options.TargetFile,
+    output: options.Output = "-",
+    seed: options.Seed = 0,
+    encoding: options.Encoding = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Align the words of tokenised parallel text: one line of links for each pair."""
+    from fst_mt.align import write_alignments
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.steps import align_corpus
+
+    corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
+    write_alignments(output, align_corpus(corpus, seed, jobs))
+
+
+def classes(
+    file: options.Input = "-",
+    *,
+    count: Annotated[int, option("How many classes.", metavar="N", min=1)] = 50,
+    output: options.Output = "-",
+    seed: options.Seed = 0,
+    encoding: options.Encoding = None,
+) -> None:
+    """Induce word classes from tokenised text, and write them in mkcls' format."""
+    from fst_mt.models import WordClasses
+    from fst_mt.systems.steps import read_monolingual
+
+    words, corpus = read_monolingual(file, encoding)
+    WordClasses.learn(corpus, words, count, seed).write(output)
+
+
+def rules(
+    *,
+    source: options.SourceFile,
+    target: options.TargetFile,
+    output: options.Output = "-",
+    align: options.AlignFile = None,
+    layer: Annotated[
+        str | None, option("The tags to learn over: pos, xpos, dep, class...", metavar="NAME")
+    ] = None,
+    classes: options.Classes = None,
+    preset: Annotated[
+        str | None, option("stymne, for that paper's settings.", metavar="NAME")
+    ] = None,
+    changes: options.Changes = None,
+    seed: options.Seed = 0,
+    encoding: options.Encoding = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Learn a grammar from tokenised parallel text or CoNLL-U."""
+    from dataclasses import replace
+
+    from fst_mt.models import WordClasses
+    from fst_mt.rules.learn import STYMNE, RuleSettings
+    from fst_mt.settings import override
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.settings import Settings
+    from fst_mt.systems.stages import Stages
+
+    if preset not in (None, "stymne"):
+        raise InputError(f"there is no preset {preset!r}", "Use stymne.")
+    corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
+    layers = corpus.source[0].layers
+    layer = layer or next(
+        (name for name in ("pos", "xpos") if name in layers and not classes), "class"
+    )
+    settings = Settings(rules=replace(STYMNE if preset else RuleSettings(), layer=layer))
+    settings = override(
+        settings, [*(["unfolding.split=false"] if preset else []), *(changes or ())]
+    )
+    if settings.rules.layer == "class" and not classes:
+        remedy = "Give CoNLL-U, or make word classes with `fst-mt classes` and pass --classes."
+        raise InputError("there are no tags to learn rules over", remedy, source)
+    word_classes = WordClasses.read(classes, encoding) if classes else None
+    corpus = corpus.cleaned(settings.max_length)
+    Stages(corpus, settings, seed, jobs, word_classes).grammar.write(output)
+
+
+def lm(
+    file: options.Input = "-",
+    *,
+    order: Annotated[int, option("The longest n-grams.", metavar="N", min=1, max=20)] = 5,
+    output: options.Output = "-",
+    encoding: options.Encoding = None,
+) -> None:
+    """Estimate a Kneser-Ney language model from tokenised text, and write it as ARPA."""
+    from fst_mt.models import NgramModel
+    from fst_mt.systems.steps import read_monolingual
+
+    words, corpus = read_monolingual(file, encoding)
+    NgramModel.estimate(corpus, words, order).write_arpa(output)
+
+
+def info(
+    model_path: options.ModelPath,
+    *,
+    lookup: Annotated[
+        str | None, option("List the units of these source words instead.", metavar="WORDS")
+    ] = None,
+) -> None:
+    """Describe a model: its parts, weights and settings."""
+    from fst_mt.systems.model import Model
+
+    model = Model.load(model_path)
+    if lookup is None:
+        print(model.describe())
+        return
+    units = model.decoder.table.lookup(lookup)
+    for unit in sorted(units, key=lambda unit: -unit.scores.get("forward", 0)):
+        print(unit)

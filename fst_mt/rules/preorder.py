@@ -1,0 +1,82 @@
+"""Preordering: a corpus in the best order of its lattices, to train on or for another system."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+
+from fst_mt.align.links import Link, format_links, read_alignments
+from fst_mt.lattice import Arc, Lattice, Path, Token
+from fst_mt.parallel import map_in_order
+from fst_mt.progress import track
+from fst_mt.text import check_same_length
+from fst_mt.text.files import PathArgument, open_text_output
+
+
+def best_order(lattice: Lattice) -> Path:
+    """The likeliest order that splits no word.
+
+    The original order costs nothing, so it would always be the cheapest path. Here a rule of
+    probability p competes with leaving the words alone, which has 1 - p: it counts with its odds.
+    """
+    best: dict[int, tuple[float, tuple[Arc, ...]]] = {0: (0.0, ())}
+    for arc in lattice.arcs:
+        if arc.source in best and not (arc.token and arc.token.part):
+            cost, arcs = best[arc.source]
+            cost += arc.cost
+            if arc.scores.rules_applied:
+                each = math.exp(-arc.scores.rules / arc.scores.rules_applied)
+                cost += arc.scores.rules_applied * math.log(max(1 - each, 1e-6)) + _TIE
+            if arc.target not in best or cost < best[arc.target][0]:
+                best[arc.target] = (cost, (*arcs, arc))
+    found = best.get(lattice.final_state)
+    return Path(found[1], lattice) if found else lattice.best_path()
+
+
+_TIE = 1e-5  # at even odds the words stay
+
+
+def carry_links(tokens: Sequence[Token], links: Iterable[Link]) -> list[Link]:
+    """Links of the original sentence as links of a path. Parts of a word share its links out."""
+    targets: dict[int, list[int]] = {}
+    for source, target in sorted(links):
+        targets.setdefault(source, []).append(target)
+    parts = {token.begin: token.part for token in sorted(tokens, key=lambda token: token.part)}
+    carried = []
+    for position, token in enumerate(tokens):
+        own = targets.get(token.begin, [])
+        if token.part:
+            own = own[token.part - 1 : None if token.part == parts[token.begin] else token.part]
+        carried += [(position, target) for target in own]
+    return carried
+
+
+def preorder_corpus(
+    inputs: Iterable[Lattice],
+    build: Callable[[Lattice], Lattice],
+    output: PathArgument,
+    align: PathArgument | None = None,
+    align_output: PathArgument | None = None,
+    closest: bool = False,
+    encoding: str | None = None,
+    jobs: int | None = None,
+) -> None:
+    """Write each input's `best_order`, or with `closest` the order nearest to its alignment."""
+
+    def reorder(entry: tuple[Lattice, Sequence[Link]]) -> tuple[str, str]:
+        lattice, links = build(entry[0]), entry[1]
+        path = lattice.closest(links) if closest else best_order(lattice)
+        return path.text, format_links(carry_links(path.tokens, links))
+
+    entries: Iterable[tuple[Lattice, Sequence[Link]]] = ((one, ()) for one in inputs)
+    if align:
+        inputs, alignments = list(inputs), read_alignments(align, encoding)
+        check_same_length(("the source", inputs), (align, alignments))
+        alignments.check([(one.native.length(), 2**31) for one in inputs], align)
+        entries = zip(inputs, alignments, strict=True)
+    with ExitStack() as stack:
+        files = [
+            stack.enter_context(open_text_output(one)) for one in (output, align_output) if one
+        ]
+        for lines in track(map_in_order(reorder, entries, jobs), "Preordering", beside=output):
+            for file, line in zip(files, lines, strict=False):
+                print(line, file=file)

@@ -1,0 +1,110 @@
+"""The model directory: a readable manifest beside the parts, which appear whole or not at all."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+from fst_mt.errors import InputError, ModelError
+from fst_mt.storage import reading_model
+from fst_mt.text.files import PathArgument, open_text_output, read_lines
+
+FORMAT = 1
+MANIFEST = "model.json"
+
+_RECOPY = "Copy the model again, or retrain it."
+
+
+@dataclass(frozen=True)
+class Manifest:
+    system: str
+    beam: int
+    weights: dict[str, float]
+    settings: list[str] = field(default_factory=list)
+    """What the model was trained with, as arguments of `--set`."""
+    files: dict[str, int] = field(default_factory=dict)
+    """The size of each table, by which a truncated copy shows."""
+
+    def write(self, folder: Path) -> None:
+        with open_text_output(folder / MANIFEST) as file:
+            print(json.dumps({"fst_mt_format": FORMAT, **asdict(self)}, indent=2), file=file)
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Also checks that the model is all there."""
+    path = folder / MANIFEST
+    if not path.is_file():
+        problem = f"this is no model: it has no {MANIFEST}" if folder.exists() else "no such model"
+        raise ModelError(problem, "Give the folder that `fst-mt train` wrote.", folder)
+    with reading_model(path):
+        try:
+            entries = json.loads("\n".join(read_lines(path)))
+        except json.JSONDecodeError as error:
+            problem = f"the manifest is truncated or wrongly edited ({error.msg})"
+            raise ModelError(problem, "Mend it, or copy it again.", path, error.lineno) from error
+        if (version := entries["fst_mt_format"]) > FORMAT:
+            problem = f"the model has format {version}, newer than this fst-mt's {FORMAT}"
+            raise ModelError(problem, "Upgrade fst-mt.", folder)
+        manifest = Manifest(
+            str(entries["system"]),
+            int(entries["beam"]),
+            {name: float(weight) for name, weight in dict(entries["weights"]).items()},
+            list(entries["settings"]),
+            dict(entries["files"]),
+        )
+    for name, size in manifest.files.items():
+        if not (folder / name).is_file():
+            raise ModelError("this part of the model is missing", _RECOPY, folder / name)
+        if (found := (folder / name).stat().st_size) != size:
+            problem = f"this part of the model is truncated or changed: {found} bytes, not {size}"
+            raise ModelError(problem, _RECOPY, folder / name)
+    return manifest
+
+
+def check_destination(path: PathArgument) -> None:
+    """Refuse, before any work, a place where a model cannot be written or would destroy files."""
+    folder = Path(path).resolve()
+    if folder.exists() and not (folder.is_dir() and _is_replaceable(folder)):
+        raise InputError("this exists, and is not a model", "Name a new folder.", path)
+    parent = next(parent for parent in folder.parents if parent.exists())
+    if not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise InputError(f"cannot write in {parent}", "Name a folder somewhere else.", path)
+
+
+@contextmanager
+def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
+    """A draft to fill. At the end it gets the manifest, and takes the place of any older model.
+
+    Files of the user's that were kept in the older model's folder move into the new one.
+    """
+    check_destination(path)
+    folder = Path(path).resolve()
+    draft, old = (folder.with_name(f".{folder.name}.{os.getpid()}.{end}") for end in ("new", "old"))
+    try:
+        draft.mkdir(parents=True)
+        yield draft
+        tables = sorted(draft.rglob("*.npy"))
+        files = {table.relative_to(draft).as_posix(): table.stat().st_size for table in tables}
+        replace(manifest, files=files).write(draft)
+        if folder.exists():
+            folder.rename(old)
+        draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+    if old.exists():
+        for entry in old.iterdir():
+            if not (folder / entry.name).exists():
+                entry.rename(folder / entry.name)
+        shutil.rmtree(old)
+
+
+def _is_replaceable(folder: Path) -> bool:
+    manifest = folder / MANIFEST
+    if manifest.is_file():
+        return b"fst_mt_format" in manifest.read_bytes()
+    return not any(folder.iterdir())

@@ -1,0 +1,154 @@
+"""`Model`: a trained system, from text to translation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fst_mt.decode import Decoder, Reach, Translation
+from fst_mt.errors import located
+from fst_mt.lattice import Lattice
+from fst_mt.parallel import map_in_order
+from fst_mt.rules import Grammar
+from fst_mt.rules.coverage import check_tags
+from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
+from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.text import Sentence
+from fst_mt.text.codec import TextCodec
+from fst_mt.text.files import PathArgument
+
+Source = str | Sentence | Lattice
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """From `fst_mt.train` or `Model.load`. Immutable, and safe to share between threads.
+
+    `translate(source)` is `decode(lattice(source))`.
+    """
+
+    system: str
+    builder: LatticeBuilder
+    decoder: Decoder
+    beam: int
+    source_codec: TextCodec = field(default_factory=TextCodec)
+    target_codec: TextCodec = field(default_factory=TextCodec)
+    settings: tuple[str, ...] = ()
+    """What it was trained with, as arguments of `--set`."""
+
+    @classmethod
+    def load(cls, path: PathArgument) -> Model:
+        """Map a model directory into memory. Tables are read only where they are used."""
+        folder = Path(path)
+        manifest = read_manifest(folder)
+        with located(folder / MANIFEST):
+            decoder = Decoder.load(folder / "decoder", manifest.weights)
+        return cls(
+            manifest.system,
+            LatticeBuilder.load(folder / "lattices"),
+            decoder,
+            manifest.beam,
+            TextCodec.load(folder / "source"),
+            TextCodec.load(folder / "target"),
+            tuple(manifest.settings),
+        )
+
+    def save(self, path: PathArgument) -> None:
+        """Write a model directory, or replace one. It appears whole or not at all."""
+        manifest = Manifest(self.system, self.beam, self.weights, list(self.settings))
+        with new_directory(path, manifest) as folder:
+            (folder / "lattices").mkdir()
+            self.builder.save(folder / "lattices")
+            self.decoder.save(folder / "decoder")
+            self.source_codec.save(folder / "source")
+            self.target_codec.save(folder / "target")
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self.decoder.weights)
+
+    @property
+    def grammar(self) -> Grammar:
+        """The learned rules."""
+        return self.builder.learned
+
+    def with_weights(self, weights: Mapping[str, float]) -> Model:
+        return replace(self, decoder=self.decoder.with_weights(weights))
+
+    def with_beam(self, beam: int | None) -> Model:
+        """A smaller beam is faster, a larger one searches more. None changes nothing."""
+        return self if beam is None else replace(self, beam=beam)
+
+    def with_grammars(self, *grammars: Grammar) -> Model:
+        """A model that also applies these. They may name its word classes."""
+        classed = (one.with_classes(one.classes or self.builder.classes) for one in grammars)
+        return replace(self, builder=replace(self.builder, added=(*self.builder.added, *classed)))
+
+    def without_reordering(self) -> Model:
+        """A model that takes its input as it is, but for grammars that are added afterwards."""
+        return replace(self, builder=LatticeBuilder(Grammar(classes=self.builder.classes)))
+
+    def sentence(self, text: str | Sentence) -> Sentence:
+        """Text as the model reads it: tokenised and cased like its training data."""
+        return self.source_codec.encode(text)
+
+    def lattice(self, source: Source) -> Lattice:
+        """The orders and splits that the model considers, of a sentence or of a lattice's paths."""
+        return self.builder.build(self._acceptor(source), self.beam)
+
+    def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
+        """Each source as an acceptor, with a warning if they lack the tags that rules need."""
+        grammars = self.builder.added if self.grammar.classes else self.builder.grammars
+        return check_tags(map(self._acceptor, sources), grammars)
+
+    def decode(self, lattice: Lattice) -> Translation:
+        """The best translation of any path of the lattice, which is taken as it is."""
+        return self.nbest(lattice, 1)[0]
+
+    def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
+        """Up to `size` distinct translations, best first."""
+        translations = self.decoder.nbest(lattice, size, self.beam)
+        if not self.target_codec.tokenizer:
+            return translations
+        distinct: dict[str, Translation] = {}
+        for translation in translations:
+            text = self.target_codec.decode(translation.words)
+            distinct.setdefault(text, replace(translation, text=text))
+        return list(distinct.values())
+
+    def translate(self, source: Source) -> Translation:
+        return self.decode(self.lattice(source))
+
+    def translate_all(
+        self, sources: Iterable[Source], jobs: int | None = None
+    ) -> Iterator[Translation]:
+        """`translate` lazily, in order, on `jobs` threads (by default, all cores)."""
+        return map_in_order(self.translate, self.prepare(sources), jobs)
+
+    def translation_lattice(self, lattice: Lattice) -> Lattice:
+        """The translations that the search completed. A path's cost is minus its score."""
+        return self.decoder.translation_lattice(lattice, self.beam)
+
+    def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
+        """Whether the model can produce this very translation, and if not, what is missing."""
+        return self.decoder.force(lattice, self.target_codec.encode(reference).words)
+
+    def describe(self) -> str:
+        """Its parts, weights and settings, as text."""
+        lines = [f"system: {self.system}", f"units: {len(self.decoder.table):,}"]
+        lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
+        for ngram in self.decoder.ngrams:
+            lines.append(
+                f"{ngram.name}: {' + '.join(f'{n:,}' for n in ngram.model.counts)} n-grams"
+            )
+        lines += ["weights:", *(f"  {w:8.4f}  {name}" for name, w in self.weights.items())]
+        return "\n".join([*lines, "settings:", *(f"  {setting}" for setting in self.settings)])
+
+    def _acceptor(self, source: Source) -> Lattice:
+        return source if isinstance(source, Lattice) else self.sentence(source).acceptor()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.system}: {len(self.decoder.table):,} units, {len(self.grammar):,} rules>"
+        )

@@ -1,0 +1,28 @@
+"""One recipe for each system: a module with its default `SETTINGS` and a function `build`, which
+puts `Stages` together into a `LatticeBuilder` and a decoder with starting weights."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fst_mt.decode import Decoder
+from fst_mt.errors import InputError
+from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.systems.recipes import ngram
+from fst_mt.systems.settings import Settings
+from fst_mt.systems.stages import Stages
+
+
+class Recipe(NamedTuple):
+    settings: Settings
+    build: Callable[[Stages], tuple[LatticeBuilder, Decoder]]
+
+
+RECIPES = {
+    "ngram": Recipe(ngram.SETTINGS, ngram.build),
+}
+
+
+def find_recipe(system: str) -> Recipe:
+    if system not in RECIPES:
+        raise InputError(f"there is no system {system!r}", f"Use {', '.join(RECIPES)}.")
+    return RECIPES[system]

@@ -1,0 +1,32 @@
+"""Everything that `--set KEY=VALUE` can change. Each system has its own defaults."""
+
+from dataclasses import dataclass, field
+
+from fst_mt.align import AlignmentSettings, UnfoldingSettings
+from fst_mt.rules.learn import RuleSettings
+from fst_mt.settings import require
+from fst_mt.tune import TuningSettings
+from fst_mt.units import TupleSettings
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_length: int = 100
+    """Training skips a pair with more words than this on either side."""
+    classes: int = 50
+    """How many source word classes stand in for tags."""
+    tuple_order: int = 4
+    target_order: int = 5
+    beam: int = 50
+    """How many hypotheses the search scores for each source word."""
+
+    alignment: AlignmentSettings = field(default_factory=AlignmentSettings)
+    unfolding: UnfoldingSettings = field(default_factory=UnfoldingSettings)
+    rules: RuleSettings = field(default_factory=RuleSettings)
+    tuples: TupleSettings = field(default_factory=TupleSettings)
+    tuning: TuningSettings = field(default_factory=TuningSettings)
+
+    def __post_init__(self) -> None:
+        require(1 <= self.max_length <= 1000, "max_length", self.max_length, "1 to 1000")
+        for name in ("classes", "tuple_order", "target_order", "beam"):
+            require(getattr(self, name) > 0, name, getattr(self, name), "1 or more")

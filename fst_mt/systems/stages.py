@@ -1,0 +1,104 @@
+"""The steps of training. Each runs when a recipe first asks for it, and only once."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import TypeVar
+
+from fst_mt.align import Alignments, Bitext, Unfoldings, align_words, unfold_corpus
+from fst_mt.decode import NgramFeature
+from fst_mt.models import NgramModel, WordClasses
+from fst_mt.rules import Grammar
+from fst_mt.rules.learn import learn_grammar
+from fst_mt.systems.corpus import Corpus
+from fst_mt.systems.settings import Settings
+from fst_mt.text import Vocabulary
+from fst_mt.units import TupleCorpus, UnitTable
+
+Result = TypeVar("Result")
+
+_logger = logging.getLogger(__name__)
+
+
+def stage(name: str) -> Callable[[Callable[["Stages"], Result]], cached_property[Result]]:
+    """A cached property that reports the time it took, less that of the stages it asked for."""
+
+    def decorate(compute: Callable[["Stages"], Result]) -> cached_property[Result]:
+        @wraps(compute)
+        def timed(stages: "Stages") -> Result:
+            start, others = time.perf_counter(), sum(stages.seconds.values())
+            result = compute(stages)
+            others = sum(stages.seconds.values()) - others
+            stages.seconds[name] = time.perf_counter() - start - others
+            _logger.info("%s: %.1f s", name, stages.seconds[name])
+            return result
+
+        return cached_property(timed)
+
+    return decorate
+
+
+class Stages:
+    """Precondition: the corpus is `cleaned`."""
+
+    def __init__(
+        self,
+        corpus: Corpus,
+        settings: Settings,
+        seed: int = 0,
+        jobs: int | None = None,
+        classes: WordClasses | None = None,
+    ) -> None:
+        self.corpus, self.settings, self.seed, self.jobs = corpus, settings, seed, jobs
+        self.given_classes = classes
+        self.seconds: dict[str, float] = {}
+        self.source_words, self.source = Vocabulary.encode(one.words for one in corpus.source)
+        self.target_words, self.target = Vocabulary.encode(one.words for one in corpus.target)
+
+    @stage("Word alignment")
+    def alignments(self) -> Alignments:
+        return self.corpus.alignments or align_words(
+            self.source, self.target, self.settings.alignment, self.seed, self.jobs
+        )
+
+    @cached_property
+    def bitext(self) -> Bitext:
+        source, target = (self.source_words, self.source), (self.target_words, self.target)
+        return Bitext.build(source, target, self.alignments)
+
+    @stage("Source word classes")
+    def source_classes(self) -> WordClasses:
+        return self.given_classes or WordClasses.learn(
+            self.source, self.source_words, self.settings.classes, self.seed
+        )
+
+    @stage("Unfolding")
+    def unfoldings(self) -> Unfoldings:
+        return unfold_corpus(self.source, self.target, self.alignments, self.settings.unfolding)
+
+    @stage("Rules")
+    def grammar(self) -> Grammar:
+        rules = self.settings.rules
+        classes = self.source_classes if rules.layer == "class" else None
+        return learn_grammar(self.corpus.source, self.unfoldings, rules, classes)
+
+    @cached_property
+    def tuples(self) -> TupleCorpus:
+        return TupleCorpus(self.bitext, self.unfoldings)
+
+    @stage("Tuple table")
+    def tuple_table(self) -> UnitTable:
+        return self.tuples.table(self.settings.tuples)
+
+    @stage("Tuple n-gram model")
+    def tuple_lm(self) -> NgramFeature:
+        tuples, order = self.tuples, self.settings.tuple_order
+        model = NgramModel.estimate(tuples.rows, tuples.size, order, "tuple model")
+        return NgramFeature("tuple_lm", model, over_tuples=True)
+
+    @stage("Target language model")
+    def target_lm(self) -> NgramFeature:
+        order = self.settings.target_order
+        model = NgramModel.estimate(self.target, self.target_words, order, "target model")
+        return NgramFeature("target_lm", model)
