@@ -14,3 +14,8 @@ target_include_directories(core PRIVATE .)
 target_compile_options(core PRIVATE -Wall -Wextra $<$<BOOL:${FST_MT_WERROR}>:-Werror>)
 
 install(TARGETS core LIBRARY DESTINATION fst_mt/_native)
+
+# The sample and the grammars go into wheels. A checkout has them beside the package.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+  install(DIRECTORY ../../data ../../grammars DESTINATION fst_mt)
+endif()

@@ -10,11 +10,10 @@ import numpy as np
 from fst_mt.align import Alignments, read_alignments
 from fst_mt.errors import InputError, display_name
 from fst_mt.systems.model import Source
-from fst_mt.text import Sentence, check_same_length, read_sentences
+from fst_mt.text import Sentence, check_same_length, read_raw
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
-
 
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
@@ -43,7 +42,7 @@ class DevSet:
 
         if sources is None:
             sources = list(read_inputs(source, encoding=encoding, from_text=str))
-        texts = [(path, list(read_sentences(path, encoding, str))) for path in references]
+        texts = [(path, list(read_raw(path, encoding))) for path in references]
         check_same_length((source, sources), *texts)
         if not sources:
             raise InputError("there are no sentences to tune on", "Give a few hundred.", source)
@@ -72,7 +71,7 @@ class Corpus:
         languages: tuple[str | None, str | None] = (None, None),
     ) -> Self:
         """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings."""
-        sides = [(path, list(read_sentences(path, encoding, str))) for path in (source, target)]
+        sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
         alignments = None if align is None else read_alignments(align, encoding)
         check_same_length(
             *sides, *([(align, alignments)] if align and alignments is not None else [])
