@@ -1,7 +1,7 @@
 """What a lattice is made of, and the origin labels that carry all of it through OpenFst."""
 
-import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -52,55 +52,70 @@ class Arc(NamedTuple):
     @property
     def origin(self) -> str:
         """The arc's source position and scores as one symbol: `@3`, `@3^1;rules=0.22`, `@3-5`."""
-        origin = "@"
-        if self.token and self.token.begin >= 0:
-            _, begin, end, part = self.token
-            origin += f"{begin}" if end == begin + 1 else f"{begin}-{end}"
-            origin += f"^{part}" if part else ""
-        if self.scores == _NO_SCORES:
-            return origin
-        # Nine digits bring a 32-bit float back exactly.
-        named = zip(Scores._fields, self.scores, strict=True)
-        return origin + "".join(f";{name}={score:.9g}" for name, score in named if score)
+        origin = _write_position(self.token) + _write_scores(self.scores)
+        if self.token and self.token.word.startswith("@") and self.token.label == origin:
+            # An arc that reads what it writes would pass for an acceptor's, which has no origins.
+            return origin.replace("@", "@0", 1)
+        return origin
 
 
 _NO_SCORES = Scores()
+_NO_ORIGIN = (-1, -1, 0, _NO_SCORES)
 _ORIGIN = re.compile(r"@(?:(\d{1,9})(?:-(\d{1,9}))?(?:\^(\d{1,4}))?)?((?:;\w+=[^;]+)*)")
+_SCORE_NUMBERS = {name: number for number, name in enumerate(Scores._fields)}
+# Nine digits bring a 32-bit float back exactly.
+_SCORE_FORMATS = [f";{name}=%.9g" for name in Scores._fields]
+_MAX_SCORE = 1e30  # well inside a 32-bit float
+_ROUNDING = 1e-5  # other tools write weights with six digits
+_CACHED = 1 << 12  # the arcs of a lattice share few tokens, and often few scores
 
 
+@lru_cache(_CACHED)
+def _write_position(token: Token | None) -> str:
+    if not token or token.begin < 0:
+        return "@"
+    _, begin, end, part = token
+    position = f"@{begin}" if end == begin + 1 else f"@{begin}-{end}"
+    return f"{position}^{part}" if part else position
+
+
+@lru_cache(_CACHED)
+def _write_scores(scores: Scores) -> str:
+    return "".join([_SCORE_FORMATS[number] % score for number, score in enumerate(scores) if score])
+
+
+@lru_cache(_CACHED)
 def parse_origin(origin: str) -> tuple[int, int, int, Scores] | None:
     """The begin, end, part and scores in an `Arc.origin`, or None if this is not one."""
     found = _ORIGIN.fullmatch(origin)
     if not found:
         return None
-    scores = _NO_SCORES
-    if found[4]:
+    begin, end, part, named = found.groups()
+    values = list(_NO_SCORES)
+    for entry in named.split(";")[1:]:
+        name, _, value = entry.partition("=")
         try:
-            pairs = (entry.split("=") for entry in found[4][1:].split(";"))
-            scores = Scores(**{name: float(value) for name, value in pairs})
-        except (TypeError, ValueError):
+            values[_SCORE_NUMBERS[name]] = score = float(value)
+        except (KeyError, ValueError):
             return None
-        if not math.isfinite(sum(scores)):
+        if not abs(score) < _MAX_SCORE:
             return None
-    if found[1] is None:
-        return -1, -1, 0, scores
-    begin = int(found[1])
-    return begin, int(found[2] or begin + 1), int(found[3] or 0), scores
+    if begin is None:
+        return -1, -1, 0, Scores._make(values)
+    return int(begin), int(end or int(begin) + 1), int(part or 0), Scores._make(values)
 
 
 def make_arc(
     source: int, target: int, label: str | None, cost: float = 0.0, origin: str = ""
 ) -> Arc:
     """An arc as formats store it. Whatever `origin` does not explain of `cost` is input cost."""
-    begin, end, part, scores = parse_origin(origin) or (-1, -1, 0, _NO_SCORES)
-    rest = cost - scores.cost
-    if abs(rest) > _ROUNDING * max(1.0, abs(scores.cost)) or scores == _NO_SCORES:
+    begin, end, part, scores = parse_origin(origin) or _NO_ORIGIN
+    if scores == _NO_SCORES:
+        scores = Scores(cost) if cost else _NO_SCORES
+    elif not abs(rest := cost - scores.cost) <= _ROUNDING * max(1.0, sum(map(abs, scores[:-1]))):
         scores = scores._replace(input=scores.input + rest)
     if label is None:
         return Arc(source, target, None, scores)
     if part and label.endswith(f"^{part}"):
         return Arc(source, target, Token(label.rpartition("^")[0], begin, end, part), scores)
     return Arc(source, target, Token(label, begin, end), scores)
-
-
-_ROUNDING = 1e-5  # other tools write weights with six digits

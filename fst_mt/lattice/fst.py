@@ -4,33 +4,14 @@ A lattice's machine writes words and reads origins (`Arc.origin`). So it compose
 transducer over words, and each path still knows its source positions and its separate scores.
 """
 
-import re
-from collections.abc import Iterator
-
 import pynini
 
-from fst_mt.errors import InputError
-from fst_mt.lattice.arcs import Arc, make_arc, parse_origin
+from fst_mt.lattice.binary import write_machine
+from fst_mt.lattice.labels import EPSILON, symbol_of, word_of
 from fst_mt.lattice.lattice import Lattice
-from fst_mt.text import Sentence
-from fst_mt.text.tokens import as_token
+from fst_mt.lattice.machine import Machine, Symbols
 
-EPSILON = "<eps>"
-_LIKE_EPSILON = re.compile(r"\\*<eps>")
-
-
-def symbol_of(word: str | None) -> str:
-    """A word's name in a symbol table. The word `<eps>` takes a backslash to stay a word."""
-    if word is None:
-        return EPSILON
-    return "\\" + word if _LIKE_EPSILON.fullmatch(word) else word
-
-
-def word_of(symbol: str) -> str | None:
-    """The inverse of `symbol_of`."""
-    if symbol == EPSILON:
-        return None
-    return symbol[1:] if _LIKE_EPSILON.fullmatch(symbol) else as_token(symbol)
+__all__ = ["EPSILON", "FstBuilder", "from_fst", "symbol_of", "to_fst", "word_of"]
 
 
 class FstBuilder:
@@ -63,41 +44,26 @@ class FstBuilder:
 
 
 def to_fst(lattice: Lattice) -> pynini.Fst:
-    builder = FstBuilder(one_table=False)
-    for arc in lattice.arcs:
-        builder.add_arc(arc.source, arc.target, arc.origin, arc.token and arc.token.label, arc.cost)
-    return builder.finish(lattice.final_state)
+    return pynini.Fst.read_from_string(write_machine(lattice))
 
 
 def from_fst(fst: pynini.Fst, symbols: pynini.SymbolTableView | None = None) -> Lattice:
     """Weights of the log semiring are read as costs. A machine without states is a blank line."""
-    if fst.start() == pynini.NO_STATE_ID:
-        return Sentence("").acceptor()
+    arcs = [
+        (state, arc.nextstate, arc.ilabel, arc.olabel, float(arc.weight))
+        for state in fst.states()
+        for arc in fst.arcs(state)
+    ]
     finals = {state: float(fst.final(state)) for state in fst.states()}
-    return Lattice.from_arcs(_read_arcs(fst, symbols), finals, fst.start())
+    labels = {label for arc in arcs for label in arc[2:4]}
 
+    def used(table: pynini.SymbolTableView | None) -> Symbols | None:
+        return {label: table.find(label) for label in labels} if table else None
 
-def _read_arcs(fst: pynini.Fst, symbols: pynini.SymbolTableView | None) -> Iterator[Arc]:
-    words = fst.output_symbols() or symbols or fst.input_symbols()
-    inputs = fst.input_symbols()
-    arcs = [(state, arc) for state in fst.states() for arc in fst.arcs(state)]
-    origins = {arc.ilabel: inputs.find(arc.ilabel) for _, arc in arcs if inputs and arc.ilabel}
-    outputs = {arc.olabel: words.find(arc.olabel) if words else "" for _, arc in arcs if arc.olabel}
-    # An acceptor of words such as `@3` only looks as if it had origins.
-    if not all(map(parse_origin, origins.values())) or origins == outputs:
-        origins = {}
-    for label, symbol in outputs.items():
-        if not symbol:
-            raise InputError(
-                f"label {label} is not in the symbol table"
-                if words
-                else "the labels have no names",
-                "Give the machine's symbol table with --symbols.",
-            )
-    labels = {label: word_of(symbol) for label, symbol in outputs.items()}
-    for state, arc in arcs:
-        origin = origins.get(arc.ilabel, "")
-        yield make_arc(state, arc.nextstate, labels.get(arc.olabel), float(arc.weight), origin)
+    machine = Machine(
+        fst.start(), arcs, finals, used(fst.input_symbols()), used(fst.output_symbols())
+    )
+    return machine.lattice(used(symbols))
 
 
 def _new_table() -> pynini.SymbolTable:
