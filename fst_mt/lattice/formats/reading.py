@@ -62,14 +62,18 @@ def read_inputs(
     encoding: str | None = None,
     symbols: PathArgument | None = None,
     weights: Weights = "auto",
-    from_text: Callable[[str], Sentence] = Sentence,
-) -> Iterator[Lattice | Sentence]:
-    """`read_lattices` for a lattice file, and `read_sentences` for any other."""
+    from_text: Callable[[str], Sentence | str] = Sentence,
+) -> Iterator[Lattice | Sentence | str]:
+    """`read_lattices` for a lattice file, and `read_sentences` for any other.
+
+    With `from_text=str`, lines of plain text stay as they are, as with `read_raw`.
+    """
     with _opened(path, format, encoding, expected=False) as (found, source):
         if found:
             yield from _read(found, source, symbols, weights)
         else:
-            yield from _read_sentences(source, from_text)
+            for entry in _read_raw(source):
+                yield from_text(entry) if isinstance(entry, str) else entry
 
 
 def detect_format(path: PathArgument, encoding: str | None = None) -> str | None:
@@ -138,7 +142,7 @@ def _read(
     return _READERS[format](replace(source, symbols=table, weights=weights))
 
 
-def _read_sentences(source: Source, from_text: Callable[[str], Sentence]) -> Iterator[Sentence]:
+def _read_raw(source: Source) -> Iterator[str | Sentence]:
     head = []
     for line in source.lines:
         head.append(line)
@@ -147,4 +151,4 @@ def _read_sentences(source: Source, from_text: Callable[[str], Sentence]) -> Ite
     lines = chain(head, source.lines)
     if suffix(source.path) == ".conllu" or (head and _CONLLU_WORD.match(head[-1])):
         return _read_conllu(lines, source.path)
-    return map(from_text, lines)
+    return lines
