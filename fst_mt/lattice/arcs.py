@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from fst_mt._native import core
+
 
 class Token(NamedTuple):
     """A word, and the source words from `begin` up to `end` that it stands for."""
@@ -52,11 +54,7 @@ class Arc(NamedTuple):
     @property
     def origin(self) -> str:
         """The arc's source position and scores as one symbol: `@3`, `@3^1;rules=0.22`, `@3-5`."""
-        origin = _write_position(self.token) + _write_scores(self.scores)
-        if self.token and self.token.word.startswith("@") and self.token.label == origin:
-            # An arc that reads what it writes would pass for an acceptor's, which has no origins.
-            return origin.replace("@", "@0", 1)
-        return origin
+        return _write_position(self.token) + _write_scores(*self.scores)[0]
 
 
 _NO_SCORES = Scores()
@@ -67,21 +65,38 @@ _SCORE_NUMBERS = {name: number for number, name in enumerate(Scores._fields)}
 _SCORE_FORMATS = [f";{name}=%.9g" for name in Scores._fields]
 _MAX_SCORE = 1e30  # well inside a 32-bit float
 _ROUNDING = 1e-5  # other tools write weights with six digits
-_CACHED = 1 << 12  # the arcs of a lattice share few tokens, and often few scores
+_CACHED = 1 << 12  # the arcs of a lattice share few scores and origins
 
 
-@lru_cache(_CACHED)
-def _write_position(token: Token | None) -> str:
-    if not token or token.begin < 0:
+def stored_arcs(native: core.Lattice) -> list[tuple[int, int, int, str, float]]:
+    """Arcs as formats store them: source, target, token number (epsilon is -1), origin, cost.
+
+    Making no `Arc`s on the way saves much of the time that writing takes.
+    """
+    positions = [*map(_write_position, native.tokens()), _write_position(None)]
+    return [
+        (source, target, token, positions[token] + named, cost)
+        for source, target, token, scores, _ in native.arcs()
+        for named, cost in [_write_scores(*scores)]
+    ]
+
+
+def _write_position(token: tuple[str, int, int, int] | None) -> str:
+    if not token or token[1] < 0:
         return "@"
-    _, begin, end, part = token
+    word, begin, end, part = token
     position = f"@{begin}" if end == begin + 1 else f"@{begin}-{end}"
+    if word[:1] == "@" and re.split("[;^]", word)[0] == position:
+        # An arc that read what it writes would pass for an acceptor's, which has no origins.
+        position = position.replace("@", "@0")
     return f"{position}^{part}" if part else position
 
 
 @lru_cache(_CACHED)
-def _write_scores(scores: Scores) -> str:
-    return "".join([_SCORE_FORMATS[number] % score for number, score in enumerate(scores) if score])
+def _write_scores(*scores: float) -> tuple[str, float]:
+    """The scores' part of an origin, and their cost."""
+    named = [_SCORE_FORMATS[number] % score for number, score in enumerate(scores) if score]
+    return "".join(named), Scores(*scores).cost
 
 
 @lru_cache(_CACHED)

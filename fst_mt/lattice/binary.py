@@ -6,12 +6,12 @@ takes 3 µs to pass each arc to or from Python. This code streams, and checks wh
 
 import math
 import struct
-from collections.abc import Iterable
 from io import BufferedReader
 from typing import Any
 
 from fst_mt.errors import InputError
-from fst_mt.lattice.labels import EPSILON, symbol_of
+from fst_mt.lattice.arcs import stored_arcs
+from fst_mt.lattice.labels import EPSILON, OPENFST
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import NO_STATE, Machine, Symbols
 
@@ -30,23 +30,17 @@ _Body = tuple[list[tuple[int, int, int, int, float]], dict[int, float]]
 
 def write_machine(lattice: Lattice) -> bytes:
     """A tropical vector FST from origins to words, with both symbol tables."""
-    origins: dict[str, int] = {}
-    words: dict[str, int] = {}
-    labels = {
-        token: words.setdefault(token.label, len(words) + 1)
-        for token in dict.fromkeys(arc.token for arc in lattice.arcs)
-        if token
-    }
-    body = []
-    for leaving in lattice.arcs_from:
-        body.append(_STATE.pack(math.inf if leaving else 0.0, len(leaving)))
-        for arc in leaving:
-            _, target, token, scores, _ = arc
-            origin = origins.setdefault(arc.origin, len(origins) + 1)
-            body.append(_ARC.pack(origin, labels[token] if token else 0, scores.cost, target))
+    origins, words = {EPSILON: 0}, {EPSILON: 0}
+    labels = [words.setdefault(name, len(words)) for name in OPENFST.write_tokens(lattice)]
+    leaving: list[list[bytes]] = [[] for _ in range(lattice.num_states)]
+    for source, target, token, origin, cost in stored_arcs(lattice.native):
+        read = origins.setdefault(origin, len(origins))
+        leaving[source].append(_ARC.pack(read, labels[token], cost, target))
+    # Only the final state has no arcs.
+    body = [_STATE.pack(math.inf if arcs else 0.0, len(arcs)) + b"".join(arcs) for arcs in leaving]
     flags = _HAS_INPUTS | _HAS_OUTPUTS
     header = _HEADER.pack(_VERSION, flags, _EXPANDED_AND_MUTABLE, 0, lattice.num_states, 0)
-    tables = _write_symbols("origins", origins), _write_symbols("words", map(symbol_of, words))
+    tables = _write_symbols("origins", origins), _write_symbols("words", words)
     types = write_string("vector"), write_string("standard")
     return b"".join([FST_MAGIC, *types, header, *tables, *body])
 
@@ -56,10 +50,8 @@ def write_string(text: str) -> bytes:
     return INT32.pack(len(data)) + data
 
 
-def _write_symbols(name: str, symbols: Iterable[str]) -> bytes:
-    entries = [
-        write_string(symbol) + INT64.pack(label) for label, symbol in enumerate([EPSILON, *symbols])
-    ]
+def _write_symbols(name: str, labels: dict[str, int]) -> bytes:
+    entries = [write_string(symbol) + INT64.pack(label) for symbol, label in labels.items()]
     size = INT64.pack(len(entries))  # which is also the next free label
     return b"".join([SYMBOLS_MAGIC, write_string(name), size, size, *entries])
 

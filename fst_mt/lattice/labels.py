@@ -1,5 +1,6 @@
 """How words are spelt in formats that keep some names for epsilon."""
 
+from fst_mt.lattice.lattice import Lattice
 from fst_mt.text.tokens import as_token
 
 
@@ -17,6 +18,10 @@ class Spelling:
             return self._epsilons[0]
         return "\\" + word if word.lstrip("\\") in self._epsilons else word
 
+    def write_tokens(self, lattice: Lattice) -> list[str]:
+        """The name of each token by its number, which for epsilon is -1."""
+        return [*(self.write(token.label) for token in lattice.tokens), self.write(None)]
+
     def read(self, name: str) -> str | None:
         """The inverse of `write`. A name with spaces becomes one token."""
         if not name or name in self._epsilons:
@@ -25,5 +30,5 @@ class Spelling:
 
 
 EPSILON = "<eps>"
-_OPENFST = Spelling(EPSILON, "<epsilon>")
-symbol_of, word_of = _OPENFST.write, _OPENFST.read
+OPENFST = Spelling(EPSILON, "<epsilon>")
+symbol_of, word_of = OPENFST.write, OPENFST.read

@@ -211,5 +211,17 @@ class Lattice:
     def __contains__(self, words: str | Iterable[str]) -> bool:
         return self.find(words) is not None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.native.tokens(), self.native.arcs(), 0, self.final_state
+        return _from_pickle, (parts, self.sentence, self.grammars)
+
     def __repr__(self) -> str:
         return f"<Lattice of {self.num_states} states and {self.num_arcs} arcs>"
+
+
+def _from_pickle(
+    parts: tuple[Any, ...], sentence: Sentence | None, grammars: tuple[Sequence[Any], ...]
+) -> Lattice:
+    native = core.Lattice.from_arcs(*parts)
+    assert native is not None, "a lattice always has a path"
+    return Lattice(native, sentence, grammars)

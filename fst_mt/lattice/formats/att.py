@@ -8,9 +8,9 @@ import logging
 from collections.abc import Iterator
 
 from fst_mt.errors import InputError, display_name, located
-from fst_mt.lattice.arcs import parse_origin
+from fst_mt.lattice.arcs import parse_origin, stored_arcs
 from fst_mt.lattice.formats.source import Block, Source, blocks, is_index, is_number
-from fst_mt.lattice.labels import EPSILON, symbol_of
+from fst_mt.lattice.labels import EPSILON, OPENFST
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import NO_STATE, Machine
 
@@ -82,9 +82,9 @@ def _state(field: str) -> int:
 
 def write(lattice: Lattice, number: int) -> bytes:
     """Arcs always have five columns, so that no word can be taken for a cost."""
-    symbols = {token: symbol_of(token and token.label) for token in (*lattice.tokens, None)}
+    words = OPENFST.write_tokens(lattice)
     lines = [
-        f"{arc.source}\t{arc.target}\t{arc.origin}\t{symbols[arc.token]}\t{arc.scores.cost:.9g}\n"
-        for arc in lattice.arcs
+        f"{source}\t{target}\t{origin}\t{words[token]}\t{cost:.9g}\n"
+        for source, target, token, origin, cost in stored_arcs(lattice.native)
     ]
     return f"{''.join(lines)}{lattice.final_state}\t0\n\n".encode()

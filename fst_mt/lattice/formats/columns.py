@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Network(NamedTuple):
     """One for each arc, in a lattice that fst-mt wrote. Its scores are then probabilities."""
 
 
+@lru_cache(1 << 12)
 def write_probability(cost: float) -> str:
     return f"{math.exp(-max(-_MAX_COST, min(cost, _MAX_COST))):.9g}" if cost else "1.0"
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 
 from fst_mt.errors import InputError, display_name, located
-from fst_mt.lattice.arcs import parse_origin
+from fst_mt.lattice.arcs import parse_origin, stored_arcs
 from fst_mt.lattice.formats import columns
 from fst_mt.lattice.formats.columns import SPELLING, Network, write_probability
 from fst_mt.lattice.formats.source import Source
@@ -81,21 +81,13 @@ def _parse_numbers(text: str, word: str) -> tuple[list[float], int]:
 
 
 def write(lattice: Lattice, number: int) -> bytes:
-    if not lattice.arcs:
+    if not (arcs := stored_arcs(lattice.native)):
         return b"()\n"
-    words = {token: _escape(token and token.label) for token in (*lattice.tokens, None)}
-    written = [
-        "".join(
-            [
-                f"('{words[token]}',{write_probability(scores.cost)},{target - source}),"
-                for source, target, token, scores, _ in leaving
-            ]
-        )
-        for leaving in lattice.arcs_from[:-1]
+    words = [
+        name.replace("\\", "\\\\").replace("'", "\\'") for name in SPELLING.write_tokens(lattice)
     ]
-    origins = " ".join([arc.origin for arc in lattice.arcs])
-    return f"(({'),('.join(written)}),) #{_ORIGINS}{origins}\n".encode()
-
-
-def _escape(word: str | None) -> str:
-    return SPELLING.write(word).replace("\\", "\\\\").replace("'", "\\'")
+    leaving = [""] * lattice.final_state
+    for source, target, token, _, cost in arcs:
+        leaving[source] += f"('{words[token]}',{write_probability(cost)},{target - source}),"
+    origins = " ".join([origin for _, _, _, origin, _ in arcs])
+    return f"(({'),('.join(leaving)}),) #{_ORIGINS}{origins}\n".encode()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from fst_mt.errors import InputError, display_name, located
-from fst_mt.lattice.arcs import Arc, make_arc
+from fst_mt.lattice.arcs import Arc, make_arc, stored_arcs
 from fst_mt.lattice.formats.source import IMPOSSIBLE, Source, is_index
 from fst_mt.lattice.labels import Spelling
 from fst_mt.lattice.lattice import Lattice
@@ -25,6 +25,7 @@ _SCALES = {"a": "acscale", "l": "lmscale", "r": "prscale"}
 _FIELD = re.compile(
     r"""\s*+(\w++)=(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|((?:\\.|\S)*+))(?!\S)"""
 )
+_PLAIN_LINE = re.compile(r"""(?:\s*+\w++=[^\s"'\\]*+)*+\s*+""")  # most are, and split faster
 _ESCAPE = re.compile(r"((?:\\[0-3][0-7]{2})+)|\\(.)")
 _NEEDS_ESCAPE = re.compile(r"""^'|["\\]""")
 _EXAMPLE = "Write fields as in `J=0 S=0 E=1 W=word a=-12.5 l=-3.2`."
@@ -65,6 +66,9 @@ def read(source: Source) -> Iterator[Lattice]:
 
 def parse_fields(line: str, encoding: str | None = None) -> Fields:
     """A line's values by their short names; none for a comment, or the `.` that ends a lattice."""
+    if _PLAIN_LINE.fullmatch(line):
+        pairs = (entry.partition("=") for entry in line.split())
+        return {_SHORT_NAMES.get(name, name): value for name, _, value in pairs}
     fields, position, line = {}, 0, line.strip()
     while found := _FIELD.match(line, position):
         name, double_quoted, single_quoted, bare = found.groups()
@@ -183,15 +187,14 @@ def _number(fields: Fields, name: str, default: float) -> float:
 
 def write(lattice: Lattice, number: int) -> bytes:
     """Words are on links, and a link's whole score is its language model score."""
-    words = {
-        token: _NEEDS_ESCAPE.sub(r"\\\g<0>", _SPELLING.write(token and token.label))
-        for token in (*lattice.tokens, None)
-    }
+    words = [
+        _NEEDS_ESCAPE.sub(lambda found: "\\" + found[0], name)
+        for name in _SPELLING.write_tokens(lattice)
+    ]
     lines = [f"VERSION=1.0\nUTTERANCE={number}\nN={lattice.num_states} L={lattice.num_arcs}\n"]
     lines += [f"I={state}\n" for state in range(lattice.num_states)]
     lines += [
-        f"J={index} S={arc.source} E={arc.target} W={words[arc.token]} "
-        f"l={0.0 - arc.scores.cost:.9g} origin={arc.origin}\n"
-        for index, arc in enumerate(lattice.arcs)
+        f"J={link} S={source} E={target} W={words[token]} l={0.0 - cost:.9g} origin={origin}\n"
+        for link, (source, target, token, origin, cost) in enumerate(stored_arcs(lattice.native))
     ]
     return f"{''.join(lines)}\n".encode()
