@@ -18,6 +18,7 @@ _logger = logging.getLogger(__name__)
 _OPTIMIZERS = {"mira": mira.optimize, "mert": mert.optimize, "simplex": simplex.optimize}
 _SETBACK = 0.97  # of the best BLEU: below it, a step went where the pool knew too little
 _LEAST_GAIN = 0.02  # BLEU
+_LENGTH_NOISE = 0.4  # about two standard deviations of one sentence's length ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ class _Tuner:
             first,
             feature,
             charge / totals[feature],
-            self.settings.length_tolerance,
+            max(self.settings.length_tolerance, _LENGTH_NOISE / self.pool.sentences**0.5),
         ).weights
 
     def iterate(self, start: Weights) -> None:

@@ -18,7 +18,9 @@ def optimize(
 ) -> Weights:
     """The mean of the weights over the later half of the epochs."""
     scale = settings.sharpness / region.size
-    rates = region.direction(settings.learning_rate / region.units)
+    # As for any averaged gradient descent, the step that suits T updates goes with 1 / sqrt(T).
+    rate = settings.learning_rate * (1000 / pool.sentences) ** 0.5
+    rates = region.direction(rate / region.units)
     # The background starts at the size that it tends to, so the first updates are like the rest.
     repeats = 1 / (1 - settings.decay) / pool.sentences
     counts = pool.native.best_counts(region.center)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fst_mt.errors import InputError
+from fst_mt.settings import require
 
 _OPTIMIZERS = ("mira", "mert", "simplex")
 _POSITIVE = ("nbest", "patience", "max_step", "epochs", "learning_rate", "sharpness", "evaluations")
@@ -22,18 +22,18 @@ class TuningSettings:
     seed: int = 0
     patience: int = 3
     """Stop after so many iterations in a row without a better BLEU."""
-    max_step: float = 0.5
+    max_step: float = 0.3
     """How far one iteration may move the weights, as a fraction of their size."""
-    prior_sentences: int = 30
+    prior_sentences: int = 20
     """The starting weights count for as much as this many dev sentences."""
     length_tolerance: float = 0.02
-    """The first stage ends when the length ratio is this near to 1."""
+    """The first stage ends when the length ratio is this near to 1, or within sampling error."""
 
     epochs: int = 15
     """MIRA: passes over the dev set in each iteration."""
     learning_rate: float = 0.003
-    """MIRA: the cap C on an update, for features scaled to a deviation of 1."""
-    sharpness: float = 2.0
+    """MIRA: the cap C on an update, for features with a deviation of 1 and 1,000 sentences."""
+    sharpness: float = 5.0
     """MIRA: the size of the weights beside BLEU gains. More keeps hope and fear nearer the top."""
     decay: float = 0.99
     """MIRA: the part of the background corpus that is kept at each sentence."""
@@ -44,17 +44,11 @@ class TuningSettings:
     """Simplex: the most points that one search tries."""
 
     def __post_init__(self) -> None:
-        if self.optimizer not in _OPTIMIZERS:
-            raise InputError(
-                f"there is no optimizer {self.optimizer!r}", f"Use {', '.join(_OPTIMIZERS)}."
-            )
+        require(self.optimizer in _OPTIMIZERS, "optimizer", self.optimizer, ", ".join(_OPTIMIZERS))
         for name in _POSITIVE:
-            self._require(name, 0 < getattr(self, name) < math.inf, "above 0")
+            value = getattr(self, name)
+            require(0 < value < math.inf, name, value, "a number above 0")
         for name in _NOT_NEGATIVE:
-            self._require(name, 0 <= getattr(self, name) < math.inf, "of 0 or more")
-        self._require("decay", 0 <= self.decay < 1, "of 0 or more, and below 1")
-
-    def _require(self, name: str, holds: bool, expected: str) -> None:
-        if not holds:
-            problem = f"the tuning setting {name} is {getattr(self, name)}"
-            raise InputError(problem, f"Give a number {expected}.")
+            value = getattr(self, name)
+            require(0 <= value < math.inf, name, value, "a number from 0")
+        require(0 <= self.decay < 1, "decay", self.decay, "a number from 0, and below 1")

@@ -58,7 +58,7 @@ def test_the_length_is_set_first(dev, bonus):
     weights = np.array([bonus, *dev.ideal[1:]])
     *search, first = run(dev, weights, iterations=0).history
     assert abs(search[0].length_ratio - 1) > 0.2
-    assert first.length_ratio == pytest.approx(1, abs=0.02)
+    assert first.length_ratio == pytest.approx(1, abs=0.033)
     assert first.weights[1:].tolist() == weights[1:].tolist()
 
 
