@@ -27,7 +27,7 @@ class FstBuilder:
         self.outputs = self.inputs if one_table else _new_table()
 
     def add_state(self) -> int:
-        return self.fst.add_state()
+        return int(self.fst.add_state())
 
     def add_arc(
         self, source: int, target: int, read: str | None, write: str | None, cost: float = 0.0

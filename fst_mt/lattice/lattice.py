@@ -70,7 +70,7 @@ class Lattice:
         tokens: dict[Token, int] = {}
         rows = []
         for source, target, token, scores, rules in arcs:
-            if not (abs(scores.cost) < MAX_COST or scores.cost == math.inf):
+            if not (sum(map(abs, scores)) < MAX_COST or scores.cost == math.inf):
                 raise InputError(
                     f"an arc from state {source} has the cost {scores.cost}",
                     "Give it an ordinary number.",
@@ -142,7 +142,7 @@ class Lattice:
                 f"the lattice has over {MAX_LISTED_PATHS:,} paths, too many to list",
                 "Ask for the best few, as in paths(10), or loop over the lattice.",
             )
-        return list(islice(self, limit))
+        return list(islice(self, limit and max(limit, 0)))
 
     def best_path(self) -> Path:
         return next(iter(self))
@@ -155,8 +155,10 @@ class Lattice:
         """
         return paths.count_word_sequences(self) if distinct else paths.count_routes(self)
 
-    def find(self, words: str | Iterable[str]) -> Path | None:
+    def find(self, words: str | Path | Iterable[str]) -> Path | None:
         """The cheapest path with these words. `words in lattice` asks if there is one."""
+        if isinstance(words, Path):
+            words = words.words
         return paths.find_path(self, split_tokens(words) if isinstance(words, str) else list(words))
 
     def closest(self, alignment: Iterable[tuple[int, int]]) -> Path:
@@ -173,7 +175,8 @@ class Lattice:
         """
         if not (beam >= 0 and max_arcs >= 0):
             raise InputError("cannot prune to a negative size", "Give 0 for the best path alone.")
-        return Lattice(self.native.pruned(beam, max_arcs), self.sentence, self.grammars)
+        pruned = self.native.pruned(beam, int(min(max_arcs, self.num_arcs)))
+        return Lattice(pruned, self.sentence, self.grammars)
 
     def union(self, other: Lattice) -> Lattice:
         """The paths of both."""
@@ -208,7 +211,7 @@ class Lattice:
     def __iter__(self) -> Iterator[Path]:
         return paths.cheapest_paths(self)
 
-    def __contains__(self, words: str | Iterable[str]) -> bool:
+    def __contains__(self, words: str | Path | Iterable[str]) -> bool:
         return self.find(words) is not None
 
     def __reduce__(self) -> tuple[Any, ...]:
