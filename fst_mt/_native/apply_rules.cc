@@ -81,7 +81,7 @@ class Rewriter {
     known_ = FlatMap();
     lattice_.arrange(0, lattice_.final_state());
     if (lattice_.arcs.size() <= max_arcs) return true;
-    lattice_.prune(kInfinity, max_arcs, true);
+    lattice_.prune(kInfinity, max_arcs, first_new_history_);
     return false;
   }
 
@@ -106,6 +106,7 @@ class Rewriter {
   const RuleIndex& index_;
   Lattice& lattice_;
   const RuleOptions& options_;
+  const int32_t first_new_history_ = lattice_.histories.size();
   std::vector<Detour> detours_;
   std::vector<int32_t> tokens_;
   FlatMap known_, parts_;

@@ -141,6 +141,7 @@ void Lattice::locate_tokens() {
     if (token.begin < 0)
       std::tie(token.begin, token.end) =
           any_known ? span_before[arc.source] : std::pair(depth[arc.source], depth[arc.target]);
+    token.end = std::max(token.end, token.begin + 1);
     span_before[arc.target] = {token.begin, token.end};
     auto [entry, is_new] = numbers.emplace(token, located.size());
     if (is_new) located.push_back(token);
@@ -190,7 +191,7 @@ std::vector<int32_t> Lattice::rules_of(int32_t history) const {
   return rules;
 }
 
-void Lattice::prune(float beam, size_t max_arcs, bool keep_input) {
+void Lattice::prune(float beam, size_t max_arcs, std::optional<int32_t> first_new_history) {
   if (arcs.empty()) return;
   std::vector<float> before = costs_from_start(), after = costs_to_end();
   std::vector<int32_t> best_in(states(), -1), best_out(states(), -1);
@@ -210,12 +211,12 @@ void Lattice::prune(float beam, size_t max_arcs, bool keep_input) {
   size_t size = 0;
   auto keep = [&](int32_t index) { size += !std::exchange(kept[index], true); };
   for (int32_t index = best_out[0]; index >= 0; index = best_out[arcs[index].target]) keep(index);
-  if (keep_input) {
+  if (first_new_history) {
     // A rule's path has a history on its first arc only.
     std::vector<char> in_input(states());
     in_input[0] = true;
     for (int32_t index = 0; index < std::ssize(arcs); ++index) {
-      if (!in_input[arcs[index].source] || arcs[index].history != kNoHistory) continue;
+      if (!in_input[arcs[index].source] || arcs[index].history >= *first_new_history) continue;
       in_input[arcs[index].target] = true;
       keep(index);
     }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -92,8 +93,9 @@ struct Lattice {
   std::vector<int32_t> rules_of(int32_t history) const;
 
   // Keep the best path, then whole paths in order of cost while they are within `beam` of it and
-  // fit into `max_arcs`. With `keep_input`, arcs that no rule made all stay.
-  void prune(float beam, size_t max_arcs, bool keep_input = false);
+  // fit into `max_arcs`. With `first_new_history`, all arcs stay that were there before rules
+  // added that history and later ones.
+  void prune(float beam, size_t max_arcs, std::optional<int32_t> first_new_history = {});
 };
 
 }  // namespace fst_mt

@@ -36,6 +36,7 @@ bool Matcher::search(int32_t length, int64_t steps, const Visitor& visit) {
       return std::tuple(arc->source, arc->cost() + after[arc->target], arc);
     });
   }
+  if (!spans_from_.empty()) find_word_insides();
   bool complete = true;
   bounds_ = {0};
   for (int32_t state = 0; state < lattice_.final_state(); ++state) {
@@ -46,6 +47,15 @@ bool Matcher::search(int32_t length, int64_t steps, const Visitor& visit) {
     steps -= share - std::max<int64_t>(steps_left_, 0);
   }
   return complete;
+}
+
+void Matcher::find_word_insides() {
+  inside_word_.assign(lattice_.states(), false);
+  for (const Arc& arc : lattice_.arcs) {
+    // An epsilon leads from the start to the end, so no arc follows or precedes it.
+    for (const Arc& next : lattice_.arcs_from(arc.target))
+      inside_word_[arc.target] |= lattice_.tokens[arc.token].begin == lattice_.tokens[next.token].begin;
+  }
 }
 
 // Call `action` with each arc from `state` added to the path.
@@ -68,7 +78,7 @@ void Matcher::match_items(int32_t node, int32_t state) {
     int32_t position = lattice_.tokens[arc.token].begin;
     for (int32_t symbol : symbols_[arc.token])
       if (int32_t child = index_.trie.child(node, symbol); child >= 0) end_item(child);
-    if (position >= std::ssize(spans_from_)) return;
+    if (position >= std::ssize(spans_from_) || inside_word_[state]) return;
     for (auto [end, symbol] : spans_from_[position])
       if (int32_t child = index_.trie.child(node, symbol); child >= 0) extend_span(child, end);
   });
@@ -97,11 +107,13 @@ void Matcher::extend_gap(int32_t node, int32_t state) {
 
 // A span matches where its words stand together in their original order.
 void Matcher::extend_span(int32_t node, int32_t end) {
-  int32_t position = lattice_.tokens[path_.back()->token].end;
-  if (position == end) return end_item(node);
-  each_step(path_.back()->target, [&](const Arc& arc) {
+  int32_t state = path_.back()->target, last = path_.back()->token;
+  int32_t again = lattice_.tokens[last].begin, next = lattice_.tokens[last].end;
+  if (next > end) return;
+  if (next == end && !inside_word_[state]) return end_item(node);
+  each_step(state, [&](const Arc& arc) {
     const Token& token = lattice_.tokens[arc.token];
-    if (token.begin == position && !token.part) extend_span(node, end);
+    if ((token.begin == next || token.begin == again) && !token.part) extend_span(node, end);
   });
 }
 

@@ -52,6 +52,7 @@ class Matcher {
     int32_t end, symbol;
   };
 
+  void find_word_insides();
   void match_items(int32_t node, int32_t state);
   void end_item(int32_t node);
   void extend_gap(int32_t node, int32_t state);
@@ -67,6 +68,7 @@ class Matcher {
 
   std::vector<const Arc*> cheapest_first_, path_;
   std::vector<int32_t> bounds_;
+  std::vector<char> inside_word_;  // by state: between words that were made of one source word
   const Visitor* visit_ = nullptr;
   int32_t length_ = kAnyLength;
   int64_t steps_left_ = 0;

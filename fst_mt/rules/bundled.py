@@ -12,7 +12,7 @@ def bundled_grammars() -> dict[str, Path]:
 
 
 def find_grammar(name: PathArgument) -> PathArgument:
-    """`name` if there is such a file, or else the bundled grammar `fr-en` or `grammars/fr-en.rules`."""
+    """`name` if it is a file, or else the bundled grammar `fr-en` or `grammars/fr-en.rules`."""
     path = Path(name)
     if str(name) == "-" or (path.exists() and not path.is_dir()):
         return name

@@ -6,11 +6,23 @@ from itertools import islice
 
 from fst_mt.lattice import Lattice
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import Kind, input_spans, token_tags
+from fst_mt.rules.items import Item, Kind, input_spans, token_tags
 from fst_mt.rules.notation import format_item
 
 _SAMPLE = 200
 _SHOWN = 6
+_UNIVERSAL_TAGS = frozenset(
+    (
+        *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"),
+        *("PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"),
+    )
+)
+# What each kind is called, and how an input comes by it.
+_ANNOTATIONS = {
+    Kind.TAG: ("tags", "Give tagged input (CoNLL-U), or put words in double quotes."),
+    Kind.CHUNK: ("chunks", "Give CoNLL-U with trees, or with Chunk=B-NP in its last column."),
+    Kind.SUBTREE: ("subtrees", "Give CoNLL-U with dependency trees."),
+}
 
 _logger = logging.getLogger(__name__)
 
@@ -25,27 +37,41 @@ def check_tags(lattices: Iterable[Lattice], grammars: Sequence[Grammar]) -> Iter
         yield lattice
     if any(lattice.num_arcs for lattice in sample):
         for grammar in grammars:
-            _check(grammar, sample)
+            if grammar.compiled.kinds & _ANNOTATIONS.keys():
+                _check(grammar, sample)
     yield from remaining
 
 
 def _check(grammar: Grammar, sample: list[Lattice]) -> None:
     tags = {tag for one in sample for layer in token_tags(one, grammar.classes) for tag in layer}
-    offered = {Kind.TAG + tag for tag in tags}
-    offered |= {symbol for lattice in sample for _, _, symbol in input_spans(lattice)}
+    offered = {Item(Kind.TAG, tag) for tag in tags if tag}
+    offered |= {Item(Kind(name[0]), name[1:]) for one in sample for *_, name in input_spans(one)}
+    possible = offered | {Item(Kind.TAG, tag) for tag in _known_tag_sets(grammar, sample)}
     missing = {}
     for rule in grammar:
-        needed = [item for item in rule.items if item.kind not in (Kind.WORD, Kind.GAP)]
-        lacking = [item for item in needed if item.symbol not in offered]
+        needed = [item for item in rule.items if item.kind in _ANNOTATIONS]
+        lacking = [item for item in needed if item not in possible]
         if needed and not lacking:
             return
         missing.update(dict.fromkeys(lacking))
-    if not missing:
-        return
-    names = " ".join(map(format_item, islice(missing, _SHOWN)))
-    if offered:
-        plain = sorted(tag for tag in tags if tag and "=" not in tag)
-        cause = f"the input's tags are such as {' '.join(plain[:_SHOWN])}. Is it another tag set?"
+    # Without tags there is seldom a tree, so tags are the first thing to ask for.
+    kind = next(kind for kind in _ANNOTATIONS if any(item.kind is kind for item in missing))
+    noun, remedy = _ANNOTATIONS[kind]
+    if present := _some(sorted(offered, key=lambda item: ("=" in item.name, item)), kind):
+        cause = f"the input's {noun} are such as {present}. Does it use other names?"
     else:
-        cause = "the input has no tags. Give tagged input (CoNLL-U), or put words in double quotes."
-    _logger.warning("%s needs %s, but %s", grammar.name, names, cause)
+        cause = f"the input has no {noun}. {remedy}"
+    _logger.warning("%s needs %s, but %s", grammar.name, _some(missing, kind), cause)
+
+
+def _known_tag_sets(grammar: Grammar, sample: list[Lattice]) -> Iterator[str]:
+    """Tags that the input could have: a sentence without an adjective is no sign of a mistake."""
+    given = {tag for one in sample if one.sentence for tag in one.sentence.tags or ()} - {"_"}
+    if given and given <= _UNIVERSAL_TAGS:
+        yield from _UNIVERSAL_TAGS
+    if grammar.classes:
+        yield from (f"C{number}" for number in range(grammar.classes.count))
+
+
+def _some(items: Iterable[Item], kind: Kind) -> str:
+    return " ".join(islice((format_item(item) for item in items if item.kind is kind), _SHOWN))

@@ -19,7 +19,7 @@ from fst_mt.rules.index import RuleIndex
 from fst_mt.rules.items import Item, Kind, Move, input_spans, token_tags
 from fst_mt.rules.notation import parse_rule
 from fst_mt.rules.rule import Rule
-from fst_mt.settings import describe_settings, override
+from fst_mt.settings import describe_settings, override, require
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Sentence
 from fst_mt.text.files import PathArgument, open_text_output, read_lines
@@ -27,7 +27,7 @@ from fst_mt.text.files import PathArgument, open_text_output, read_lines
 if TYPE_CHECKING:
     import pynini
 
-_OPTIONS_LINE = re.compile(r"\s*#!(\s*\w+=[^#]*)(?:#.*)?")
+_OPTIONS_LINE = re.compile(r"\s*#!(\s*\w[^#]*)(?:#.*)?")
 _SPAN_KINDS = {Kind.CHUNK, Kind.SUBTREE}
 
 _logger = logging.getLogger(__name__)
@@ -44,6 +44,12 @@ class GrammarOptions:
     """Block a rule on an input where it matches more often than this. 0 blocks none."""
     max_arcs: int = 10_000
     """The most arcs that the rules may add to one lattice. Past it, the cheapest paths stay."""
+
+    def __post_init__(self) -> None:
+        for key in ("max_applications", "max_arcs"):
+            value = getattr(self, key)
+            holds = isinstance(value, int) and 0 <= value < 2**31
+            require(holds, key, value, "a whole number from 0")
 
 
 class Grammar(Sequence[Rule]):
@@ -63,7 +69,7 @@ class Grammar(Sequence[Rule]):
         if isinstance(rules, str):
             rules, written = _parse(rules.split("\n"), None)
         listed = tuple(rule if isinstance(rule, Rule) else Rule(rule) for rule in rules)
-        self._read_rules: Callable[[], Sequence[Rule]] = lambda: listed
+        self._read_rules: Callable[[], Iterable[Rule]] = lambda: listed
         self.options, self.classes, self.name = options or written, classes, name
         self._capped = False
 
@@ -98,12 +104,14 @@ class Grammar(Sequence[Rule]):
             return cls.read(path, classes=classes)
         grammar = cls((), _parse([next(read_lines(path), "")], path)[1], classes, str(path))
         grammar.compiled = RuleIndex.load(compiled)
-        grammar._read_rules = lambda: _parse(read_lines(path), path)[0]
+        grammar._read_rules = lambda: (
+            entry for entry in _entries(read_lines(path), path) if isinstance(entry, Rule)
+        )
         return grammar
 
     @cached_property
     def rules(self) -> Sequence[Rule]:
-        return self._read_rules()
+        return tuple(self._read_rules())
 
     @cached_property
     def compiled(self) -> RuleIndex:
@@ -116,7 +124,7 @@ class Grammar(Sequence[Rule]):
             *self._annotations(lattice),
             self.options.recursive,
             self.options.max_applications,
-            min(self.options.max_arcs, 2**31),
+            self.options.max_arcs,
             sum(map(len, lattice.grammars)),
         )
         if not complete and not self._capped:
@@ -156,10 +164,10 @@ class Grammar(Sequence[Rule]):
         other.classes = classes
         return other
 
-    def __add__(self, other: Iterable[Rule]) -> Grammar:
+    def __add__(self, other: Rule | str | Iterable[Rule | str]) -> Grammar:
         """Both, with the first one's options. A rule in both keeps its higher probability."""
         merged: dict[tuple[tuple[Item, ...], tuple[Move, ...]], Rule] = {}
-        for rule in (*self, *other):
+        for rule in (*self, *Grammar([other] if isinstance(other, Rule) else other)):
             known = merged.setdefault((rule.items, rule.order), rule)
             if rule.probability > known.probability:
                 merged[rule.items, rule.order] = rule
@@ -169,6 +177,8 @@ class Grammar(Sequence[Rule]):
     def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
         from fst_mt.rules.coverage import check_tags
 
+        if not isinstance(source, Sentence | Lattice):
+            return NotImplemented
         (lattice,) = check_tags([_as_lattice(source)], [self])
         return self.apply(lattice)
 
@@ -182,7 +192,8 @@ class Grammar(Sequence[Rule]):
         )
 
     def __iter__(self) -> Iterator[Rule]:
-        return iter(self.rules)
+        # Whoever needs only the first rules of a loaded grammar does not wait for the rest.
+        return iter(self.rules if "rules" in vars(self) else self._read_rules())
 
     def __len__(self) -> int:
         return len(self.compiled if "compiled" in vars(self) else self.rules)
@@ -213,14 +224,20 @@ def _as_lattice(source: Sentence | Lattice) -> Lattice:
 
 
 def _parse(lines: Iterable[str], path: PathArgument | None) -> tuple[list[Rule], GrammarOptions]:
-    rules, options = [], GrammarOptions()
+    entries = [GrammarOptions(), *_entries(lines, path)]
+    options = next(entry for entry in reversed(entries) if isinstance(entry, GrammarOptions))
+    return [entry for entry in entries if isinstance(entry, Rule)], options
+
+
+def _entries(lines: Iterable[str], path: PathArgument | None) -> Iterator[Rule | GrammarOptions]:
+    options = GrammarOptions()
     for number, line in enumerate(lines, 1):
         with located(path, number):
             if found := _OPTIONS_LINE.fullmatch(line):
-                options = override(options, found[1].split())
+                assignments = re.sub(r"\s*=\s*", "=", found[1]).replace(", ", " ").split()
+                yield (options := override(options, assignments))
             elif parsed := parse_rule(line):
-                rules.append(Rule.from_parts(*parsed))
-    return rules, options
+                yield Rule.from_parts(*parsed)
 
 
 def _checksum(path: Path) -> str:

@@ -12,7 +12,7 @@ from fst_mt.text import split_tokens
 MAX_ITEMS = 100
 
 _CLOSERS = {Kind.WORD: '"', Kind.TAG: "'", Kind.CHUNK: "]", Kind.SUBTREE: ">"}
-_BARE_TAG = r"""(?!->|\$\d|['*])(?:(?!->)[^\s"\[\]<>@\#^\\])+"""
+_BARE_TAG = r"""(?!->|\$\d|['*])(?:(?!->)[^\s"\[\]<>@\#^\\→])+"""
 _ENCLOSED = "|".join(
     rf"{re.escape(opener)}(?:\\\S|[^\s\\{re.escape(closer)}])+{re.escape(closer)}"
     for opener, closer in _CLOSERS.items()
@@ -21,12 +21,33 @@ _LEXEME = re.compile(
     rf"""(?P<arrow>->|→) | (?P<comment>\#.*) | @\s*(?P<probability>[^\s\#]*)
     | (?: (?P<enclosed>{_ENCLOSED}) | (?P<gap>\*) | \$(?P<number>\d{{1,9}})
         | (?P<tag>{_BARE_TAG}) )
-      (?:\^(?P<part>\d{{1,9}}))? (?=\s|$|->|[@\#])""",
+      (?:\^(?P<part>\d{{1,9}}))? (?=\s|$|->|[→@\#])""",
     re.VERBOSE | re.DOTALL,
 )
 _IS_BARE = re.compile(_BARE_TAG)
 _NEXT = re.compile(r"\S")
 _CURLY_QUOTES = "“”„«»‘’"
+
+# What people type by mistake. The caret goes where the pattern ends.
+_SLIPS = (
+    (r"(?==+>|[–—]>|>(\s|$))", "this is no arrow", "Write LEFT -> RIGHT."),
+    (r"""(?=(""|''|\[\]|<>)(\s|$))""", "this item is empty", r"The tag '' is written '\'\''."),
+    (
+        rf"""(?:{_ENCLOSED}|\*|\$\d+)(?:\^\d+)?(?=[^\s\d^])|{_BARE_TAG}(?=["\[<])""",
+        "a space is missing here",
+        "Put one between items, and a backslash before a quote inside an item.",
+    ),
+    (
+        rf"(?:{_ENCLOSED}|\$\d+|{_BARE_TAG})(?=\^)",
+        "this is no part of a word",
+        """Number the parts of a split word, as in "don't"^1.""",
+    ),
+    (
+        r"""(?:"[^\s"]*|\[[^\s\]]*|<[^\s>]*)(?=\s|$)""",
+        "the item is not closed",
+        'An item holds no space: write "ne" "pas" for two words.',
+    ),
+)
 
 
 class ParsedRule(NamedTuple):
@@ -51,6 +72,8 @@ def parse_rule(line: str) -> ParsedRule | None:
     left, arrow, right = lexemes[: arrows[0]], lexemes[arrows[0]], lexemes[arrows[0] + 1 :]
     if not left or not right:
         raise _error(arrow, "one side of the rule is empty", "Write LEFT -> RIGHT.")
+    if left[-1]["tag"] and left[-1]["tag"].endswith("-") and left[-1].end() == arrow.start():
+        raise _error_at(line, arrow.start() - 1, "this is no arrow", "Write LEFT -> RIGHT.")
     for side in (left, right):
         if len(side) > MAX_ITEMS:
             raise _error(side[MAX_ITEMS], f"a side has over {MAX_ITEMS} items", "Use a gap, *.")
@@ -88,10 +111,14 @@ def format_item(item: Item) -> str:
     kind, name = item
     if kind is Kind.GAP:
         return "*"
-    if kind is Kind.TAG and _IS_BARE.fullmatch(name) and name[0] not in _CURLY_QUOTES + "→":
+    if kind is Kind.TAG and _IS_BARE.fullmatch(name) and _is_plain(name):
         return name
     closer = _CLOSERS[kind]
     return kind + name.replace("\\", "\\\\").replace(closer, "\\" + closer) + closer
+
+
+def _is_plain(tag: str) -> bool:
+    return tag.isprintable() and tag[0] not in _CURLY_QUOTES
 
 
 def _scan(line: str) -> Iterator[re.Match[str]]:
@@ -102,15 +129,22 @@ def _scan(line: str) -> Iterator[re.Match[str]]:
         if start[0] in _CURLY_QUOTES:
             raise _error_at(line, column, "this is a curly quote", 'Use straight ones: "word".')
         if not lexeme:
-            remedy = (
-                'Write TAG, "word", [CHUNK], <subtree> or *, with spaces only between them; '
-                "put an odd tag in single quotes, and a backslash before a quote inside."
-            )
-            raise _error_at(line, column, "cannot read this item", remedy)
+            raise _unreadable(line, column)
         if lexeme["comment"]:
             return
         yield lexeme
         column = lexeme.end()
+
+
+def _unreadable(line: str, column: int) -> InputError:
+    for slip, problem, remedy in _SLIPS:
+        if found := re.compile(slip).match(line, column):
+            return _error_at(line, found.end(), problem, remedy)
+    remedy = (
+        'Write TAG, "word", [CHUNK], <subtree> or *; '
+        "put an odd tag in single quotes, and a backslash before a quote inside."
+    )
+    return _error_at(line, column, "cannot read this item", remedy)
 
 
 def _item(lexeme: re.Match[str]) -> Item:
@@ -133,6 +167,9 @@ def _resolve(items: tuple[Item, ...], right: list[re.Match[str]]) -> tuple[Move,
                 raise _error(lexeme, "there is no such item", f"Use $1 to ${len(items)}.")
         else:
             named = [index for index, item in enumerate(items) if item == _item(lexeme)]
+            if not named and re.fullmatch(r"[\d.,]*\d%?", lexeme[0]):
+                remedy = "Write @ 0.8 for a probability, or $2 for the second item."
+                raise _error(lexeme, "this number has no sign before it", remedy)
             if not named:
                 remedy = "Rules only move and split: use the items of the left side."
                 raise _error(lexeme, "this item is not on the left", remedy)
@@ -152,6 +189,8 @@ def _probability(lexeme: re.Match[str]) -> float:
             return probability
     except ValueError:
         pass
+    if re.fullmatch(r"0?,\d+", text := lexeme["probability"]):
+        raise _error(lexeme, "this has a decimal comma", f"Write @ {text.replace(',', '.')}.")
     raise _error(lexeme, "this is no probability", "Write a number above 0 and up to 1, as @ 0.8.")
 
 

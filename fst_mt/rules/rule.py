@@ -40,7 +40,7 @@ class Rule:
     ) -> Self:
         """For learners. Precondition: `order` has each item once, or each of its parts once."""
         rule = cls.__new__(cls)
-        vars(rule).update(items=tuple(items), order=tuple(order), probability=probability)
+        vars(rule).update(items=tuple(items), order=tuple(order), probability=float(probability))
         return rule
 
     @property

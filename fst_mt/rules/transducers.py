@@ -5,15 +5,15 @@ and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding". They are s
 read, drawn and tested against. `marker` and `offer` show the compiled grammar as OpenFst machines.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 from typing import NamedTuple
 
 import pynini
 
 from fst_mt.lattice import Lattice, Token
 from fst_mt.lattice.fst import FstBuilder
+from fst_mt.lattice.labels import symbol_of
 from fst_mt.models import WordClasses
 from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.index import RuleIndex
@@ -72,21 +72,29 @@ def find_rewrites(
                 for rest, end in runs(arc.target, longest - 1):
                     yield (arc.token, *rest), end
 
-    def fits(item: Item, run: _Tokens) -> bool:
+    # Between the words that a transducer made of one source word, no chunk or subtree ends.
+    inside_word = {
+        arc.target
+        for arc in lattice.arcs
+        for following in lattice.arcs_from[arc.target]
+        if arc.token and following.token and arc.token.begin == following.token.begin
+    }
+
+    def fits(item: Item, run: _Tokens, ends: set[int]) -> bool:
         if item == GAP or any(token.part for token in run):
             return item == GAP
         if item.is_one_word:
             return item.symbol in symbols[run[0]]
         begin, end = run[0].begin, run[-1].end
-        in_order = [token.begin for token in run] == list(range(begin, end))
-        return in_order and (begin, end, item.symbol) in spans
+        in_order = all(after.begin in (one.begin, one.end) for one, after in pairwise(run))
+        return in_order and (begin, end, item.symbol) in spans and not ends & inside_word
 
     def match(items: Sequence[Item], state: int) -> Iterator[tuple[_Tokens, ...]]:
         if not items:
             yield ()
             return
         for run, end in runs(state, 1 if items[0].is_one_word else lattice.num_states):
-            if fits(items[0], run):
+            if fits(items[0], run, {state, end}):
                 yield from ((run, *rest) for rest in match(items[1:], end))
 
     states = range(lattice.num_states)
@@ -96,17 +104,18 @@ def find_rewrites(
 
 
 def bind(rules: Iterable[Rule], lattice: Lattice) -> pynini.Fst:
-    """The transducer over words that copies those of `lattice`, or rewrites where a rule matches."""
+    """A transducer that copies the words of `lattice`, or rewrites them where a rule matches."""
     return _transducer(find_rewrites(rules, lattice), lattice.tokens, lambda token: token.label)
 
 
 def compose_in_order(sentence: Sentence, grammar: Grammar) -> Lattice:
     """`sentence @ grammar` by the definition: one composition for each length of match."""
     lattice = sentence.acceptor()
-    rewrites = find_rewrites(grammar, lattice, grammar.classes)
-    applications = Counter(id(rewrite.rule) for rewrite in rewrites)
-    limit = grammar.options.max_applications or len(rewrites)
-    rules = [rule for rule in grammar if applications[id(rule)] <= limit]
+    rules = list(grammar)
+    if limit := grammar.options.max_applications:
+        rules = [
+            one for one in rules if len(find_rewrites([one], lattice, grammar.classes)) <= limit
+        ]
     if not grammar.options.recursive:
         rewrites = find_rewrites(rules, lattice, grammar.classes)
         return _compose(lattice, [rewrite.without_context() for rewrite in rewrites])
@@ -136,19 +145,22 @@ def marker(index: RuleIndex) -> pynini.Fst:
     return builder.finish(done).arcsort("ilabel")
 
 
-def offer(sentence: Sentence, symbols: pynini.SymbolTableView) -> pynini.Fst:
+def offer(
+    sentence: Sentence, symbols: pynini.SymbolTableView, classes: WordClasses | None = None
+) -> pynini.Fst:
     """The input acceptor for a `marker` with these symbols: for each word an arc for itself, its
     tags and "any", and an arc across each chunk, subtree and possible gap."""
     lattice = sentence.acceptor()
     arcs = set(input_spans(lattice))
-    for at, (word, *tags) in enumerate(zip(sentence.words, *token_tags(lattice), strict=True)):
+    layers = token_tags(lattice, classes)
+    for at, (word, *tags) in enumerate(zip(sentence.words, *layers, strict=True)):
         names = (_ANY, Kind.WORD + word, *(Kind.TAG + tag for tag in tags))
         arcs.update((at, at + 1, name) for name in names)
         arcs.update((at, end, GAP.symbol) for end in range(at + 1, len(sentence) + 1))
     acceptor = pynini.Fst()
     acceptor.add_states(len(sentence) + 1)
     for begin, end, name in sorted(arcs):
-        if (label := symbols.find(name)) > 0:
+        if (label := symbols.find(symbol_of(name))) > 0:
             acceptor.add_arc(begin, pynini.Arc(label, label, 0, end))
     acceptor.set_start(0).set_final(len(sentence))
     return acceptor.set_input_symbols(symbols).set_output_symbols(symbols).arcsort("olabel")

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from fst_mt import Grammar, Sentence
+from fst_mt.models import WordClasses
+from fst_mt.rules.coverage import check_tags
+from fst_mt.text import Vocabulary
+
+PLAIN = Sentence("le chat")
+UNIVERSAL = Sentence("le chat", "DET NOUN")
+PARSED = Sentence("le chat", "DET NOUN", heads="2 0", relations="det root")
+
+
+@pytest.mark.parametrize(
+    ("sentence", "rules", "message"),
+    [
+        (PLAIN, "NOUN ADJ -> $2 $1", "needs NOUN ADJ, but the input has no tags"),
+        (PLAIN, "le chat -> $2 $1", "put words in double quotes"),
+        (UNIVERSAL, "NN JJ -> $2 $1", "needs NN JJ, but the input's tags are such as DET NOUN"),
+        (Sentence("so a", "ADV NN"), "ADV VERB -> $2 $1", "needs VERB, but the input's tags"),
+        (UNIVERSAL, "<obj> VERB -> $2 $1", "needs <obj>, but the input has no subtrees"),
+        (UNIVERSAL, "[NP] [VP] -> $2 $1", "needs [NP] [VP], but the input has no chunks"),
+        (PARSED, "<dobj> VERB -> $2 $1", "subtrees are such as <det> <root>"),
+    ],
+)
+def test_a_grammar_that_cannot_match_says_why(sentence, rules, message, caplog):
+    assert (sentence @ Grammar(rules)).count_paths() == 1
+    (warning,) = caplog.messages
+    assert message in warning
+
+
+@pytest.mark.parametrize(
+    ("sentence", "rules"),
+    [
+        (PLAIN, '"ne" * -> $2 $1'),
+        (Sentence(""), "NOUN ADJ -> $2 $1"),
+        (UNIVERSAL, "NOUN ADJ -> $2 $1"),
+        (UNIVERSAL, "<obj> VERB -> $2 $1\nNOUN DET -> $2 $1"),
+        (PARSED, "NOUN <det> -> $2 $1"),
+    ],
+)
+def test_merely_not_matching_is_no_mistake(sentence, rules, caplog):
+    assert (sentence @ Grammar(rules)).count_paths() == 1
+    assert not caplog.messages
+
+
+def test_classes_stand_in_for_tags(caplog):
+    classes = WordClasses(Vocabulary(["le", "chat"]), np.array([0, 1], np.int32), 3, 2)
+    assert "chat le" in PLAIN @ Grammar("C0 C1 -> C1 C0", classes=classes)
+    assert "chat le" not in PLAIN @ Grammar("C0 C2 -> C2 C0", classes=classes)
+    assert not caplog.messages
+
+
+def test_a_stream_is_passed_on_with_one_warning(caplog):
+    lattices = [PLAIN.acceptor() for _ in range(500)]
+    assert list(check_tags(lattices, [Grammar("A B -> B A")])) == lattices
+    assert len(caplog.messages) == 1

@@ -1,0 +1,182 @@
+"""The papers' examples, and the compiled grammar against the definition."""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import pynini
+import pytest
+
+from fst_mt import Grammar, Rule, Sentence
+from fst_mt.lattice import Token
+from fst_mt.models import WordClasses
+from fst_mt.rules import GrammarOptions, Item, Kind, Move
+from fst_mt.rules.items import GAP
+from fst_mt.rules.transducers import compose_in_order, offer
+from fst_mt.text import Vocabulary
+
+CLASSES = WordClasses(Vocabulary("abc"), np.array([0, 1, 0], np.int32), 2, 1)
+
+
+@pytest.fixture(
+    params=[lambda sentence, grammar: sentence @ grammar, compose_in_order],
+    ids=["compiled", "defined"],
+)
+def apply(request):
+    return request.param
+
+
+def test_figure_1_of_crego_and_yvon(apply):
+    grammar = Grammar(['"a" "b" -> "b" "a"', '"a" "b" "c" -> "c" "a" "b"'])
+    orders = {"".join(path.words) for path in apply(Sentence("a b c d"), grammar)}
+    assert orders == {"abcd", "cabd", "bacd", "cbad"}
+    once = apply(Sentence("a b c d"), grammar.with_options(recursive=False))
+    assert {"".join(path.words) for path in once} == {"abcd", "cabd", "bacd"}
+
+
+def test_figure_3_of_crego_and_yvon():
+    lattice = Sentence("don't want", "AUX V") @ Rule(""""don't" V -> "don't"^1 V "don't"^2""")
+    assert (lattice.num_states, lattice.num_arcs) == (5, 5)
+    assert [path.tokens for path in lattice] == [
+        (Token("don't", 0, 1), Token("want", 1, 2)),
+        (Token("don't", 0, 1, 1), Token("want", 1, 2), Token("don't", 0, 1, 2)),
+    ]
+
+
+def test_a_participle_crosses_an_object_of_nine_words(apply):
+    thing = "das sehr alte Buch seines Vaters über seltene Vögel"
+    tags = "PPER VAFIN ART ADV ADJA NN PPOSAT NN APPR ADJA NN VVPP $."
+    grammar = Grammar("VAFIN * VVPP -> VAFIN VVPP * @ 0.5")
+    lattice = apply(Sentence(f"er hat {thing} gelesen .", tags), grammar)
+    assert dict(lattice.paths()) == pytest.approx(
+        {f"er hat {thing} gelesen .": 0, f"er hat gelesen {thing} .": math.log(2)}
+    )
+
+
+def test_the_chinese_sentence_reaches_the_english_order(apply):
+    sentence = Sentence(
+        "Aozhou shi yu Beihan you bangjiao de shaoshu guojia zhiyi",
+        "NR VC P NR VE NN DEC JJ NN NN",
+        heads="2 0 5 3 7 5 9 9 10 2",
+        relations="top root prep pobj clause dobj rcmod amod nn attr",
+    )
+    grammar = Grammar("""
+        <rcmod> <amod> NN NN -> $4 $1 $2 $3
+        <clause> "de" <amod> NN -> "de"^1 <amod> NN "de"^2 <clause>
+        P NR VE NN -> VE NN P NR
+    """)
+    english = "Aozhou shi zhiyi de^1 shaoshu guojia de^2 you bangjiao yu Beihan"
+    assert english in apply(sentence, grammar)
+    assert set((sentence @ grammar).find(english).rules) == set(grammar)
+    for left_out in range(3):
+        assert english not in apply(sentence, grammar[:left_out] + grammar[left_out + 1 :])
+
+
+def test_a_rules_transducer_does_what_the_rule_does():
+    sentence = Sentence("la maison bleue et [x] <eps>", "DET NOUN ADJ CCONJ NOUN ADJ")
+    rule = Rule("NOUN ADJ -> ADJ NOUN @ 0.8")
+    by_transducer = sentence.acceptor() @ rule.transducer(sentence)
+    assert by_transducer.count_paths() == 4
+    assert dict(by_transducer.paths()) == pytest.approx(dict((sentence @ rule).paths()))
+
+
+def random_sentence(rng):
+    length = rng.choice([2, 3, 4, 5, 5, 5])
+    heads = [0] * length
+    attached = rng.sample(range(length), length)
+    for count, word in enumerate(attached[1:], 1):
+        heads[word] = rng.choice(attached[:count]) + 1
+    return Sentence(
+        rng.choices("abcd", k=length),
+        rng.choices(["N", "N", "V", "V", "_"], k=length),
+        heads=heads,
+        relations=rng.choices(["obj", "mod"], k=length),
+        chunks=rng.choices(["B-NP", "I-NP", "I-NP", "B-VP", "I-VP", "O"], k=length),
+    )
+
+
+NAMES = {
+    Kind.WORD: "abcd",
+    Kind.TAG: ["N", "V", "N", "V", "C0", "deprel=obj"],
+    Kind.GAP: [GAP.name],
+    Kind.CHUNK: ["NP", "VP"],
+    Kind.SUBTREE: ["obj", "mod"],
+}
+
+
+def random_rule(rng, kinds, split):
+    while True:
+        chosen = rng.choices(kinds, k=rng.choice([1, 2, 2, 2, 3, 3, 4]))
+        items = [Item(kind, rng.choice(NAMES[kind])) for kind in chosen]
+        order = [
+            Move(at, part)
+            for at, item in enumerate(items)
+            for part in ((1, 2) if split and item.is_one_word and rng.random() < 0.3 else (0,))
+        ]
+        rng.shuffle(order)
+        if order != [Move(at) for at in range(len(items))]:
+            return Rule(str(Rule.from_parts(items, order, rng.choice([1, 0.9, 0.5, 0.13]))))
+
+
+def weighted_paths(lattice):
+    """By tokens, so that equal words at different positions are told apart."""
+    costs = [{(): 0.0}] + [{} for _ in range(lattice.final_state)]
+    for arc in lattice.arcs:
+        for tokens, cost in costs[arc.source].items():
+            longer = (*tokens, arc.token)
+            costs[arc.target][longer] = min(
+                cost + arc.cost, costs[arc.target].get(longer, math.inf)
+            )
+    return costs[-1]
+
+
+KINDS = {
+    "words": [Kind.WORD],
+    "tags": [Kind.TAG],
+    "gaps": [Kind.TAG, Kind.TAG, Kind.GAP],
+    "chunks": [Kind.TAG, Kind.CHUNK],
+    "subtrees": [Kind.TAG, Kind.SUBTREE],
+    "all": list(Kind),
+}
+
+
+@pytest.mark.parametrize("recursive", [True, False])
+@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize("kinds", KINDS)
+def test_the_compiled_grammar_equals_the_definition(kinds, split, recursive):
+    rng, changed = random.Random(f"{kinds} {split} {recursive}"), 0
+    for _ in range(30):
+        rules = [random_rule(rng, KINDS[kinds], split) for _ in range(rng.randint(2, 6))]
+        options = GrammarOptions(recursive, rng.choice([0, 0, 1, 2]), max_arcs=10**6)
+        grammar, sentence = Grammar(rules, options, CLASSES), random_sentence(rng)
+        lattice = grammar.apply(sentence.acceptor())
+        expected = weighted_paths(compose_in_order(sentence, grammar))
+        assert weighted_paths(lattice) == pytest.approx(expected, abs=1e-5), (sentence, rules)
+        for path in lattice.paths(10):
+            assert path.cost == pytest.approx(sum(rule.cost for rule in path.rules), abs=1e-5)
+            assert len(path.rules) == sum(arc.scores.rules_applied for arc in path.arcs)
+        changed += len(expected) > 1
+    assert changed >= 5
+
+
+@pytest.mark.parametrize("kinds", KINDS)
+def test_openfst_finds_the_same_matches(kinds):
+    rng, total = random.Random(kinds), 0
+    for _ in range(40):
+        grammar = Grammar([random_rule(rng, KINDS[kinds], True) for _ in range(6)], classes=CLASSES)
+        sentence, marker = random_sentence(rng), grammar.transducer()
+        symbols = marker.input_symbols()
+        paths = pynini.compose(offer(sentence, symbols, CLASSES), marker).paths(
+            input_token_type=symbols, output_token_type=symbols
+        )
+        found = Counter()
+        for _, output, cost in paths.items():
+            labels = output.split()
+            (mark,) = (at for at, label in enumerate(labels) if label.startswith("rule:"))
+            rule = int(labels[mark].removeprefix("rule:"))
+            assert float(cost) == pytest.approx(grammar[rule].cost)
+            found[rule, labels[:mark].count("."), len(sentence) - labels[mark:].count(".")] += 1
+        assert found == Counter(map(tuple, grammar.matches(sentence).tolist()))
+        total += found.total()
+    assert total >= 20
