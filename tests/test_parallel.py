@@ -1,9 +1,12 @@
+import multiprocessing
+import os
 import threading
 from itertools import count
 
 import pytest
 
-from fst_mt.parallel import count_jobs, map_in_order
+from fst_mt import parallel
+from fst_mt.parallel import count_jobs, map_in_order, map_in_processes
 
 
 @pytest.mark.parametrize("jobs", [None, 1, 3])
@@ -41,3 +44,19 @@ def test_errors_reach_the_caller(jobs):
 def test_count_jobs():
     assert count_jobs(5) == 5
     assert count_jobs(None) >= 1
+
+
+def test_a_short_input_pays_for_no_processes():
+    assert set(map_in_processes(lambda _: os.getpid(), range(100), 2)) == {os.getpid()}
+
+
+def test_processes_keep_the_order_read_little_ahead_and_end(monkeypatch):
+    monkeypatch.setattr(parallel, "HEAD_START", 0)
+    items = count()
+    results = map_in_processes(lambda item: (item, os.getpid()), items, 2, batch_size=4)
+    numbers, processes = zip(*(next(results) for _ in range(50)), strict=True)
+    results.close()
+    assert numbers == tuple(range(50))
+    assert processes.count(os.getpid()) == 1
+    assert next(items) <= 50 + 20
+    assert not multiprocessing.active_children()
