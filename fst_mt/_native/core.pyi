@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -45,6 +45,8 @@ class Lattice:
     def tokens(self) -> list[_Token]: ...
     def words(self) -> list[str]: ...
     def arcs(self) -> list[_Arc]: ...
+    def only_reorders(self, words: Sequence[str]) -> bool: ...
+    def with_splits(self, splits: Sequence[tuple[int, Sequence[str], float]]) -> Lattice: ...
     def state_count(self) -> int: ...
     def arc_count(self) -> int: ...
     def length(self) -> int: ...
@@ -96,6 +98,65 @@ class NgramModel:
 
 def learn_word_classes(corpus: _Ragged, words: int, count: int, seed: int) -> NDArray[np.int32]: ...
 
+# Neural networks
+
+class Schedule:
+    def __init__(
+        self, epochs: int, rate: float, dropout: float, seed: int, after_epoch: Callable[[], object]
+    ) -> None: ...
+
+class WordFeatures:
+    def __init__(self, words: Vocabulary, rows: NDArray[Any], count: int) -> None: ...
+
+class Encoder:
+    def __init__(self, sizes: Sequence[int], weights: Sequence[NDArray[Any]]) -> None: ...
+
+class NextWordModel:
+    ROLES: int
+    def __init__(self, features: WordFeatures, encoder: Encoder, shapes: NDArray[Any]) -> None: ...
+    @staticmethod
+    def train(
+        features: WordFeatures,
+        rows: int,
+        sizes: Sequence[int],
+        sentences: _Ragged,
+        tag_rows: _Ragged,
+        orders: _Ragged,
+        schedule: Schedule,
+    ) -> list[NDArray[np.float32]]: ...
+    def lattice(
+        self,
+        rules: Lattice,
+        words: Sequence[str],
+        tag_rows: Sequence[int],
+        width: int,
+        margin: float,
+    ) -> Lattice: ...
+
+class JointModel:
+    def __init__(
+        self,
+        features: WordFeatures,
+        encoder: Encoder,
+        target_rows: NDArray[Any],
+        histories: NDArray[Any],
+        outputs: NDArray[Any],
+    ) -> None: ...
+    @staticmethod
+    def train(
+        features: WordFeatures,
+        rows: int,
+        sizes: Sequence[int],
+        sentences: _Ragged,
+        events: _Ragged,
+        class_rows: NDArray[Any],
+        schedule: Schedule,
+    ) -> list[NDArray[np.float32]]: ...
+
+def list_events(
+    source_lengths: NDArray[Any], targets: _Ragged, links: _Ragged
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...
+
 # Search
 
 MAX_NGRAM_FEATURES: int
@@ -128,6 +189,7 @@ class LogLinearModel:
         ngrams: Sequence[NgramFeature],
         estimates: NDArray[Any],
         weights: Sequence[float],
+        joint: tuple[JointModel, _Ragged] | None,
     ) -> None: ...
 
 class Decoding:

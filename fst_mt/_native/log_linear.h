@@ -1,6 +1,9 @@
 // The log-linear model: which features there are, where they stand in a vector, and their weights.
 #pragma once
 
+#include <optional>
+
+#include "joint_model.h"
 #include "ngram_model.h"
 #include "unit_table.h"
 
@@ -28,6 +31,7 @@ enum Feature {
   kWords = kArcScores,
   kUnits,
   kUnknown,
+  kJoint,
   kDistortion,
   kJumpCounts,  // one for each orientation but kMonotone
   kBackwardReordering = kJumpCounts + (kOrientations - 1),
@@ -40,6 +44,8 @@ struct LogLinearModel {
   std::vector<NgramFeature> ngrams;
   Array<float> estimates;  // for each unit, what each n-gram model gives it without context
   std::vector<float> weights;
+  std::optional<JointModel> joint;
+  Ragged<int32_t> events;  // for the joint model, by unit
 
   size_t ngram_feature(size_t model) const { return kBuiltIn + table.columns + model; }
   size_t size() const { return ngram_feature(ngrams.size()); }

@@ -50,7 +50,7 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice)
         WeightedSum sum{model.weights.data(), partial.score};
         score_arc(partial.step < 0 ? nullptr : steps_[partial.step].arc, arc, sum);
         int32_t step = steps_.size(), begin = partial.step < 0 ? token.begin : partial.begin;
-        steps_.push_back({&arc, partial.step});
+        steps_.push_back({&arc, partial.step, partial.step < 0 ? 0 : steps_[partial.step].index + 1});
         if (options.count)
           segments_.push_back(
               {source, arc.target, options.first, options.count, step, begin, token.end, sum.total});

@@ -54,6 +54,11 @@ class Options {
   const Option& operator[](int32_t index) const { return options_[index]; }
 
   std::vector<const Arc*> arcs_of(const Segment& segment) const;
+  int32_t token_at(const Segment& segment, int32_t index) const {
+    const Step* step = &steps_[segment.last_step];
+    while (step->index > index && step->previous >= 0) step = &steps_[step->previous];
+    return step->arc->token;
+  }
   std::span<const int32_t> target_of(const Option& option) const;
   std::span<const int32_t> tuples_of(const Option& option) const;
   std::string_view spelling(const Option& option, int32_t word) const;
@@ -80,7 +85,7 @@ class Options {
  private:
   struct Step {
     const Arc* arc;
-    int32_t previous;
+    int32_t previous, index;
   };
   struct Range {
     int32_t first, count;

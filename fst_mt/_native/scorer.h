@@ -9,10 +9,12 @@ namespace fst_mt {
 struct Context {
   std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
   int32_t begin = -1, end = 0;  // of the last segment
+  JointModel::History history{};
   int32_t unit = kCopy;         // the last one, if the table has reordering scores
 
   uint64_t hash(size_t models) const {
-    uint64_t hash = combine(pack(begin, end), unit);
+    uint64_t hash = combine(pack(begin, end), pack(unit, history[0]));
+    hash = combine(hash, pack(history[1], history[2]));
     for (size_t model = 0; model < models; ++model) hash = combine(hash, ngrams[model]);
     return hash;
   }
@@ -20,7 +22,9 @@ struct Context {
 
 class Scorer {
  public:
-  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {}
+  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {
+    if (model.joint) sources_ = model.joint->encode(options.lattice());
+  }
 
   Context start() const {
     Context context;
@@ -44,7 +48,7 @@ class Scorer {
       sink.add(kForwardReordering + kind, scores[2 * count * context.unit + count + kind]);
   }
 
-  // The dear part: the n-gram models. Moves `context` past the option.
+  // The dear part: the n-gram models and the joint model. Moves `context` past the option.
   template <class Sink>
   void advance(Context& context, const Segment& segment, const Option& option, Sink& sink) const {
     for (size_t index = 0; index < model_.ngrams.size(); ++index) {
@@ -54,6 +58,7 @@ class Scorer {
         sum += ngram.model.score(context.ngrams[index], ngram.number(symbol));
       sink.add(model_.ngram_feature(index), sum);
     }
+    if (model_.joint) sink.add(kJoint, score_joint(context.history, segment, option));
     context.begin = segment.begin;
     context.end = segment.end;
     if (model_.table.orientation_count) context.unit = option.unit;
@@ -66,8 +71,25 @@ class Scorer {
   }
 
  private:
+  float score_joint(JointModel::History& history, const Segment& segment, const Option& option) const {
+    const JointModel& joint = *model_.joint;
+    if (option.unit == kCopy) {
+      for (int32_t word : options_.target_of(option))
+        JointModel::push(history, word < 0 ? JointModel::kUnknownWord : joint.row_of(word));
+      return 0;
+    }
+    float sum = 0;
+    std::span<const int32_t> events = model_.events[option.unit];
+    for (size_t at = 0; at + 1 < events.size(); at += 2) {
+      size_t token = options_.token_at(segment, events[at]);
+      sum += joint.score(&sources_[token * joint.encoder.width()], history, joint.row_of(events[at + 1]));
+    }
+    return sum;
+  }
+
   const LogLinearModel& model_;
   const Options& options_;
+  std::vector<float> sources_;  // the joint model's vector for each token
 };
 
 }  // namespace fst_mt

@@ -73,13 +73,21 @@ class Bitext:
             _lexical_sums(target, self.link_targets, source[self.link_sources]),
         )
 
-    def links_within(self, source_begins: Indices, begins: Indices, ends: Indices) -> Ragged:
-        """For each target slice its links, as source, target, source... from the slices' starts."""
-        first, last = (np.searchsorted(self.link_targets, bound) for bound in (begins, ends))
-        pairs = np.column_stack([self.link_sources, self.link_targets]).ravel()
-        rows = Ragged.from_slices(pairs, 2 * first, 2 * last)
-        starts = np.repeat(np.column_stack([source_begins, begins]), last - first, axis=0)
-        return Ragged((rows.values - starts.ravel()).astype(np.int32), rows.offsets)
+    def links_within(
+        self, source: tuple[Indices, Indices], target: tuple[Indices, Indices]
+    ) -> Ragged:
+        """The links inside each pair of slices, which are given by their begins and ends.
+
+        A row is source, target, source... counted from the slices' begins and sorted by target.
+        """
+        first, last = (np.searchsorted(self.link_targets, bound) for bound in target)
+        links = Ragged.from_slices(np.arange(len(self.link_targets)), first, last).values
+        rows = np.repeat(np.arange(len(first)), last - first)
+        sources = self.link_sources[links] - source[0][rows]
+        targets = self.link_targets[links] - target[0][rows]
+        inside = (sources >= 0) & (sources < (source[1] - source[0])[rows])
+        counts = np.bincount(rows[inside], minlength=len(first))
+        return Ragged.from_lengths(np.column_stack([sources, targets])[inside].ravel(), 2 * counts)
 
 
 def tuple_ends(unfoldings: Unfoldings, source: Ragged, target: Ragged) -> tuple[Indices, Indices]:

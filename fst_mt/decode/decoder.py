@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from fst_mt._native import core
-from fst_mt.decode.features import BUILT_IN, NgramFeature
+from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Step, Translation
 from fst_mt.errors import InputError
@@ -34,12 +34,13 @@ class Decoder:
         table: UnitTable,
         ngrams: Sequence[NgramFeature],
         weights: Mapping[str, float],
+        joint: JointFeature | None = None,
         estimates: Floats | None = None,
     ) -> None:
         if len(ngrams) > core.MAX_NGRAM_FEATURES:
             problem = f"there are {len(ngrams)} n-gram models"
             raise InputError(problem, f"Use at most {core.MAX_NGRAM_FEATURES}.")
-        self.table, self.ngrams = table, tuple(ngrams)
+        self.table, self.ngrams, self.joint = table, tuple(ngrams), joint
         self.weights = {name: float(weight) for name, weight in weights.items()}
         names = (*BUILT_IN, *table.columns, *(ngram.name for ngram in ngrams))
         for name, weight in self.weights.items():
@@ -58,11 +59,13 @@ class Decoder:
             [ngram.native for ngram in ngrams],
             estimates,
             [self.weights.get(name, 0.0) for name in names],
+            (joint.model.native, joint.events) if joint else None,
         )
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
         """A decoder with these weights changed or added. It shares the tables."""
-        return type(self)(self.table, self.ngrams, {**self.weights, **weights}, self._estimates)
+        changed = {**self.weights, **weights}
+        return type(self)(self.table, self.ngrams, changed, self.joint, self._estimates)
 
     def decode(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Translation:
         return self.nbest(lattice, 1, beam)[0]
@@ -109,6 +112,8 @@ class Decoder:
         self.table.save(folder / "units")
         for ngram in self.ngrams:
             ngram.save(folder / ngram.name)
+        if self.joint:
+            self.joint.save(folder / "joint")
         names = np.array([ngram.name for ngram in self.ngrams], str)
         save_arrays(folder, {"estimates": self._estimates, "ngrams": names})
 
@@ -117,7 +122,8 @@ class Decoder:
         arrays = load_arrays(folder)
         with reading_model(folder):
             ngrams = [NgramFeature.load(folder / name) for name in arrays["ngrams"].tolist()]
-            decoder = cls(UnitTable.load(folder / "units"), ngrams, {}, arrays["estimates"])
+            joint = JointFeature.load(folder / "joint") if (folder / "joint").is_dir() else None
+            decoder = cls(UnitTable.load(folder / "units"), ngrams, {}, joint, arrays["estimates"])
         return decoder.with_weights(weights)
 
     def _search(

@@ -9,21 +9,26 @@ import numpy as np
 from fst_mt._native import core
 from fst_mt.lattice import Scores
 from fst_mt.models import NgramModel
+from fst_mt.models.joint import JointModel, list_events
 from fst_mt.storage import Floats, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged
 from fst_mt.units import UnitTable
 
 _ORIENTATIONS = ("monotone", "swap", "jump_forward", "jump_back")
 
+LEXICAL_REORDERING = tuple(
+    f"{side}_{kind}" for side in ("before", "after") for kind in _ORIENTATIONS
+)
+
 BUILT_IN = (
     *Scores._fields,
     "words",
     "units",
     "unknown",
+    "joint",
     "distortion",
     *_ORIENTATIONS[1:],
-    *(f"before_{kind}" for kind in _ORIENTATIONS),
-    *(f"after_{kind}" for kind in _ORIENTATIONS),
+    *LEXICAL_REORDERING,
 )
 """In the order of `Feature` in _native/log_linear.h; docs/systems.md says what each one is."""
 
@@ -63,3 +68,25 @@ class NgramFeature:
             over_tuples, unknown = arrays["details"].tolist()
             model = NgramModel.load(folder / "model")
             return cls(folder.name, model, bool(over_tuples), arrays["numbers"], unknown)
+
+
+@dataclass(frozen=True, eq=False)
+class JointFeature:
+    """The joint model, and what it scores in each unit of a table."""
+
+    model: JointModel
+    events: Ragged
+
+    @classmethod
+    def build(cls, model: JointModel, table: UnitTable) -> Self:
+        """Precondition: both have the same target vocabulary."""
+        return cls(model, list_events(table.source_lengths(), table.targets, table.links))
+
+    def save(self, folder: Path) -> None:
+        self.model.save(folder / "model")
+        save_arrays(folder, {"events": self.events.values, "offsets": self.events.offsets})
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        arrays = load_arrays(folder)
+        return cls(JointModel.load(folder / "model"), Ragged(arrays["events"], arrays["offsets"]))

@@ -4,6 +4,9 @@ A lattice's machine writes words and reads origins (`Arc.origin`). So it compose
 transducer over words, and each path still knows its source positions and its separate scores.
 """
 
+from collections.abc import Sequence
+from itertools import zip_longest
+
 import pynini
 
 from fst_mt.lattice.binary import write_machine
@@ -36,6 +39,16 @@ class FstBuilder:
         self.fst.add_states(max(0, max(source, target) + 1 - self.fst.num_states()))
         labels = self.inputs.add_symbol(symbol_of(read)), self.outputs.add_symbol(symbol_of(write))
         self.fst.add_arc(source, pynini.Arc(*labels, cost, target))
+
+    def add_path(
+        self, source: int, target: int, read: Sequence[str], write: Sequence[str], cost: float = 0.0
+    ) -> None:
+        """Add a chain of arcs through new states, with the cost on the first."""
+        pairs = list(zip_longest(read, write))
+        for step, labels in enumerate(pairs, 1):
+            following = self.add_state() if step < len(pairs) else target
+            self.add_arc(source, following, *labels, cost if step == 1 else 0)
+            source = following
 
     def finish(self, *finals: int) -> pynini.Fst:
         for state in finals:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -67,6 +67,11 @@ class WordClasses:
         except LookupError as error:
             remedy = "Copy the model again, or retrain it."
             raise ModelError("the word classes of the model are damaged", remedy) from error
+
+    def of(self, words: Iterable[str]) -> Ints:
+        """The number of each word's class."""
+        numbers = np.array(self.vocabulary.find(list(words)), np.intp)
+        return np.append(self.classes, np.int32(self.unknown_class))[numbers]
 
     def tag(self, sentence: Sentence) -> Sentence:
         """A copy of the sentence with the layer `class`."""

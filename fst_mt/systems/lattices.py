@@ -1,14 +1,16 @@
 """`LatticeBuilder`: how a model turns its input into the lattice that it decodes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count, takewhile
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from fst_mt.decode.decoder import DEFAULT_BEAM
 from fst_mt.lattice import Arc, Lattice
 from fst_mt.models import WordClasses
+from fst_mt.models.compounds import CompoundSplitter
+from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar
 from fst_mt.text import Sentence
 
@@ -17,12 +19,27 @@ MAX_PIECE = 200
 
 _SENTENCE_ENDS = frozenset(".!?。！？")
 
+_PARTS: dict[str, Callable[[Path], Any]] = {
+    "classes": WordClasses.load,
+    "next_word": NextWordModel.load,
+    "compounds": CompoundSplitter.load,
+}
+
+
+def order_beam(beam: int) -> tuple[int, float]:
+    """The width and margin of the next-word lattice that suit a search with this beam."""
+    import os
+
+    return int(os.environ.get("W", 20)), float(os.environ.get("M", 6))
+
 
 @dataclass(frozen=True, eq=False)
 class LatticeBuilder:
     learned: Grammar
     added: tuple[Grammar, ...] = ()
     """The user's grammars. They come first, so learned rules also apply to their paths."""
+    next_word: NextWordModel | None = None
+    compounds: CompoundSplitter | None = None
 
     @property
     def classes(self) -> WordClasses | None:
@@ -39,21 +56,27 @@ class LatticeBuilder:
             return self._in_pieces(sentence, beam)
         for grammar in filter(None, self.grammars):
             lattice = grammar.apply(lattice)
-        return lattice
+        if self.next_word and sentence:
+            lattice = self.next_word.lattice(lattice, *order_beam(beam))
+        return self.compounds.apply(lattice) if self.compounds else lattice
 
     def save(self, folder: Path) -> None:
         self.learned.save(folder / "learned.rules")
         for number, grammar in enumerate(self.added, 1):
             grammar.save(folder / f"added-{number}.rules")
-        if self.classes:
-            self.classes.save(folder / "classes")
+        for name in _PARTS:
+            if part := getattr(self, name):
+                part.save(folder / name)
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        classes = WordClasses.load(folder / "classes") if (folder / "classes").is_dir() else None
+        classes, next_word, compounds = (
+            load(folder / name) if (folder / name).is_dir() else None
+            for name, load in _PARTS.items()
+        )
         paths = takewhile(Path.exists, (folder / f"added-{number}.rules" for number in count(1)))
         added = tuple(Grammar.load(path, classes) for path in paths)
-        return cls(Grammar.load(folder / "learned.rules", classes), added)
+        return cls(Grammar.load(folder / "learned.rules", classes), added, next_word, compounds)
 
     def _in_pieces(self, sentence: Sentence, beam: int) -> Lattice:
         arcs, state = [], 0
@@ -70,7 +93,11 @@ class LatticeBuilder:
 def _plain_sentence(lattice: Lattice) -> Sentence | None:
     """The sentence, if the lattice is just its acceptor."""
     sentence = lattice.sentence
-    if sentence and lattice.num_arcs == len(sentence) and lattice.native.words() == list(sentence):
+    if (
+        sentence
+        and lattice.num_arcs == len(sentence)
+        and lattice.native.only_reorders(sentence.words)
+    ):
         return sentence
     return None
 

@@ -2,18 +2,25 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, wraps
 from typing import TypeVar
 
+import numpy as np
+
 from fst_mt.align import Alignments, Bitext, Unfoldings, align_words, unfold_corpus
-from fst_mt.decode import NgramFeature
+from fst_mt.decode import Decoder, NgramFeature
+from fst_mt.decode.features import JointFeature
 from fst_mt.models import NgramModel, WordClasses
+from fst_mt.models.compounds import CompoundSplitter
+from fst_mt.models.joint import JointModel
+from fst_mt.models.network import WordFeatures
+from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
 from fst_mt.systems.corpus import Corpus
 from fst_mt.systems.settings import Settings
-from fst_mt.text import Vocabulary
+from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 
 Result = TypeVar("Result")
@@ -49,9 +56,10 @@ class Stages:
         seed: int = 0,
         jobs: int | None = None,
         classes: WordClasses | None = None,
+        language_models: Sequence[NgramModel] = (),
     ) -> None:
         self.corpus, self.settings, self.seed, self.jobs = corpus, settings, seed, jobs
-        self.given_classes = classes
+        self.given_classes, self.language_models = classes, language_models
         self.seconds: dict[str, float] = {}
         self.source_words, self.source = Vocabulary.encode(one.words for one in corpus.source)
         self.target_words, self.target = Vocabulary.encode(one.words for one in corpus.target)
@@ -102,3 +110,67 @@ class Stages:
         order = self.settings.target_order
         model = NgramModel.estimate(self.target, self.target_words, order, "target model")
         return NgramFeature("target_lm", model)
+
+    @stage("Target word classes")
+    def target_classes(self) -> WordClasses:
+        return WordClasses.learn(
+            self.target, self.target_words, self.settings.fine_classes, self.seed
+        )
+
+    @stage("Class n-gram model")
+    def class_lm(self) -> NgramFeature:
+        classes, order = self.target_classes, self.settings.class_order
+        model = NgramModel.estimate(
+            self.target.map(classes.classes), classes.count, order, "class model"
+        )
+        return NgramFeature("class_lm", model, False, classes.classes, classes.unknown_class)
+
+    @stage("Finer source classes")
+    def word_features(self) -> WordFeatures:
+        fine = WordClasses.learn(
+            self.source, self.source_words, self.settings.fine_classes, self.seed
+        )
+        return WordFeatures.learn(self.source, self.source_words, [self.source_classes, fine])
+
+    @stage("Next-word model")
+    def next_word(self) -> NextWordModel:
+        places = self.unfoldings.orders
+        orders = Ragged(places.values[0::2].copy(), places.offsets // 2)
+        settings = self.settings.next_word
+        return NextWordModel.train(
+            self.corpus.source, orders, self.word_features, settings, self.seed
+        )
+
+    @stage("Joint model")
+    def joint_model(self) -> JointModel:
+        return JointModel.train(
+            self.source,
+            self.tuples.bitext,
+            self.unfoldings.orders.values[0::2],
+            self.word_features,
+            self.target_classes,
+            self.settings.joint,
+            self.seed,
+        )
+
+    @stage("Compounds")
+    def compounds(self) -> CompoundSplitter:
+        return CompoundSplitter.learn(self.source, self.source_words, self.settings.compounds)
+
+    def decoder(
+        self,
+        table: UnitTable,
+        ngrams: Sequence[NgramFeature],
+        weights: Mapping[str, float],
+        joint: JointFeature | None = None,
+    ) -> Decoder:
+        """A decoder that also has the user's language models."""
+        words = list(table.target_words) if self.language_models else []
+        extra = [
+            NgramFeature(
+                f"extra_lm_{n}", model, False, np.array(model.vocabulary.find(words), np.int32)
+            )
+            for n, model in enumerate(self.language_models, 1)
+        ]
+        shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
+        return Decoder(table, [*ngrams, *extra], {**weights, **shares}, joint)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.lattice import Lattice
-from fst_mt.models import WordClasses
+from fst_mt.models import NgramModel, WordClasses
 from fst_mt.parallel import map_in_order
 from fst_mt.progress import track
 from fst_mt.rules import Grammar
@@ -37,12 +37,14 @@ def train(
     settings: Settings | Iterable[str] = (),
     grammars: Sequence[Grammar] = (),
     classes: WordClasses | None = None,
+    language_models: Sequence[NgramModel] = (),
     seed: int = 0,
     jobs: int | None = None,
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
-    `grammars` are applied beside the learned rules; `classes` replace the induced source classes.
+    `grammars` are applied beside the learned rules; `classes` replace the induced source classes;
+    `language_models` are further features beside the one estimated from the corpus.
     The result depends on `seed`, and not on `jobs`.
     """
     if not isinstance(settings, Settings):
@@ -57,7 +59,7 @@ def train(
     _logger.info("Training the %s system on %d pairs", system, len(corpus))
     model = Model(
         system,
-        *find_recipe(system).build(Stages(corpus, settings, seed, jobs, classes)),
+        *find_recipe(system).build(Stages(corpus, settings, seed, jobs, classes, language_models)),
         settings.beam,
         corpus.source_codec,
         corpus.target_codec,

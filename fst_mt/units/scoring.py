@@ -24,8 +24,11 @@ class Slices(NamedTuple):
         """A number for each slice of `values`, the same for equal ones."""
         return core.number_slices(values, self.begins, self.ends).astype(np.int64)
 
+    def take(self, which: Indices) -> "Slices":
+        return Slices(self.begins[which], self.ends[which])
+
     def rows(self, values: NDArray[Any], which: Indices) -> Ragged:
-        return Ragged.from_slices(values, self.begins[which], self.ends[which])
+        return Ragged.from_slices(values, *self.take(which))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,7 @@ def build_table(
         (bitext.source_words, source.rows(bitext.source.values, chosen)),
         (bitext.target_words, target.rows(bitext.target.values, chosen)),
         {name: values[kept] for name, values in scores.items()},
-        bitext.links_within(source.begins[chosen], target.begins[chosen], target.ends[chosen]),
+        bitext.links_within(source.take(chosen), target.take(chosen)),
         occurrences.tuples[1].rows(occurrences.tuples[0], chosen) if occurrences.tuples else None,
         orientations,
     )

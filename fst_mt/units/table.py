@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.align import Link
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Vocabulary, split_tokens
 
 
@@ -90,6 +90,20 @@ class UnitTable:
             if (node := self.native.child(node, number)) < 0:
                 return []
         return list(self._units_at(node, tuple(labels)))
+
+    def source_lengths(self) -> Ints:
+        """How many source words each unit has."""
+        slots = self.arrays["trie"].reshape(-1, 3)
+        edges = slots[slots[:, 2] >= 0]
+        parents = np.zeros(len(edges) + 1, np.int32)
+        parents[edges[:, 2]] = edges[:, 0]
+        first_unit = self.arrays["first_unit"]
+        nodes = np.repeat(np.arange(len(first_unit) - 1), np.diff(first_unit))
+        lengths = np.zeros(len(nodes), np.int32)
+        while nodes.any():
+            lengths += nodes > 0
+            nodes = parents[nodes]
+        return lengths
 
     def links_of(self, unit: int) -> list[Link]:
         row = self.links[unit]

@@ -29,11 +29,13 @@ void bind_decoder(nb::module_& module) {
 
   nb::class_<LogLinearModel>(module, "LogLinearModel")
       .def("__init__", [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
-                          Array<float> estimates, std::vector<float> weights) {
-        LogLinearModel model{table, ngrams, estimates, weights};
+                          Array<float> estimates, std::vector<float> weights,
+                          std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
+        LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
+        if (joint) std::tie(model.joint, model.events) = *joint;
         if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size()) throw DamagedTable();
         new (self) LogLinearModel(std::move(model));
-      });
+      }, "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
 
   nb::class_<Decoding>(module, "Decoding")
       .def(

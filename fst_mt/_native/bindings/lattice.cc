@@ -3,6 +3,8 @@
 #include <nanobind/stl/optional.h>
 
 #include "bindings/casters.h"
+#include "order_lattice.h"
+#include "splits.h"
 
 namespace fst_mt {
 namespace {
@@ -53,6 +55,8 @@ void bind_lattice(nb::module_& module) {
                                  self.rules_of(arc.history));
              return arcs;
            })
+      .def("only_reorders", &only_reorders)
+      .def("with_splits", &with_splits, ReleaseGil())
       .def("state_count", &Lattice::states)
       .def("arc_count", [](const Lattice& self) { return self.arcs.size(); })
       .def("length", [](const Lattice& self) { return self.depths().back(); })

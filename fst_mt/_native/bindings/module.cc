@@ -7,6 +7,7 @@ void bind_vocabulary(nb::module_&);
 void bind_trie(nb::module_&);
 void bind_lattice(nb::module_&);
 void bind_rules(nb::module_&);
+void bind_networks(nb::module_&);
 void bind_decoder(nb::module_&);
 
 void bind_ngram_model(nb::module_&);
@@ -34,6 +35,7 @@ NB_MODULE(core, module) {
   bind_trie(module);
   bind_lattice(module);
   bind_rules(module);
+  bind_networks(module);
   bind_decoder(module);
 
   bind_ngram_model(module);

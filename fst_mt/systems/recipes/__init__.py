@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fst_mt.decode import Decoder
 from fst_mt.errors import InputError
 from fst_mt.systems.lattices import LatticeBuilder
-from fst_mt.systems.recipes import ngram
+from fst_mt.systems.recipes import default, ngram
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
@@ -18,6 +18,7 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
+    "default": Recipe(default.SETTINGS, default.build),
     "ngram": Recipe(ngram.SETTINGS, ngram.build),
 }
 

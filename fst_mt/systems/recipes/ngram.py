@@ -32,4 +32,4 @@ WEIGHTS = {
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
     builder = LatticeBuilder(stages.grammar)
-    return builder, Decoder(stages.tuple_table, [stages.tuple_lm, stages.target_lm], WEIGHTS)
+    return builder, stages.decoder(stages.tuple_table, [stages.tuple_lm, stages.target_lm], WEIGHTS)

@@ -1,0 +1,137 @@
+"""Compound splitting, after Koehn and Knight, "Empirical Methods for Compound Splitting": a word
+that is unknown or rare may also be read as known words with short fillers between or after them.
+
+The fillers and their costs are learned, so no language is built in. One known word and a filler
+is an unseen inflection, and in Chinese the parts are shorter words.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from heapq import nsmallest
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from fst_mt.lattice import Lattice
+from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.text import Ragged, Vocabulary
+
+if TYPE_CHECKING:
+    import pynini
+
+_MIN_PART_BYTES = 3  # three Latin letters, or one Chinese character
+_MAX_WORD = 50
+_MAX_FILLER = 2
+_FILLERS = 8
+_LEARNED_FROM = 3000  # words
+
+
+@dataclass(frozen=True)
+class CompoundSettings:
+    enabled: bool = True
+    max_count: int = 1
+    """Split a word that was seen in training no more often than this."""
+    splits: int = 2
+    """How many ways to split a word the lattice gets."""
+
+
+class Split(NamedTuple):
+    cost: float
+    parts: tuple[str, ...]
+    fillers: tuple[str, ...]
+    """What follows each part."""
+
+
+class CompoundSplitter:
+    def __init__(self, words: Vocabulary, arrays: Arrays) -> None:
+        self.words, self.arrays = words, arrays
+        self._counts = arrays["counts"].data
+        self._total, self._max_count, self._limit = arrays["numbers"].tolist()
+        self.fillers: Mapping[str, float] = dict(
+            zip(arrays["fillers"].tolist(), arrays["filler_costs"].tolist(), strict=True)
+        )
+        self.splits = lru_cache(10_000)(self._splits)
+        """The cheapest ways to split a word."""
+
+    @classmethod
+    def learn(cls, corpus: Ragged, words: Vocabulary, settings: CompoundSettings) -> Self:
+        """Split rare words with any filler at a flat cost, and count the fillers that they use."""
+        counts = np.bincount(corpus.values, minlength=len(words))
+        arrays: Arrays = {
+            "counts": counts,
+            "numbers": np.array([len(corpus.values), settings.max_count, settings.splits]),
+            "fillers": np.array([""]),
+            "filler_costs": np.zeros(1),
+        }
+        rough, used = cls(words, arrays), Counter([""])
+        for number in np.argsort(counts, kind="stable")[:_LEARNED_FROM].tolist():
+            word = words[number]
+            pieces = (word[at : at + size] for at in range(len(word)) for size in (1, _MAX_FILLER))
+            rough.fillers = {"": 0.0} | {piece: 2.0 * len(piece.encode()) for piece in pieces}
+            for split in rough.splits(word)[:1]:
+                used.update(split.fillers)
+        fillers = [(one, n) for one, n in used.most_common(_FILLERS + 1) if n > 2 or not one]
+        arrays["fillers"] = np.array([filler for filler, _ in fillers])
+        arrays["filler_costs"] = np.log(fillers[0][1] / np.array([count for _, count in fillers]))
+        return cls(words, arrays)
+
+    def apply(self, lattice: Lattice) -> Lattice:
+        """Add a path beside each arc of a rare word, at the cost `compounds`."""
+        words = lattice.native.words()
+        alternatives = [
+            (token, split.parts, split.cost)
+            for token, number in enumerate(self.words.find(words))
+            if number < 0 or self._counts[number] <= self._max_count
+            for split in self.splits(words[token])
+        ]
+        if not alternatives:
+            return lattice
+        return Lattice(lattice.native.with_splits(alternatives), lattice.sentence, lattice.grammars)
+
+    def transducer(self, words: Iterable[str]) -> "pynini.Fst":
+        """The splitter bound to these words: it keeps each, or writes its parts."""
+        from fst_mt.lattice.fst import FstBuilder
+
+        builder = FstBuilder()
+        for word in dict.fromkeys(words):
+            builder.add_arc(0, 0, word, word)
+            number = self.words.find([word])[0]
+            is_rare = number < 0 or self._counts[number] <= self._max_count
+            for cost, parts, _ in self.splits(word) if is_rare else ():
+                builder.add_path(0, 0, [word], parts, cost)
+        return builder.finish(0)
+
+    def save(self, folder: Path) -> None:
+        self.words.save(folder / "words")
+        save_arrays(folder, self.arrays)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading_model(folder):
+            return cls(Vocabulary.load(folder / "words"), load_arrays(folder))
+
+    def _splits(self, word: str) -> list[Split]:
+        """A part costs its unigram log probability, so fewer and commoner parts are better."""
+        if len(word) > _MAX_WORD or not word.replace("-", "").isalpha():
+            return []
+        best: dict[int, list[Split]] = {0: [Split(0.0, (), ())]}
+        for begin in range(len(word)):
+            if begin not in best:
+                continue
+            heads = nsmallest(self._limit, best[begin])
+            parts = [word[begin:end] for end in range(begin + 1, len(word) + 1)]
+            for part, number in zip(parts, self.words.find(parts), strict=True):
+                if number < 0 or part == word or len(part.encode()) < _MIN_PART_BYTES:
+                    continue
+                end, cost = begin + len(part), math.log(self._total / self._counts[number])
+                fillers = {word[end : end + size] for size in range(_MAX_FILLER + 1)}
+                for head, filler in product(heads, fillers & self.fillers.keys()):
+                    total = head.cost + cost + self.fillers[filler]
+                    split = Split(total, (*head.parts, part), (*head.fillers, filler))
+                    best.setdefault(end + len(filler), []).append(split)
+        return nsmallest(self._limit, best.get(len(word), []))

@@ -1,0 +1,45 @@
+"""The best that fst-mt can do: tuple sequences over a lattice of the next-word model and rules."""
+
+from fst_mt.decode import Decoder
+from fst_mt.decode.features import LEXICAL_REORDERING, JointFeature
+from fst_mt.rules.learn import RuleSettings
+from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.systems.recipes import ngram
+from fst_mt.systems.settings import Settings
+from fst_mt.systems.stages import Stages
+from fst_mt.units import TupleSettings
+
+SETTINGS = Settings(
+    rules=RuleSettings(gaps="none", threshold=0.2, min_count=2, smoothing=2.0),
+    tuples=TupleSettings(sequence_words=5, lexical_reordering=True),
+)
+
+WEIGHTS = {
+    **{name: weight for name, weight in ngram.WEIGHTS.items() if name != "rules_applied"},
+    "tuple_lm": 0.3,
+    "tuples": 0.0,
+    "next_word": -0.5,
+    "rules": -1.0,
+    "compounds": -0.05,
+    "unknown": -3.0,
+}
+
+
+def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+    settings, weights = stages.settings, dict(WEIGHTS)
+    builder = LatticeBuilder(
+        stages.grammar,
+        next_word=stages.next_word if settings.next_word.enabled else None,
+        compounds=stages.compounds if settings.compounds.enabled else None,
+    )
+    ngrams = [stages.tuple_lm, stages.target_lm]
+    if settings.class_order:
+        ngrams.append(stages.class_lm)
+        weights["class_lm"] = 0.1
+    if settings.tuples.lexical_reordering:
+        weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
+    joint = None
+    if settings.joint.enabled:
+        joint = JointFeature.build(stages.joint_model, stages.tuple_table)
+        weights["joint"] = 0.4
+    return builder, stages.decoder(stages.tuple_table, ngrams, weights, joint)
