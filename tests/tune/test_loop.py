@@ -62,6 +62,13 @@ def test_the_length_is_set_first(dev, bonus):
     assert first.weights[1:].tolist() == weights[1:].tolist()
 
 
+def test_a_length_within_the_noise_of_a_small_dev_set_is_left_alone(make_task):
+    task = make_task(10)
+    task.references[0] = [task.references[0][0] + " more" * 20]
+    search, _ = run(task, task.ideal, iterations=0).history
+    assert abs(search.length_ratio - 1) > TuningSettings().length_tolerance
+
+
 def test_a_length_out_of_reach_is_given_up(make_task):
     task = make_task(20)
     task.references = [[f"{text} {text}"] for [text] in task.references]
