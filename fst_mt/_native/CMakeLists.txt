@@ -9,7 +9,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc bindings/*.cc)
-nanobind_add_module(core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+nanobind_add_module(core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(core PRIVATE .)
 target_compile_options(core PRIVATE -Wall -Wextra $<$<BOOL:${FST_MT_WERROR}>:-Werror>)
 

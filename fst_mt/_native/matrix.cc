@@ -25,7 +25,7 @@ typedef float Vector __attribute__((vector_size(kWidth * sizeof(float)), aligned
 }
 
 // A block of the product that fits into registers.
-template <size_t kRows, size_t kColumns>
+template <size_t kRows, size_t kColumns = 2>
 [[gnu::always_inline]] inline void add_block(Strided<float> c, Strided<const float> a,
                                              Strided<const float> b, size_t inner) {
   Vector sums[kRows][kColumns] = {};
@@ -54,17 +54,22 @@ template <size_t kRows, size_t kColumns>
 
 VECTORISED void add_product(Strided<float> c, Strided<const float> a, Strided<const float> b,
                             size_t rows, size_t inner, size_t columns) noexcept {
-  for (size_t row = 0; row < rows;) {
-    Strided<const float> left{a.data + row * a.row_step, a.row_step, a.column_step};
-    float* out = c.data + row * c.row_step;
-    if (row + 4 <= rows) {
-      for (size_t at = 0; at < columns; at += 2 * kWidth)
-        add_block<4, 2>({out + at, c.row_step}, left, {b.data + at, b.row_step}, inner);
-      row += 4;
-    } else {
-      for (size_t at = 0; at < columns; at += kLanes)
-        add_block<1, kVectors>({out + at, c.row_step}, left, {b.data + at, b.row_step}, inner);
-      row += 1;
+  // A panel of b stays in the cache while all rows pass it.
+  for (size_t column = 0; column < columns; column += 2 * kWidth) {
+    for (size_t row = 0; row < rows;) {
+      Strided<float> out{c.data + row * c.row_step + column, c.row_step};
+      Strided<const float> left{a.data + row * a.row_step, a.row_step, a.column_step};
+      Strided<const float> right{b.data + column, b.row_step};
+      // Blocks of even height: one of few rows would leave the multipliers waiting.
+      size_t left_over = rows - row, blocks = (left_over + 5) / 6;
+      size_t height = (left_over + blocks - 1) / blocks;
+      if (height == 6) add_block<6>(out, left, right, inner);
+      else if (height == 5) add_block<5>(out, left, right, inner);
+      else if (height == 4) add_block<4>(out, left, right, inner);
+      else if (height == 3) add_block<3>(out, left, right, inner);
+      else if (height == 2) add_block<2>(out, left, right, inner);
+      else add_block<1>(out, left, right, inner);
+      row += height;
     }
   }
 }

@@ -6,66 +6,71 @@
 
 namespace fst_mt {
 
+constexpr float kFirstEstimate = 0.75f;  // as for a unit's first symbol, in NgramFeature.estimates
+
 Options::Options(const LogLinearModel& model, const Lattice& lattice)
     : model_(model), lattice_(lattice) {
   std::vector<int32_t> words;
   for (const Token& token : lattice.tokens) words.push_back(model.table.source_word(token));
 
-  // A lattice spells the same words on many paths, so each step of the trie is taken only once.
+  if (model.joint) sources_ = model.joint->encode(lattice);
+
+  // A lattice has the same tokens on many paths, so each step of the trie is taken only once.
   struct Prefix {
-    int32_t node;
+    int32_t node, tokens, length;
     Range options;
   };
-  std::vector<Prefix> prefixes;
+  std::vector<Prefix> prefixes{{Trie::kRoot, 0, 0, {}}};
   FlatMap known(lattice.arcs.size());
-  auto follow = [&](int32_t node, int32_t token) {
-    int32_t name = node == Trie::kRoot ? -1 - token : words[token];
-    auto [number, is_new] = known.insert(pack(node, name), prefixes.size());
-    if (is_new) {
-      int32_t child = words[token] < 0 ? -1 : model.table.trie.child(node, words[token]);
-      Range options = child < 0 ? Range{0, 0} : options_at(child);
-      if (node == Trie::kRoot && !options.count) options = copy_of(token);
-      prefixes.push_back({child, options});
-    }
-    return prefixes[number];
+  auto follow = [&](int32_t number, int32_t token) {
+    auto [longer, is_new] = known.insert(pack(number, token), prefixes.size());
+    if (!is_new) return longer;
+    Prefix prefix = prefixes[number];
+    int32_t word = token == kEpsilon ? -1 : words[token], first = tokens_.size();
+    int32_t node = word < 0 ? -1 : model.table.trie.child(prefix.node, word);
+    for (int32_t at = 0; at < prefix.length; ++at) tokens_.push_back(tokens_[prefix.tokens + at]);
+    tokens_.push_back(token);
+    Range options = node < 0 ? Range{} : options_at(node, first);
+    if (number == 0 && !options.count) options = copy_of(first);
+    prefixes.push_back({node, first, prefix.length + 1, options});
+    return longer;
   };
 
   struct Partial {
-    int32_t node, state, step, begin;
+    int32_t prefix, state, step, begin;
     float score;
   };
   std::vector<Partial> open;
   const Token nothing{"", 0, 0};
   for (int32_t source = 0; source < lattice.final_state(); ++source) {
-    open.push_back({Trie::kRoot, source, -1, 0, 0});
+    open.push_back({0, source, -1, 0, 0});
     while (!open.empty()) {
       Partial partial = open.back();
       open.pop_back();
       for (const Arc& arc : lattice.arcs_from(partial.state)) {
-        if (partial.step >= 0 && words[arc.token] < 0) continue;
-        bool is_empty = arc.token == kEpsilon;
-        auto [node, options] = is_empty ? Prefix{-1, copy_of(kEpsilon)} : follow(partial.node, arc.token);
+        int32_t number = follow(partial.prefix, arc.token);
+        auto [node, tokens, length, options] = prefixes[number];
         if (node < 0 && !options.count) continue;
-        const Token& token = is_empty ? nothing : lattice.tokens[arc.token];
+        const Token& token = arc.token == kEpsilon ? nothing : lattice.tokens[arc.token];
         WeightedSum sum{model.weights.data(), partial.score};
         score_arc(partial.step < 0 ? nullptr : steps_[partial.step].arc, arc, sum);
         int32_t step = steps_.size(), begin = partial.step < 0 ? token.begin : partial.begin;
-        steps_.push_back({&arc, partial.step, partial.step < 0 ? 0 : steps_[partial.step].index + 1});
+        steps_.push_back({&arc, partial.step});
         if (options.count)
           segments_.push_back(
               {source, arc.target, options.first, options.count, step, begin, token.end, sum.total});
-        if (node >= 0) open.push_back({node, arc.target, step, begin, sum.total});
+        if (node >= 0) open.push_back({number, arc.target, step, begin, sum.total});
       }
     }
   }
 }
 
-Options::Range Options::options_at(int32_t node) {
+Options::Range Options::options_at(int32_t node, int32_t tokens) {
   int32_t first = options_.size();
   size_t models = model_.ngrams.size();
   const auto& first_unit = model_.table.first_unit;
   for (int64_t unit = first_unit[node]; unit < first_unit[node + 1]; ++unit) {
-    Option option{static_cast<int32_t>(unit), 0, 0};
+    Option option{static_cast<int32_t>(unit), 0, 0, tokens};
     WeightedSum sum{model_.weights.data()};
     score_option(option, sum);
     option.score = sum.total;
@@ -81,8 +86,9 @@ Options::Range Options::options_at(int32_t node) {
   return {first, static_cast<int32_t>(options_.size()) - first};
 }
 
-Options::Range Options::copy_of(int32_t token) {
-  Option option{kCopy, 0, 0, token};
+Options::Range Options::copy_of(int32_t tokens) {
+  Option option{kCopy, 0, 0, tokens};
+  int32_t token = tokens_[tokens];
   if (token != kEpsilon) option.copied_word = model_.table.target_words.find(lattice_.tokens[token].word);
   WeightedSum sum{model_.weights.data()};
   score_option(option, sum);
@@ -91,7 +97,7 @@ Options::Range Options::copy_of(int32_t token) {
   for (const NgramFeature& ngram : model_.ngrams) {
     NgramModel::State state = NgramModel::kEmpty;
     for (int32_t symbol : ngram.over_tuples ? tuples_of(option) : target_of(option))
-      sum.add(feature, ngram.model.score(state, ngram.number(symbol)));
+      sum.add(feature, kFirstEstimate * ngram.model.score(state, ngram.number(symbol)));
     ++feature;
   }
   option.estimate = sum.total;
@@ -108,7 +114,7 @@ std::vector<const Arc*> Options::arcs_of(const Segment& segment) const {
 }
 
 std::string_view Options::spelling(const Option& option, int32_t word) const {
-  if (option.unit == kCopy) return lattice_.tokens[option.copied_token].word;
+  if (option.unit == kCopy) return lattice_.tokens[tokens_[option.tokens]].word;
   return model_.table.target_words[word];
 }
 

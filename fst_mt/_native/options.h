@@ -14,7 +14,8 @@ struct Option {
   int32_t unit;    // or kCopy
   float score;     // of the features that need no context
   float estimate;  // that, with a guess at the others
-  int32_t copied_token = -1, copied_word = -1;  // the latter in the target vocabulary, or -1
+  int32_t tokens;  // where its source tokens begin in Options::tokens_
+  int32_t copied_word = -1;  // in the target vocabulary, or -1
 };
 
 // A path of the lattice that is the source side of some units.
@@ -54,24 +55,22 @@ class Options {
   const Option& operator[](int32_t index) const { return options_[index]; }
 
   std::vector<const Arc*> arcs_of(const Segment& segment) const;
-  int32_t token_at(const Segment& segment, int32_t index) const {
-    const Step* step = &steps_[segment.last_step];
-    while (step->index > index && step->previous >= 0) step = &steps_[step->previous];
-    return step->arc->token;
-  }
   std::span<const int32_t> target_of(const Option& option) const;
   std::span<const int32_t> tuples_of(const Option& option) const;
   std::string_view spelling(const Option& option, int32_t word) const;
 
   template <class Sink>
   void score_option(const Option& option, Sink& sink) const {
-    if (option.unit == kCopy && option.copied_token == kEpsilon) return;
+    if (option.unit == kCopy && tokens_[option.tokens] == kEpsilon) return;
     sink.add(kUnits, 1);
     sink.add(kWords, target_of(option).size());
     if (option.unit == kCopy) return sink.add(kUnknown, 1);
     size_t feature = kBuiltIn;
     for (float value : model_.table.scores_of(option.unit)) sink.add(feature++, value);
   }
+
+  // Advances `history`. Precondition: the model has a joint model.
+  float score_joint(const Option& option, JointModel::History& history) const;
 
   // An arc inside a segment, after `previous` or as its first.
   template <class Sink>
@@ -85,33 +84,51 @@ class Options {
  private:
   struct Step {
     const Arc* arc;
-    int32_t previous, index;
+    int32_t previous;
   };
   struct Range {
     int32_t first, count;
   };
 
-  Range options_at(int32_t node);
-  Range copy_of(int32_t token);
+  Range options_at(int32_t node, int32_t tokens);
+  Range copy_of(int32_t tokens);
 
   const LogLinearModel& model_;
   const Lattice& lattice_;
   std::vector<Option> options_;
   std::vector<Segment> segments_;
   std::vector<Step> steps_;
+  std::vector<int32_t> tokens_;  // source sides, one after another
+  std::vector<float> sources_;             // the joint model's vector for each token
 };
 
 inline std::span<const int32_t> Options::target_of(const Option& option) const {
   if (option.unit != kCopy) return model_.table.targets[option.unit];
   // Of the parts of an unknown word, only the first is copied.
-  if (option.copied_token == kEpsilon || lattice_.tokens[option.copied_token].part > 1) return {};
+  if (tokens_[option.tokens] == kEpsilon || lattice_.tokens[tokens_[option.tokens]].part > 1) return {};
   return {&option.copied_word, 1};
 }
 
 inline std::span<const int32_t> Options::tuples_of(const Option& option) const {
   static constexpr int32_t unknown[] = {-1};
   if (option.unit != kCopy) return model_.table.tuples[option.unit];
-  return {unknown, option.copied_token == kEpsilon ? 0u : 1u};
+  return {unknown, tokens_[option.tokens] == kEpsilon ? 0u : 1u};
+}
+
+inline float Options::score_joint(const Option& option, JointModel::History& history) const {
+  const JointModel& joint = *model_.joint;
+  if (option.unit == kCopy) {
+    for (int32_t word : target_of(option))
+      JointModel::push(history, word < 0 ? JointModel::kUnknownWord : joint.row_of(word));
+    return 0;
+  }
+  float sum = 0;
+  std::span<const int32_t> events = model_.events[option.unit];
+  for (size_t at = 0; at + 1 < events.size(); at += 2) {
+    size_t source = tokens_.at(size_t{0} + option.tokens + events[at]) * joint.encoder.width();
+    sum += joint.score(&sources_.at(source), history, joint.row_of(events[at + 1]));
+  }
+  return sum;
 }
 
 }  // namespace fst_mt

@@ -22,9 +22,7 @@ struct Context {
 
 class Scorer {
  public:
-  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {
-    if (model.joint) sources_ = model.joint->encode(options.lattice());
-  }
+  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {}
 
   Context start() const {
     Context context;
@@ -58,7 +56,7 @@ class Scorer {
         sum += ngram.model.score(context.ngrams[index], ngram.number(symbol));
       sink.add(model_.ngram_feature(index), sum);
     }
-    if (model_.joint) sink.add(kJoint, score_joint(context.history, segment, option));
+    if (model_.joint) sink.add(kJoint, options_.score_joint(option, context.history));
     context.begin = segment.begin;
     context.end = segment.end;
     if (model_.table.orientation_count) context.unit = option.unit;
@@ -71,25 +69,8 @@ class Scorer {
   }
 
  private:
-  float score_joint(JointModel::History& history, const Segment& segment, const Option& option) const {
-    const JointModel& joint = *model_.joint;
-    if (option.unit == kCopy) {
-      for (int32_t word : options_.target_of(option))
-        JointModel::push(history, word < 0 ? JointModel::kUnknownWord : joint.row_of(word));
-      return 0;
-    }
-    float sum = 0;
-    std::span<const int32_t> events = model_.events[option.unit];
-    for (size_t at = 0; at + 1 < events.size(); at += 2) {
-      size_t token = options_.token_at(segment, events[at]);
-      sum += joint.score(&sources_[token * joint.encoder.width()], history, joint.row_of(events[at + 1]));
-    }
-    return sum;
-  }
-
   const LogLinearModel& model_;
   const Options& options_;
-  std::vector<float> sources_;  // the joint model's vector for each token
 };
 
 }  // namespace fst_mt

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from pathlib import Path
 from typing import Self
 
 from fst_mt.errors import InputError
@@ -49,6 +50,13 @@ class Alignments:
         source, target = next((s, t) for s, t in self[line - 1] if s >= sources or t >= targets)
         problem = f"link {source}-{target} is outside a pair of {sources} and {targets} words"
         raise InputError(problem, remedy, path, line)
+
+    def save(self, folder: Path) -> None:
+        self.rows.save(folder)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return cls(Ragged.load(folder))
 
     def __len__(self) -> int:
         return len(self.rows)

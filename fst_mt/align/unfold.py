@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -103,6 +104,14 @@ class Unfoldings:
     orders: Ragged
     """Position, part, position, part..."""
     cuts: Ragged
+
+    def save(self, folder: Path) -> None:
+        self.orders.save(folder / "orders")
+        self.cuts.save(folder / "cuts")
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return cls(Ragged.load(folder / "orders"), Ragged.load(folder / "cuts"))
 
     def __len__(self) -> int:
         return len(self.orders)

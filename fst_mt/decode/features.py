@@ -14,6 +14,7 @@ from fst_mt.storage import Floats, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged
 from fst_mt.units import UnitTable
 
+_FIRST_ESTIMATE, _LATER_ESTIMATE = np.float32(0.75), np.float32(0.55)
 _ORIENTATIONS = ("monotone", "swap", "jump_forward", "jump_back")
 
 LEXICAL_REORDERING = tuple(
@@ -50,16 +51,25 @@ class NgramFeature:
         return core.NgramFeature(self.model.native, self.over_tuples, self.numbers, self.unknown)
 
     def estimates(self, table: UnitTable) -> Floats:
-        """Each unit's score without context, by which the search ranks it."""
+        """What each unit may score, by which the search ranks it.
+
+        Without context a unit scores worse than it will where it fits. Taken at face value, that
+        would make the search favour units that say little, and a narrow beam translate too short.
+        """
         rows: Ragged = table.tuples if self.over_tuples else table.targets
         if len(self.numbers):
             rows = rows.map(np.append(self.numbers, self.unknown))
-        return self.model.score_fragments(rows)
+        begins = rows.offsets[:-1]
+        firsts = Ragged.from_slices(rows.values, begins, begins + (rows.lengths > 0))
+        first, whole = self.model.score_fragments(firsts), self.model.score_fragments(rows)
+        return _FIRST_ESTIMATE * first + _LATER_ESTIMATE * (whole - first)
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")
         details = np.array([self.over_tuples, self.unknown])
-        save_arrays(folder, {"numbers": self.numbers, "details": details})
+        save_arrays(
+            folder, {"numbers": self.numbers, "details": details, "name": np.array(self.name)}
+        )
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -67,7 +77,7 @@ class NgramFeature:
         with reading_model(folder):
             over_tuples, unknown = arrays["details"].tolist()
             model = NgramModel.load(folder / "model")
-            return cls(folder.name, model, bool(over_tuples), arrays["numbers"], unknown)
+            return cls(str(arrays["name"]), model, bool(over_tuples), arrays["numbers"], unknown)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +94,8 @@ class JointFeature:
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")
-        save_arrays(folder, {"events": self.events.values, "offsets": self.events.offsets})
+        self.events.save(folder / "events")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        arrays = load_arrays(folder)
-        return cls(JointModel.load(folder / "model"), Ragged(arrays["events"], arrays["offsets"]))
+        return cls(JointModel.load(folder / "model"), Ragged.load(folder / "events"))

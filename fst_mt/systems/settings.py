@@ -23,7 +23,7 @@ class Settings:
     target_order: int = 5
     class_order: int = 6
     """Of the n-gram model over target classes; 0 for none."""
-    beam: int = 50
+    beam: int = 100
     """How many hypotheses the search scores for each source word."""
 
     alignment: AlignmentSettings = field(default_factory=AlignmentSettings)

@@ -1,10 +1,8 @@
 """The steps of training. Each runs when a recipe first asks for it, and only once."""
 
-import logging
-import time
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, wraps
-from typing import TypeVar
+import hashlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -19,35 +17,17 @@ from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
 from fst_mt.systems.corpus import Corpus
+from fst_mt.systems.pipeline import Pipeline, stage
 from fst_mt.systems.settings import Settings
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 
-Result = TypeVar("Result")
-
-_logger = logging.getLogger(__name__)
-
-
-def stage(name: str) -> Callable[[Callable[["Stages"], Result]], cached_property[Result]]:
-    """A cached property that reports the time it took, less that of the stages it asked for."""
-
-    def decorate(compute: Callable[["Stages"], Result]) -> cached_property[Result]:
-        @wraps(compute)
-        def timed(stages: "Stages") -> Result:
-            start, others = time.perf_counter(), sum(stages.seconds.values())
-            result = compute(stages)
-            others = sum(stages.seconds.values()) - others
-            stages.seconds[name] = time.perf_counter() - start - others
-            _logger.info("%s: %.1f s", name, stages.seconds[name])
-            return result
-
-        return cached_property(timed)
-
-    return decorate
+_VERSION = 1
+"""Raise it when a stage computes something else than before, to make stored results stale."""
 
 
-class Stages:
-    """Precondition: the corpus is `cleaned`."""
+class Stages(Pipeline):
+    """Precondition: the corpus is `cleaned`. `work` is a folder in which results are kept."""
 
     def __init__(
         self,
@@ -57,67 +37,75 @@ class Stages:
         jobs: int | None = None,
         classes: WordClasses | None = None,
         language_models: Sequence[NgramModel] = (),
+        work: Path | None = None,
     ) -> None:
-        self.corpus, self.settings, self.seed, self.jobs = corpus, settings, seed, jobs
+        self.corpus, self.seed, self.jobs = corpus, seed, jobs
         self.given_classes, self.language_models = classes, language_models
-        self.seconds: dict[str, float] = {}
         self.source_words, self.source = Vocabulary.encode(one.words for one in corpus.source)
         self.target_words, self.target = Vocabulary.encode(one.words for one in corpus.target)
+        super().__init__(settings, work and work / self._fingerprint())
 
-    @stage("Word alignment")
+    @stage("Word alignment", Alignments)
     def alignments(self) -> Alignments:
         return self.corpus.alignments or align_words(
             self.source, self.target, self.settings.alignment, self.seed, self.jobs
         )
 
-    @cached_property
+    @stage("Bitext")
     def bitext(self) -> Bitext:
         source, target = (self.source_words, self.source), (self.target_words, self.target)
         return Bitext.build(source, target, self.alignments)
 
-    @stage("Source word classes")
+    @stage("Source word classes", WordClasses)
     def source_classes(self) -> WordClasses:
         return self.given_classes or WordClasses.learn(
             self.source, self.source_words, self.settings.classes, self.seed
         )
 
-    @stage("Unfolding")
+    @stage("Unfolding", Unfoldings)
     def unfoldings(self) -> Unfoldings:
         return unfold_corpus(self.source, self.target, self.alignments, self.settings.unfolding)
 
-    @stage("Rules")
+    @property
     def grammar(self) -> Grammar:
-        rules = self.settings.rules
-        classes = self.source_classes if rules.layer == "class" else None
-        return learn_grammar(self.corpus.source, self.unfoldings, rules, classes)
+        return self._rules.with_classes(self._rule_classes)
 
-    @cached_property
+    @property
+    def _rule_classes(self) -> WordClasses | None:
+        return self.source_classes if self.settings.rules.layer == "class" else None
+
+    @stage("Rules", Grammar)
+    def _rules(self) -> Grammar:
+        settings = self.settings.rules
+        return learn_grammar(self.corpus.source, self.unfoldings, settings, self._rule_classes)
+
+    @stage("Tuples")
     def tuples(self) -> TupleCorpus:
         return TupleCorpus(self.bitext, self.unfoldings)
 
-    @stage("Tuple table")
+    @stage("Tuple table", UnitTable)
     def tuple_table(self) -> UnitTable:
         return self.tuples.table(self.settings.tuples)
 
-    @stage("Tuple n-gram model")
+    @stage("Tuple n-gram model", NgramFeature)
     def tuple_lm(self) -> NgramFeature:
         tuples, order = self.tuples, self.settings.tuple_order
         model = NgramModel.estimate(tuples.rows, tuples.size, order, "tuple model")
         return NgramFeature("tuple_lm", model, over_tuples=True)
 
-    @stage("Target language model")
+    @stage("Target language model", NgramFeature)
     def target_lm(self) -> NgramFeature:
         order = self.settings.target_order
         model = NgramModel.estimate(self.target, self.target_words, order, "target model")
         return NgramFeature("target_lm", model)
 
-    @stage("Target word classes")
+    @stage("Target word classes", WordClasses)
     def target_classes(self) -> WordClasses:
         return WordClasses.learn(
             self.target, self.target_words, self.settings.fine_classes, self.seed
         )
 
-    @stage("Class n-gram model")
+    @stage("Class n-gram model", NgramFeature)
     def class_lm(self) -> NgramFeature:
         classes, order = self.target_classes, self.settings.class_order
         model = NgramModel.estimate(
@@ -125,14 +113,19 @@ class Stages:
         )
         return NgramFeature("class_lm", model, False, classes.classes, classes.unknown_class)
 
-    @stage("Finer source classes")
-    def word_features(self) -> WordFeatures:
-        fine = WordClasses.learn(
+    @stage("Finer source classes", WordClasses)
+    def fine_classes(self) -> WordClasses:
+        return WordClasses.learn(
             self.source, self.source_words, self.settings.fine_classes, self.seed
         )
-        return WordFeatures.learn(self.source, self.source_words, [self.source_classes, fine])
 
-    @stage("Next-word model")
+    @stage("Word features")
+    def word_features(self) -> WordFeatures:
+        return WordFeatures.learn(
+            self.source, self.source_words, [self.source_classes, self.fine_classes]
+        )
+
+    @stage("Next-word model", NextWordModel)
     def next_word(self) -> NextWordModel:
         places = self.unfoldings.orders
         orders = Ragged(places.values[0::2].copy(), places.offsets // 2)
@@ -141,7 +134,7 @@ class Stages:
             self.corpus.source, orders, self.word_features, settings, self.seed
         )
 
-    @stage("Joint model")
+    @stage("Joint model", JointModel)
     def joint_model(self) -> JointModel:
         return JointModel.train(
             self.source,
@@ -153,7 +146,7 @@ class Stages:
             self.seed,
         )
 
-    @stage("Compounds")
+    @stage("Compounds", CompoundSplitter)
     def compounds(self) -> CompoundSplitter:
         return CompoundSplitter.learn(self.source, self.source_words, self.settings.compounds)
 
@@ -174,3 +167,21 @@ class Stages:
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
         return Decoder(table, [*ngrams, *extra], {**weights, **shares}, joint)
+
+    def _fingerprint(self) -> str:
+        digest = hashlib.sha256(f"{_VERSION} {self.seed}".encode())
+        vocabularies = [self.source_words, self.target_words]
+        rows = [self.source, self.target]
+        if self.corpus.alignments:
+            rows.append(self.corpus.alignments.rows)
+        if self.given_classes:
+            vocabularies.append(self.given_classes.vocabulary)
+            digest.update(self.given_classes.classes.tobytes())
+        for vocabulary in vocabularies:
+            digest.update("\n".join(vocabulary).encode())
+        for ragged in rows:
+            digest.update(ragged.values.tobytes() + ragged.offsets.tobytes())
+        for sentence in self.corpus.source:
+            if sentence.layers:
+                digest.update(repr((sentence.layers, sentence.heads)).encode())
+        return digest.hexdigest()[:16]

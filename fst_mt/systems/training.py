@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from fst_mt.systems.model import Model, Source
 from fst_mt.systems.recipes import find_recipe
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
+from fst_mt.text.files import PathArgument
 from fst_mt.tune import TuningSettings, tune
 
 _logger = logging.getLogger(__name__)
@@ -40,12 +42,14 @@ def train(
     language_models: Sequence[NgramModel] = (),
     seed: int = 0,
     jobs: int | None = None,
+    work: PathArgument | None = None,
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
     `grammars` are applied beside the learned rules; `classes` replace the induced source classes;
     `language_models` are further features beside the one estimated from the corpus.
-    The result depends on `seed`, and not on `jobs`.
+    The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
+    from the stages that this one finished, and redoes only those that a change affects.
     """
     if not isinstance(settings, Settings):
         settings = settings_for(system, settings)
@@ -57,14 +61,17 @@ def train(
         else:
             _logger.warning("the corpus is too small to hold a dev set out, so nothing is tuned")
     _logger.info("Training the %s system on %d pairs", system, len(corpus))
+    folder = None if work is None else Path(work) / "stages"
+    stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder)
     model = Model(
         system,
-        *find_recipe(system).build(Stages(corpus, settings, seed, jobs, classes, language_models)),
+        *find_recipe(system).build(stages),
         settings.beam,
         corpus.source_codec,
         corpus.target_codec,
         tuple(describe_settings(settings)),
     ).with_grammars(*grammars)
+    stages.discard_unused()
     if dev is None or not settings.tuning.iterations:
         return model
     tuning = override(settings.tuning, [f"seed={settings.tuning.seed + seed}"])

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fst_mt.storage import Ints
+from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,14 @@ class Ragged:
     def map(self, table: NDArray[Any]) -> Self:
         """Replace each value `v` by `table[v]`."""
         return type(self)(table[self.values].astype(np.int32, copy=False), self.offsets)
+
+    def save(self, folder: Path) -> None:
+        save_arrays(folder, {"values": self.values, "offsets": self.offsets})
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading_model(folder):
+            return cls(**load_arrays(folder))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

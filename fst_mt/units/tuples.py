@@ -19,6 +19,8 @@ from fst_mt.units.table import UnitTable
 class TupleSettings:
     sequence_words: int = 0
     """Runs of tuples with up to this many source words are units too."""
+    singleton_words: int = 5
+    """A run that was seen only once may have no more source words than this."""
     translations: int = 20
     """How many units one source side keeps."""
     discount: float = 0.75
@@ -46,7 +48,7 @@ class TupleCorpus:
         self.size = len(distinct)
 
     def table(self, settings: TupleSettings) -> UnitTable:
-        first, last = self._runs(settings.sequence_words)
+        first, last = self._runs(settings)
         source = Slices(self._source.begins[first], self._source.ends[last])
         target = Slices(self._target.begins[first], self._target.ends[last])
         empties = np.append(0, np.cumsum(self._target.begins == self._target.ends))
@@ -75,14 +77,23 @@ class TupleCorpus:
         )
         return build_table(self.bitext, occurrences, settings.translations, settings.discount)
 
-    def _runs(self, max_words: int) -> tuple[Indices, Indices]:
+    def _runs(self, settings: TupleSettings) -> tuple[Indices, Indices]:
         """The first and last tuple of each single tuple and of each run that is short enough."""
         firsts = [np.arange(len(self.rows.values))]
         sentence_ends = np.repeat(self.rows.offsets[1:], self.rows.lengths)
-        for more in range(1, max_words):
-            first = firsts[-1][firsts[-1] + more < sentence_ends[firsts[-1]]]
+        numbers = self.rows.values.astype(np.int64)
+        for more in range(1, settings.sequence_words):
+            goes_on = firsts[-1] + more < sentence_ends[firsts[-1]]
+            first = firsts[-1][goes_on]
+            longer = numbers[goes_on] << 32 | self.rows.values[first + more]
+            _, numbers, counts = np.unique(longer, return_inverse=True, return_counts=True)
             length = self._source.ends[first + more] - self._source.begins[first]
-            firsts.append(first[length <= max_words])
+            is_repeated = counts[numbers] > 1
+            kept = (length <= settings.sequence_words) & (
+                is_repeated | (length <= settings.singleton_words)
+            )
+            firsts.append(first[kept])
+            numbers = numbers[kept]
         lasts = [first + more for more, first in enumerate(firsts)]
         return np.concatenate(firsts), np.concatenate(lasts)
 
