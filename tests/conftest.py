@@ -1,4 +1,5 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import settings
@@ -16,3 +17,16 @@ def shared():
     if not (folder / "corpora").is_dir():
         pytest.skip("needs the real data in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def texts_in():
+    """A function that lists what a picture's SVG, or an SVG file, shows as text."""
+
+    def texts(picture):
+        svg = picture.read_text("utf-8") if isinstance(picture, Path) else picture.svg()
+        return [
+            "".join(node.itertext()) for node in ElementTree.fromstring(svg).iterfind(".//{*}text")
+        ]
+
+    return texts

@@ -2,15 +2,18 @@
 
 - `links`: alignments and their files; `words`: the aligner.
 - `unfold`: minimal tuples, and the source order that makes them monotone.
+- `pair`: one aligned sentence pair, to look at; `drawing`: its picture.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
 """
 
 from fst_mt.align.bitext import Bitext
 from fst_mt.align.links import Alignments, Link, read_alignments, write_alignments
+from fst_mt.align.pair import AlignedPair
 from fst_mt.align.unfold import Unfolding, Unfoldings, UnfoldingSettings, unfold, unfold_corpus
 from fst_mt.align.words import AlignmentSettings, align_words
 
 __all__ = [
+    "AlignedPair",
     "AlignmentSettings",
     "Alignments",
     "Bitext",

@@ -70,14 +70,20 @@ class Alignments:
 
 
 def read_alignments(path: PathArgument, encoding: str | None = None) -> Alignments:
-    def parse(text: str, line: int) -> Link:
-        if found := _LINK.fullmatch(text):
+    lines = enumerate(read_lines(path, encoding), 1)
+    return Alignments.from_links(parse_links(line, path, number) for number, line in lines)
+
+
+def parse_links(text: str, path: PathArgument | None = None, line: int | None = None) -> list[Link]:
+    """The inverse of `format_links`. `path` and `line` are for the error message."""
+
+    def parse(link: str) -> Link:
+        if found := _LINK.fullmatch(link):
             return int(found[1]), int(found[2])
         remedy = "Write links such as 0-0 1-2, with the source position first."
-        raise InputError(f"{text[:40]!r} is no link", remedy, path, line)
+        raise InputError(f"{link[:40]!r} is no link", remedy, path, line)
 
-    lines = enumerate(read_lines(path, encoding), 1)
-    return Alignments.from_links([parse(text, at) for text in line.split()] for at, line in lines)
+    return [parse(link) for link in text.split()]
 
 
 def format_links(links: Iterable[Link]) -> str:

@@ -2,7 +2,8 @@
 
 - `decoder`: `Decoder`, which searches a lattice for its best translations.
 - `features`: what a translation is scored by.
-- `translation`: a result and its trace; `forced`: whether a reference is within reach.
+- `translation`: a result and its trace; `drawing`: its picture.
+- `forced`: whether a reference is within reach.
 """
 
 from fst_mt.decode.decoder import Decoder

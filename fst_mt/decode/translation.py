@@ -8,6 +8,7 @@ from functools import cached_property
 
 from fst_mt.align.links import Link, format_links
 from fst_mt.lattice import Arc, Lattice, Path, Token
+from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.storage import Floats
 
 
@@ -30,9 +31,9 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Translation:
+class Translation(Drawable):
     text: str
-    """Readable text: `words`, with case and spacing restored if the model was trained on raw text."""
+    """`words`, with case and spacing restored if the model was trained on raw text."""
     words: tuple[str, ...]
     score: float
     """The sum of `features` times `weights`."""
@@ -86,6 +87,12 @@ class Translation:
                 weight = self.weights[name]
                 lines.append(f"  {value * weight:8.3f}  {name} = {value:.4g} x {weight:.4g}")
         return "\n".join([*lines, f"  {self.score:8.3f}  total"])
+
+    def draw(self) -> Picture:
+        """What `trace` tells, as a picture."""
+        from fst_mt.decode.drawing import draw_translation
+
+        return draw_translation(self)
 
     def __str__(self) -> str:
         return self.text

@@ -13,6 +13,7 @@ from fst_mt._native import core
 from fst_mt.errors import InputError, NoPathError
 from fst_mt.lattice import paths
 from fst_mt.lattice.arcs import Arc, Scores, Token
+from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.lattice.paths import Path
 from fst_mt.text import Sentence, split_tokens
 
@@ -23,7 +24,7 @@ MAX_LISTED_PATHS = 100_000
 MAX_COST = 1e12
 
 
-class Lattice:
+class Lattice(Drawable):
     """Immutable. Start from `Sentence.acceptor()`, `from_fst`, `from_arcs` or a lattice file.
 
     `lattice @ rule`, `@ grammar` and `@ pynini_transducer` compose; `a | b` is the union.
@@ -197,6 +198,13 @@ class Lattice:
                 return grammar[number]
             number -= len(grammar)
         raise IndexError("no such rule was applied to this lattice")
+
+    def draw(self, max_arcs: int = 60, highlight: str | Path | None = None) -> Picture:
+        """The original order, the best path, a path to `highlight`, and the cheapest others while
+        they add no more than `max_arcs`."""
+        from fst_mt.lattice.diagrams import draw_lattice
+
+        return draw_lattice(self, max_arcs, highlight)
 
     __or__ = union
 

@@ -10,6 +10,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from fst_mt.lattice.arcs import Arc, Token
+from fst_mt.lattice.drawing import Drawable, Picture
 
 if TYPE_CHECKING:
     from fst_mt.lattice.lattice import Lattice
@@ -19,7 +20,7 @@ _Way = tuple[Any, Any, Any]
 
 
 @dataclass(frozen=True)
-class Path:
+class Path(Drawable):
     """A way through a lattice. It unpacks as `text, cost`."""
 
     arcs: tuple[Arc, ...]
@@ -50,6 +51,12 @@ class Path:
     def rules(self) -> tuple[Any, ...]:
         """The `Rule`s that made this path. Lattice files do not keep them."""
         return tuple(self.lattice.rule(number) for arc in self.arcs for number in arc.rules)
+
+    def draw(self) -> Picture:
+        """The source words, where they went, and by which rules."""
+        from fst_mt.lattice.diagrams import draw_path
+
+        return draw_path(self)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.text, self.cost))

@@ -3,6 +3,7 @@
 - `rule` and `grammar`: `Rule` and `Grammar`; `notation`: how they are written.
 - `transducers`: rules as pynini machines, and the definition of what a grammar does.
 - `index`: a grammar compiled for speed, which tests hold to that definition.
+- `drawing`: their pictures; `bundled`: the grammars that come with fst-mt.
 - `learn`: one learner for each kind of rule.
 """
 

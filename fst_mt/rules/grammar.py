@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
+from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.models import WordClasses
 from fst_mt.rules.index import RuleIndex
 from fst_mt.rules.items import Item, Kind, Move, input_spans, token_tags
@@ -52,7 +53,7 @@ class GrammarOptions:
             require(holds, key, value, "a whole number from 0")
 
 
-class Grammar(Sequence[Rule]):
+class Grammar(Sequence[Rule], Drawable):
     """Rules, from text in the notation or from a list. Apply them with `lattice @ grammar`.
 
     Slices, `filter` and `+` give new grammars. `classes` supplies the tags `C0`, `C1`...
@@ -149,6 +150,12 @@ class Grammar(Sequence[Rule]):
         from fst_mt.rules.transducers import marker
 
         return marker(self.compiled)
+
+    def draw(self, max_rules: int = 24) -> Picture:
+        """The likeliest rules, in the grammar's order."""
+        from fst_mt.rules.drawing import draw_grammar
+
+        return draw_grammar(self, max_rules)
 
     def filter(self, keep: Callable[[Rule], bool]) -> Grammar:
         return self._with_rules(filter(keep, self))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
+from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.rules.items import Item, Kind, Move
 from fst_mt.rules.notation import format_rule, parse_rule
 from fst_mt.text import Sentence
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Rule:
+class Rule(Drawable):
     """`Rule("NOUN ADJ -> ADJ NOUN @ 0.8")`. Apply it with `lattice @ rule`.
 
     The new path costs -log(probability) more than the one that it was made from, which stays.
@@ -60,6 +61,11 @@ class Rule:
         from fst_mt.rules.transducers import bind
 
         return bind([self], source.acceptor() if isinstance(source, Sentence) else source)
+
+    def draw(self) -> Picture:
+        from fst_mt.rules.drawing import draw_rule
+
+        return draw_rule(self)
 
     def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
         from fst_mt.rules.grammar import Grammar

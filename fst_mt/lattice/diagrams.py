@@ -1,0 +1,199 @@
+"""Pictures of lattices and of paths."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from fst_mt.errors import InputError
+from fst_mt.lattice.arcs import Arc, Token
+from fst_mt.lattice.canvas import HEIGHT, Box, Canvas, Cell, link_room, row_width
+from fst_mt.lattice.drawing import (
+    BLUE,
+    DARK,
+    FAINT,
+    GREEN,
+    INK,
+    MAX_WORDS,
+    ORANGE,
+    PLAIN,
+    Colour,
+    Dot,
+    Picture,
+    escape,
+    legible,
+    number,
+    statement,
+    with_part,
+)
+from fst_mt.lattice.lattice import Lattice
+from fst_mt.lattice.paths import Path
+
+_MAX_RULES = 12
+
+
+def draw_lattice(lattice: Lattice, max_arcs: int, highlight: str | Path | None) -> Picture:
+    marked = _marked_paths(lattice, highlight)
+    colours: dict[Arc, list[Colour]] = {}
+    for path, (_, colour) in marked.items():
+        for arc in path:
+            colours.setdefault(arc, []).append(colour)
+    chosen = _cheapest_arcs(lattice, max_arcs) | colours.keys()
+    cheapest = [arc for arc in lattice.arcs if arc in chosen]
+    arcs = list(_beginning(cheapest))
+
+    legend = list(marked.values())
+    if any(arc.token and arc.token.part for arc in arcs):
+        legend.append(("part of a split word", ORANGE))
+    notes = ["small numbers are costs"] * any(round(arc.cost, 2) for arc in arcs)
+    if len(arcs) < lattice.num_arcs:
+        reach = f", for the first {MAX_WORDS} words" * (len(arcs) < len(cheapest))
+        notes.append(f"showing the best {len(arcs):,} of {lattice.num_arcs:,} arcs{reach}")
+    caption = _legend(legend, notes)
+    lines = [
+        statement("graph", rankdir="LR", ranksep=0.13, nodesep=0.16, label=caption, labeljust="l"),
+        statement("node", shape="point", width=0.07, color=PLAIN.line),
+        statement("edge", dir="none"),
+    ]
+    spine = set(next(iter(marked)))
+    states = {state: PLAIN for arc in arcs for state in arc[:2]} or {0: PLAIN}
+    states |= {state: colours[arc][0] for arc in arcs if arc in colours for state in arc[:2]}
+    for state, colour in sorted(states.items()):
+        rings = 1 + (state == lattice.final_state)
+        lines.append(statement(f"s{state}", color=colour.line, peripheries=rings))
+    degrees = Counter(state for arc in arcs for state in arc[:2])
+    for index, arc in enumerate(arcs):
+        # Weight straightens a line: that of the spine, then those of paths that do not branch.
+        weights = [100 if arc in spine else 8 if degrees[state] == 2 else 1 for state in arc[:2]]
+        lines += _arc(f"a{index}", arc, colours.get(arc, []), weights)
+    return Picture(f"a lattice of {lattice.num_arcs} arcs", lines)
+
+
+def draw_path(path: Path) -> Picture:
+    canvas, tokens = Canvas(), path.tokens[:MAX_WORDS]
+    source = source_cells(path, tokens)
+    cells = [Cell.of(token, BLUE) for token in tokens]
+    centre = max(row_width(cells), row_width([*source.values()])) / 2
+    row = canvas.row(cells, centre, 0)
+    draw_source(canvas, source, centre, list(zip(tokens, row, strict=True)))
+    cut = [f"showing the first {MAX_WORDS} of {len(path.tokens):,} words"] * (tokens != path.tokens)
+    canvas.notes([f"cost {number(path.cost)}", *rule_lines(path), *cut], HEIGHT + 10)
+    return canvas.picture(f"the path {path.text}")
+
+
+def source_cells(path: Path, tokens: Sequence[Token]) -> dict[int, Cell]:
+    """By position, the source words as far as these tokens of the path reach."""
+    if sentence := path.lattice.sentence:
+        end = len(sentence) if len(tokens) == len(path.tokens) else max(t.end for t in tokens)
+        return dict(enumerate(Cell(legible(word)) for word in sentence.words[:end]))
+    words: dict[int, dict[str, None]] = {}
+    for token in tokens:
+        words.setdefault(token.begin, {})[token.word] = None
+    return {position: Cell(legible(" ".join(words[position]))) for position in sorted(words)}
+
+
+def draw_source(
+    canvas: Canvas, source: Mapping[int, Cell], centre: float, placed: Sequence[tuple[Token, Box]]
+) -> float:
+    """Put the source words above a row at height 0, linked to their tokens. Returns their top."""
+    links = [
+        (index, box)
+        for index, position in enumerate(source)
+        for token, box in placed
+        if token.begin <= position < token.end
+    ]
+    cells = list(source.values())
+    trial = Canvas().row(cells, centre, 0)
+    top = -HEIGHT - link_room(max((abs(trial[at].x - box.x) for at, box in links), default=0))
+    row = canvas.row(cells, centre, top)
+    canvas.links([(row[index], box) for index, box in links])
+    return top
+
+
+def rule_lines(path: Path) -> list[str]:
+    rules = path.rules
+    more = [f"and {len(rules) - _MAX_RULES:,} more rules"] * (len(rules) > _MAX_RULES)
+    return [*(f"rule: {legible(str(rule), 120)}" for rule in rules[:_MAX_RULES]), *more]
+
+
+def _marked_paths(
+    lattice: Lattice, highlight: str | Path | None
+) -> dict[tuple[Arc, ...], tuple[str, Colour]]:
+    """The paths that stand out, with their names and colours."""
+    best, marked = lattice.best_path().arcs, {}
+    if original := _original_order(lattice):
+        marked[original] = ("original order", DARK)
+    marked[best] = ("original order and best path" if best == original else "best path", BLUE)
+    if highlight is not None:
+        found = lattice.find(highlight)
+        if found is None:
+            problem = f"the lattice has no path {str(highlight)!r}"
+            raise InputError(problem, "Highlight one of its paths().")
+        if isinstance(highlight, Path) and highlight.lattice is lattice:
+            found = highlight  # of several with the same words
+        also = f", {marked[found.arcs][0]}" if found.arcs in marked else ""
+        marked[found.arcs] = (f"chosen path{also}", GREEN)
+    return marked
+
+
+def _original_order(lattice: Lattice) -> tuple[Arc, ...]:
+    """Nothing for a lattice in which no word has moved, such as a speech recogniser's."""
+    if lattice.sentence and (path := lattice.find(lattice.sentence.words)):
+        return path.arcs
+    end_at, in_order = {0: 0}, []
+    for arc in lattice.arcs:
+        if arc.token and not arc.token.part and end_at.get(arc.source) == arc.token.begin:
+            end_at[arc.target] = arc.token.end
+            in_order.append(arc)
+    words = sum(arc.token is not None for arc in lattice.arcs)
+    if lattice.final_state not in end_at or len(in_order) == words:
+        return ()
+    return tuple(in_order[index] for index in _kept(in_order, lattice.final_state, 0))
+
+
+def _cheapest_arcs(lattice: Lattice, extra: int) -> set[Arc]:
+    size = len(lattice.best_path().arcs) + max(0, extra)
+    return {lattice.arcs[index] for index in _kept(lattice.arcs, lattice.final_state, size)}
+
+
+def _kept(arcs: Sequence[Arc], final: int, size: int) -> list[int]:
+    """Which arcs outlast pruning. That renumbers states, so each carries its index as its rule."""
+    numbered = (arc._replace(rules=(index,)) for index, arc in enumerate(arcs))
+    return [arc.rules[0] for arc in Lattice.from_arcs(numbered, [final]).prune(max_arcs=size).arcs]
+
+
+def _beginning(arcs: Iterable[Arc]) -> Iterator[Arc]:
+    depths = {0: 0}
+    for arc in arcs:
+        depths[arc.target] = max(depths.get(arc.target, 0), depths[arc.source] + 1)
+        if depths[arc.source] < MAX_WORDS:
+            yield arc
+
+
+def _arc(name: str, arc: Arc, colours: Sequence[Colour], weights: Sequence[int]) -> Iterator[str]:
+    """The word sits on its line: where lines are dense, a word beside one is ambiguous."""
+    colour = ORANGE if arc.token and arc.token.part else colours[0] if colours else PLAIN
+    word = with_part(arc.token.word, arc.token.part) if arc.token else "ε"
+    cost = f'<br/><font point-size="9" color="{FAINT}">{number(arc.cost)}</font>'
+    yield statement(
+        name,
+        label=Dot(f"<{escape(word)}{cost}>") if round(arc.cost, 2) else word,
+        shape="box",
+        style="rounded,filled",
+        width=0.33,
+        height=0.33,
+        margin="0.09,0.04",
+        color=colour.line,
+        fillcolor=colour.fill,
+        fontcolor=INK if arc.token else FAINT,
+    )
+    looks = {
+        "color": ":".join(one.line for one in colours or [PLAIN]),
+        "penwidth": 2 if colours else 1,
+    }
+    yield statement(f"s{arc.source} -> {name}:w", weight=weights[0], **looks)
+    yield statement(f"{name}:e -> s{arc.target}", weight=weights[1], **looks)
+
+
+def _legend(entries: Sequence[tuple[str, Colour]], notes: Sequence[str]) -> Dot:
+    key = "   ".join(f'<font color="{colour.line}">●</font> {name}' for name, colour in entries)
+    lines = "".join(f'{line}<br align="left"/>' for line in (" ", key, "; ".join(notes)) if line)
+    return Dot(f'<<font point-size="10" color="{FAINT}">{lines}</font>>')
