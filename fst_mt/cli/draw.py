@@ -1,0 +1,102 @@
+"""The command `draw`."""
+
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
+
+from fst_mt.cli import options
+from fst_mt.cli.options import flag, option
+from fst_mt.errors import InputError
+
+if TYPE_CHECKING:
+    from fst_mt.align import AlignedPair
+
+Entry = TypeVar("Entry")
+
+
+def draw(
+    file: options.Input = "-",
+    *,
+    output: Annotated[
+        str,
+        option("A .svg, .png or .dot file. By default, SVG to standard output.", "-o", "--output"),
+    ] = "-",
+    number: Annotated[int, option("Which sentence, counted from 0.", metavar="N", min=0)] = 0,
+    model_path: options.OptionalModel = None,
+    grammars: options.Grammars = None,
+    translation: Annotated[bool, flag("Draw the model's translation.", "--translation")] = False,
+    target: Annotated[str | None, option("Translations, to draw with --align.", "--tgt")] = None,
+    align: options.AlignFile = None,
+    size: Annotated[
+        int | None, option("The most rules, or arcs beside the best path.", metavar="N", min=0)
+    ] = None,
+    classes: options.Classes = None,
+    beam: options.Beam = None,
+    format: options.InputFormat = None,
+    reorder: options.Reorder = False,
+    symbols: options.Symbols = None,
+    weights: options.Weights = "auto",
+    encoding: options.Encoding = None,
+) -> None:
+    """Draw a lattice, a translation, an aligned pair, or with no sentence a grammar."""
+    from itertools import chain
+
+    from fst_mt import Grammar, Lattice, Sentence
+    from fst_mt.lattice.formats import read_inputs
+    from fst_mt.models import WordClasses
+    from fst_mt.systems.model import Model
+
+    if target or align:
+        if not (target and align) or model_path or grammars or translation:
+            raise InputError("--tgt goes with --align", "Give both, and no model or grammar.")
+        return _read_pair(file, target, align, number, encoding).draw().save(output)
+    if translation and not model_path:
+        raise InputError("a translation needs a model", "Give --model.")
+    tags = WordClasses.read(classes, encoding) if classes else None
+    added = [Grammar.read(path, encoding, tags) for path in grammars or ()]
+    model = Model.load(model_path).with_beam(beam) if model_path else None
+    sizes = () if size is None else (size,)
+
+    may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
+    inputs = read_inputs(
+        file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights), from_text=str
+    )
+    first = None if may_be_grammar and sys.stdin.isatty() else next(inputs, None)
+    if may_be_grammar and first is None:
+        shown = [*added, model.grammar] if model else added
+        return sum(shown[1:], shown[0]).draw(*sizes).save(output)
+
+    source = _nth(chain([] if first is None else [first], inputs), number, file)
+    if model:
+        if isinstance(source, Lattice) and not reorder:
+            model = model.without_reordering()
+        model = model.with_grammars(*added)
+        (lattice,) = map(model.lattice, model.prepare([source]))
+        if translation:
+            return model.decode(lattice).draw().save(output)
+    else:
+        source = Sentence(source) if isinstance(source, str) else source
+        lattice = source.acceptor() if isinstance(source, Sentence) else source
+        for grammar in added:
+            lattice @= grammar
+    return lattice.draw(*sizes).save(output)
+
+
+def _read_pair(
+    source: str, target: str, align: str, number: int, encoding: str | None
+) -> "AlignedPair":
+    from fst_mt.align import AlignedPair
+    from fst_mt.systems.corpus import Corpus
+
+    corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
+    pairs = zip(corpus.source, corpus.target, corpus.alignments or (), strict=True)
+    return AlignedPair(*_nth(pairs, number, source))
+
+
+def _nth(entries: Iterable[Entry], number: int, path: str) -> Entry:
+    count = 0
+    for count, entry in enumerate(entries, 1):
+        if count > number:
+            return entry
+    remedy = f"Give a --number from 0 to {count - 1}." if count else "Give at least one."
+    raise InputError(f"there is no sentence {number}", remedy, path)
