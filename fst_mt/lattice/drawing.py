@@ -10,7 +10,7 @@ import os
 import subprocess
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -103,7 +103,12 @@ class Picture(Drawable):
 
     def save(self, path: PathArgument) -> None:
         """Write SVG, PNG or DOT, as the name ends. `-` writes SVG to standard output."""
-        formats = {".svg": self.svg, ".png": self.png, ".dot": self.dot, ".gv": self.dot}
+        formats: dict[str, Callable[[], str | bytes]] = {
+            ".svg": self.svg,
+            ".png": self.png,
+            ".dot": self.dot,
+            ".gv": self.dot,
+        }
         ending = ".svg" if str(path) == "-" else suffix(path)
         if ending not in formats:
             raise InputError("cannot tell the format", "End the name in .svg, .png or .dot.", path)
