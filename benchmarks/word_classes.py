@@ -3,12 +3,11 @@
 Both times run from the text file to the file of classes, on one thread.
 """
 
-import argparse
-import resource
-import subprocess
 import tempfile
 import time
 from pathlib import Path
+
+from harness import Task, make_parser, measure, print_table
 
 from fst_mt.models import WordClasses
 from fst_mt.text import Ragged, Vocabulary, split_tokens
@@ -22,42 +21,34 @@ def run_ours(text: Path, count: int, output: Path) -> float:
     return time.process_time() - start
 
 
-def run_mkcls(program: str, text: Path, count: int, output: Path) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [program, f"-c{count}", "-n1", f"-p{text}", f"-V{output}", "opt"]
-    subprocess.run(command, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def perplexity(text: Path, output: Path) -> float:
     classes = WordClasses.read(output)
     rows = (classes.vocabulary.find(split_tokens(line)) for line in read_lines(text))
     return classes.perplexity(Ragged.from_rows(rows))
 
 
+def run(text: Path, count: int, mkcls: str | None, output: Path) -> list[object]:
+    seconds, ours = run_ours(text, count, output), perplexity(text, output)
+    if not mkcls:
+        return [ours, seconds, "", ""]
+    their_seconds = measure([mkcls, f"-c{count}", "-n1", f"-p{text}", f"-V{output}", "opt"]).cpu
+    return [ours, seconds, perplexity(text, output), their_seconds]
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared"), help="holds corpora/")
+    parser = make_parser(__doc__)
     parser.add_argument("--mkcls", metavar="PATH", help="the program; without it, only ours runs")
     options = parser.parse_args()
-
-    columns = ["language", "classes", "perplexity", "CPU s"]
-    if options.mkcls:
-        columns += ["mkcls perplexity", "mkcls CPU s", "difference", "speed-up"]
-    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+    texts = {name[:2]: Task(name, options).source("train") for name in ("de-en", "en-de")}
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "classes")
-        for language, count in ("de", 50), ("de", 200), ("en", 50), ("en", 200):
-            text = options.data / "corpora" / "multi30k" / f"train.{language}"
-            seconds, ours = run_ours(text, count, output), perplexity(text, output)
-            row = f"| {language} | {count} | {ours:.2f} | {seconds:.2f} |"
-            if options.mkcls:
-                their_seconds = run_mkcls(options.mkcls, text, count, output)
-                theirs = perplexity(text, output)
-                row += f" {theirs:.2f} | {their_seconds:.2f} | {ours / theirs - 1:+.1%} |"
-                row += f" {their_seconds / seconds:.0f}× |"
-            print(row, flush=True)
+        print_table(
+            ["language", "classes", "perplexity", "CPU s", "mkcls perplexity", "mkcls CPU s"],
+            (
+                [language, count, *run(text, count, options.mkcls, Path(folder, "classes"))]
+                for language, text in texts.items()
+                for count in (50, 200)
+            ),
+        )
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def train(
     from fst_mt.rules import Grammar
     from fst_mt.systems import training
     from fst_mt.systems.corpus import Corpus, DevSet
-    from fst_mt.systems.directory import check_destination
+    from fst_mt.systems.directory import check_destination, work_folder
 
     if bool(dev_source) != bool(dev_references):
         raise InputError("a dev set needs both sides", "Give --dev-src and --dev-ref, or neither.")
@@ -62,6 +62,8 @@ def train(
         classes=word_classes,
         seed=seed,
         jobs=jobs,
+        work=work_folder(output),
+        tidy=True,
     ).save(output)
 
 

@@ -64,6 +64,12 @@ def read_manifest(folder: Path) -> Manifest:
     return manifest
 
 
+def work_folder(path: PathArgument) -> Path:
+    """Where the command line keeps the finished stages of the model at `path`."""
+    folder = Path(path).resolve()
+    return folder.with_name(f".{folder.name}.work")
+
+
 def check_destination(path: PathArgument) -> None:
     """Refuse, before any work, a place where a model cannot be written or would destroy files."""
     folder = Path(path).resolve()

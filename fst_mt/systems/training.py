@@ -43,13 +43,15 @@ def train(
     seed: int = 0,
     jobs: int | None = None,
     work: PathArgument | None = None,
+    tidy: bool = False,
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
     `grammars` are applied beside the learned rules; `classes` replace the induced source classes;
     `language_models` are further features beside the one estimated from the corpus.
     The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
-    from the stages that this one finished, and redoes only those that a change affects.
+    from the stages that this one finished, and redoes only those that a change affects; `tidy` then
+    deletes the stored stages that this call had no use for.
     """
     if not isinstance(settings, Settings):
         settings = settings_for(system, settings)
@@ -71,7 +73,8 @@ def train(
         corpus.target_codec,
         tuple(describe_settings(settings)),
     ).with_grammars(*grammars)
-    stages.discard_unused()
+    if tidy:
+        stages.discard_unused()
     if dev is None or not settings.tuning.iterations:
         return model
     tuning = override(settings.tuning, [f"seed={settings.tuning.seed + seed}"])

@@ -1,0 +1,152 @@
+"""What the benchmarks share: the corpora, their options, training, measuring and tables."""
+
+import argparse
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from fst_mt import Corpus, DevSet, Model, evaluate, train
+from fst_mt.text import read_sentences
+
+FST_MT = (sys.executable, "-m", "fst_mt")
+PAIRS = {
+    "de-en": ("multi30k", "de", "en"),
+    "en-de": ("multi30k", "en", "de"),
+    "ja-en": ("tanaka", "ja", "en"),
+    "en-ja": ("tanaka", "en", "ja"),
+    "zh-en": ("tatoeba", "zh", "en"),
+    "news": ("news", "de", "en"),
+    "tr-en": ("atis", "tr", "en"),
+    "es-en": ("fisher", "es", "en"),
+    "fr-en": ("europarl", "fr", "en"),
+}
+
+
+def make_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=Path, default=Path("../shared"), help="holds corpora/")
+    parser.add_argument("--work", type=Path, default=Path("build/benchmarks"), help="for models")
+    parser.add_argument("--jobs", type=int, help="cores to use; by default all")
+    return parser
+
+
+@dataclass(frozen=True)
+class Task:
+    """One direction of one corpus."""
+
+    name: str
+    options: argparse.Namespace
+    tagged: bool = False
+    """Read the source as CoNLL-U."""
+
+    def source(self, part: str) -> Path:
+        return self._file(part, PAIRS[self.name][1], self.tagged)
+
+    def target(self, part: str) -> Path:
+        return self._file(part, PAIRS[self.name][2], False)
+
+    def references(self, part: str) -> list[Path]:
+        several = sorted(self._folder.glob(f"{part}.{PAIRS[self.name][2]}.[0-9]"))
+        return several or [self.target(part)]
+
+    def read(self, part: str) -> DevSet:
+        return DevSet.read(self.source(part), self.references(part))
+
+    def corpus(self) -> Corpus:
+        return Corpus.read(self.source("train"), self.target("train"), tokenized=True)
+
+    def model_path(self, system: str) -> Path:
+        return self.options.work / f"{self.name}.{system}"
+
+    def train(self, system: str, *changes: str) -> Model:
+        """Train and tune here, sharing unchanged stages with earlier runs."""
+        work, jobs = self.options.work / "stages", self.options.jobs
+        dev = self.read("dev")
+        return train(self.corpus(), dev, system=system, settings=changes, jobs=jobs, work=work)
+
+    def train_command(self, system: str) -> list[str | Path]:
+        files = ["--src", self.source("train"), "--tgt", self.target("train")]
+        dev = ["--dev-src", self.source("dev"), "--dev-ref", *self.references("dev")]
+        jobs = ["--jobs", str(self.options.jobs)] if self.options.jobs else []
+        output = ["--system", system, "--tokenized", "-o", self.model_path(system)]
+        return [*FST_MT, "train", *files, *dev, *output, *jobs]
+
+    def translate(self, model: Model, part: str = "test") -> list[str]:
+        sources = self.read(part).sources
+        return [one.text for one in model.translate_all(sources, self.options.jobs)]
+
+    def bleu(self, translations: Sequence[str], part: str = "test") -> float:
+        return evaluate.score(translations, self._texts(part), "bleu", "none")["bleu"].value
+
+    def p_value(self, baseline: Sequence[str], other: Sequence[str], part: str = "test") -> str:
+        """Of the difference in BLEU, by approximate randomisation."""
+        result = evaluate.compare(baseline, {"": other}, self._texts(part), "bleu", "none")
+        return f"{result['']['bleu'].randomization_p:.4f}"
+
+    def moses(self, recipe: str) -> list[str] | None:
+        """Moses' translation of the test set: `stock`, `strong` or `hiero`."""
+        corpus, source, target = PAIRS[self.name]
+        path = self.options.data / "moses" / "outputs" / f"{corpus}.{source}-{target}.{recipe}"
+        return list(map(str, read_sentences(path))) if path.exists() else None
+
+    @property
+    def _folder(self) -> Path:
+        return self.options.data / "corpora" / PAIRS[self.name][0]
+
+    def _file(self, part: str, language: str, tagged: bool) -> Path:
+        endings = [".conllu.gz"] if tagged else ["", ".gz", ".conllu.gz"]
+        paths = [self._folder / f"{part}.{language}{ending}" for ending in endings]
+        return next(filter(Path.exists, paths), paths[0])
+
+    def _texts(self, part: str) -> list[tuple[str, ...]]:
+        texts = (map(str, read_sentences(path)) for path in self.references(part))
+        return list(zip(*texts, strict=True))
+
+
+class Usage(NamedTuple):
+    cpu: float
+    """Seconds, with those of child processes."""
+    wall: float
+    megabytes: float
+    """The peak resident size of the largest process, mapped files included."""
+
+
+def measure(command: Sequence[str | Path], stderr: int | None = subprocess.DEVNULL) -> Usage:
+    # A child begins with its parent's peak size, so a small process starts the command.
+    launcher = (
+        "import os, subprocess, sys\n"
+        "process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)\n"
+        "_, status, usage = os.wait4(process.pid, 0)\n"
+        "print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)\n"
+        "sys.exit(os.waitstatus_to_exitcode(status))"
+    )
+    start = time.perf_counter()
+    result = subprocess.run(
+        [sys.executable, "-S", "-c", launcher, *command],
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        check=True,
+    )
+    cpu, megabytes = map(float, result.stdout.split())
+    return Usage(cpu, time.perf_counter() - start, megabytes)
+
+
+def milliseconds_each(model: Model, sources: Sequence[object]) -> float:
+    """CPU time to translate one of `sources` on one thread."""
+    start = time.process_time()
+    for source in sources:
+        model.translate(source)
+    return (time.process_time() - start) / len(sources) * 1000
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, each row as soon as it is there."""
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|", flush=True)
+    for row in rows:
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print()
