@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from fst_mt.errors import InputError
 from fst_mt.text.spans import Span, bio_spans, subtree_spans, tree_chunks
@@ -132,6 +132,10 @@ class Sentence:
                 word = numbers[word - 1]
             rooted |= chain
         return numbers
+
+    def __matmul__(self, transducer: Any) -> Lattice:
+        """Short for `sentence.acceptor() @ transducer`: a rule, a grammar or a pynini machine."""
+        return self.acceptor() @ transducer
 
     def __len__(self) -> int:
         return len(self.words)

@@ -178,3 +178,9 @@ def test_a_transducer_that_cannot_work_is_explained(transducer, error, message):
 def test_only_machines_compose():
     with pytest.raises(TypeError):
         Sentence("a").acceptor() @ "A B -> B A"
+
+
+def test_a_sentence_composes_as_its_acceptor_does():
+    assert (Sentence("a b") @ pynini.cross("a", "x")).best_path().text == "x b"
+    with pytest.raises(TypeError):
+        Sentence("a b") @ 3
