@@ -96,8 +96,10 @@ class Grammar(Sequence[Rule], Drawable):
 
     @classmethod
     def load(cls, path: Path, classes: WordClasses | None = None) -> Grammar:
-        """Open a saved grammar without parsing it, unless its text has been edited since."""
+        """Open a saved grammar without parsing it, unless its text is new or has been edited."""
         compiled = path.with_suffix(".compiled")
+        if path.exists() and not compiled.exists():
+            return cls.read(path, classes=classes)
         with reading_model(path):
             edited = (compiled / "checksum").read_text() != _checksum(path)
         if edited:

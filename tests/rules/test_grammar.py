@@ -153,6 +153,12 @@ def test_an_edit_of_a_saved_grammar_counts(saved, caplog):
     assert "has been changed" in caplog.text
 
 
+def test_a_file_that_was_never_saved_is_compiled(tmp_path, caplog):
+    (tmp_path / "added-1.rules").write_text("B C -> C B\n")
+    assert orders(SENTENCE @ Grammar.load(tmp_path / "added-1.rules")) == {"x y z", "x z y"}
+    assert not caplog.records
+
+
 @pytest.mark.parametrize("name", ["checksum", "trie.npy", "symbols/text.npy"])
 def test_a_missing_part_is_reported(saved, name):
     (saved.with_suffix(".compiled") / name).unlink()
