@@ -1,7 +1,7 @@
 """Weighted word lattices.
 
 - `lattice`: `Lattice` and its operations; `arcs`: what it is made of; `paths`: what it holds.
-- `drawing`: `Picture`; `diagrams` and `canvas`: the pictures of lattices and paths.
+- `drawing`: `Picture`; `diagrams`, `simplify` and `canvas`: the pictures of lattices and paths.
 - `fst`: to and from `pynini.Fst`; `compose`: composition with a user's transducer.
 """
 

@@ -26,34 +26,42 @@ from fst_mt.lattice.drawing import (
 )
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.paths import Path
+from fst_mt.lattice.simplify import share_endings, without_repeats
 
 _MAX_RULES = 12
+_LEAST_COST = 0.05
 
 
 def draw_lattice(lattice: Lattice, max_arcs: int, highlight: str | Path | None) -> Picture:
     marked = _marked_paths(lattice, highlight)
+    size = len(lattice.best_path().arcs) + max(0, max_arcs)
+    pruned = _pruned(lattice.arcs, lattice.final_state, size)
+    cheapest = {lattice.arcs[arc.rules[0]] for arc in pruned.arcs}.union(*marked)
+    distinct = {lattice.arcs[arc.rules[0]] for arc in without_repeats(pruned)}.union(*marked)
+    shared = share_endings([arc for arc in lattice.arcs if arc in distinct], _label)
+    whole = sorted(dict.fromkeys(shared.values()), key=lambda arc: arc.source)
+    arcs = list(_beginning(whole))
     colours: dict[Arc, list[Colour]] = {}
     for path, (_, colour) in marked.items():
         for arc in path:
-            colours.setdefault(arc, []).append(colour)
-    chosen = _cheapest_arcs(lattice, max_arcs) | colours.keys()
-    cheapest = [arc for arc in lattice.arcs if arc in chosen]
-    arcs = list(_beginning(cheapest))
+            colours.setdefault(shared[arc], []).append(colour)
 
     legend = list(marked.values())
     if any(arc.token and arc.token.part for arc in arcs):
         legend.append(("part of a split word", ORANGE))
-    notes = ["small numbers are costs"] * any(round(arc.cost, 2) for arc in arcs)
-    if len(arcs) < lattice.num_arcs:
-        reach = f", for the first {MAX_WORDS} words" * (len(arcs) < len(cheapest))
+    notes = ["small numbers are costs"] * any(_label(arc)[1] for arc in arcs)
+    if len(arcs) < len(whole) or len(cheapest) < len(set(lattice.arcs)):
+        reach = f", for the first {MAX_WORDS} words" * (len(arcs) < len(whole))
         notes.append(f"showing the best {len(arcs):,} of {lattice.num_arcs:,} arcs{reach}")
+    elif distinct != cheapest:
+        notes.append("where orders repeat, dearer routes are left out")
     caption = _legend(legend, notes)
     lines = [
         statement("graph", rankdir="LR", ranksep=0.13, nodesep=0.16, label=caption, labeljust="l"),
         statement("node", shape="point", width=0.07, color=PLAIN.line),
         statement("edge", dir="none"),
     ]
-    spine = set(next(iter(marked)))
+    spine = {shared[arc] for arc in next(iter(marked))}
     states = {state: PLAIN for arc in arcs for state in arc[:2]} or {0: PLAIN}
     states |= {state: colours[arc][0] for arc in arcs if arc in colours for state in arc[:2]}
     for state, colour in sorted(states.items()):
@@ -146,18 +154,13 @@ def _original_order(lattice: Lattice) -> tuple[Arc, ...]:
     words = sum(arc.token is not None for arc in lattice.arcs)
     if lattice.final_state not in end_at or len(in_order) == words:
         return ()
-    return tuple(in_order[index] for index in _kept(in_order, lattice.final_state, 0))
+    return tuple(in_order[arc.rules[0]] for arc in _pruned(in_order, lattice.final_state, 0).arcs)
 
 
-def _cheapest_arcs(lattice: Lattice, extra: int) -> set[Arc]:
-    size = len(lattice.best_path().arcs) + max(0, extra)
-    return {lattice.arcs[index] for index in _kept(lattice.arcs, lattice.final_state, size)}
-
-
-def _kept(arcs: Sequence[Arc], final: int, size: int) -> list[int]:
-    """Which arcs outlast pruning. That renumbers states, so each carries its index as its rule."""
+def _pruned(arcs: Sequence[Arc], final: int, size: int) -> Lattice:
+    """Pruning renumbers states, so each arc carries its index as its rule."""
     numbered = (arc._replace(rules=(index,)) for index, arc in enumerate(arcs))
-    return [arc.rules[0] for arc in Lattice.from_arcs(numbered, [final]).prune(max_arcs=size).arcs]
+    return Lattice.from_arcs(numbered, [final]).prune(max_arcs=size)
 
 
 def _beginning(arcs: Iterable[Arc]) -> Iterator[Arc]:
@@ -168,14 +171,20 @@ def _beginning(arcs: Iterable[Arc]) -> Iterator[Arc]:
             yield arc
 
 
+def _label(arc: Arc) -> tuple[str, str]:
+    """The word, and the cost if it is worth showing."""
+    word = with_part(arc.token.word, arc.token.part) if arc.token else "ε"
+    return word, number(arc.cost) if abs(arc.cost) >= _LEAST_COST else ""
+
+
 def _arc(name: str, arc: Arc, colours: Sequence[Colour], weights: Sequence[int]) -> Iterator[str]:
     """The word sits on its line: where lines are dense, a word beside one is ambiguous."""
     colour = ORANGE if arc.token and arc.token.part else colours[0] if colours else PLAIN
-    word = with_part(arc.token.word, arc.token.part) if arc.token else "ε"
-    cost = f'<br/><font point-size="9" color="{FAINT}">{number(arc.cost)}</font>'
+    word, cost = _label(arc)
+    below = f'<br/><font point-size="9" color="{FAINT}">{cost}</font>'
     yield statement(
         name,
-        label=Dot(f"<{escape(word)}{cost}>") if round(arc.cost, 2) else word,
+        label=Dot(f"<{escape(word)}{below}>") if cost else word,
         shape="box",
         style="rounded,filled",
         width=0.33,
