@@ -102,17 +102,12 @@ class Truecaser:
             return cls(forms, arrays["usual"], arrays["attested"], bool(arrays["cased"][0]))
 
 
-def restore_case(
-    tokens: Sequence[str], like: Sequence[str], language: str | None = None
-) -> list[str]:
-    """Begin each sentence with a capital, unless the source line `like` begins in lower case.
+def restore_case(tokens: Sequence[str], language: str | None = None) -> list[str]:
+    """Begin each sentence with a capital.
 
     Addresses, placeholders and words such as `iPhone` stay as they are.
     """
     result = list(tokens)
-    first = next(_sentence_starts(like), None)
-    if first is not None and _is_lower_case_word(like[first].rstrip(",;:!?").lstrip("\"'(¿¡«»“„")):
-        return result
     for at in _sentence_starts(tokens):
         if _is_lower_case_word(word := tokens[at]):
             dotted = word[0] == "i" and language in ("az", "tr")

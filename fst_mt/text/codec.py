@@ -45,12 +45,12 @@ class TextCodec:
             line = Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
         return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
 
-    def decode(self, tokens: Sequence[str], source_line: str | Sentence = "") -> str:
-        """Readable text. `source_line` is the input as it was before `encode`."""
+    def decode(self, tokens: Sequence[str]) -> str:
+        """Readable text, whose sentences begin with a capital if those of the corpus do."""
         if not self.tokenizer:
             return " ".join(tokens)
         if self.truecaser and self.truecaser.cased:
-            tokens = restore_case(tokens, str(source_line).split(), self.tokenizer.language)
+            tokens = restore_case(tokens, self.tokenizer.language)
         return self.tokenizer.detokenize(tokens)
 
     def save(self, folder: Path) -> None:

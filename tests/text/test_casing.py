@@ -62,24 +62,20 @@ def test_tables_that_do_not_match(truecaser, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("tokens", "like", "expected"),
+    ("tokens", "expected"),
     [
-        ("the man . he runs ! why ?", "Der Mann", "The man . He runs ! Why ?"),
-        ("the man", "der Mann", "the man"),
-        ("well", "„nun, Hans“", "well"),
-        ("the man", "男人", "The man"),
-        ("two men", "2 hommes", "Two men"),
-        ('" why ? " he asked', "Warum", '" Why ? " he asked'),
-        ("¿ qué ?", "What", "¿ Qué ?"),
-        ("3 men", "Drei", "3 men"),
-        ("t-Shirts", "Shirts", "T-Shirts"),
-        ("iPhone . {name} . www.example.org", "A", "iPhone . {name} . www.example.org"),
-        ("", "A", ""),
+        ("the man . he runs ! why ?", "The man . He runs ! Why ?"),
+        ('" why ? " he asked', '" Why ? " he asked'),
+        ("¿ qué ?", "¿ Qué ?"),
+        ("3 men", "3 men"),
+        ("t-Shirts", "T-Shirts"),
+        ("iPhone . {name} . www.example.org", "iPhone . {name} . www.example.org"),
+        ("", ""),
     ],
 )
-def test_restore_case(tokens, like, expected):
-    assert restore_case(tokens.split(), like.split()) == expected.split()
+def test_restore_case(tokens, expected):
+    assert restore_case(tokens.split()) == expected.split()
 
 
 def test_the_turkish_capital_i():
-    assert restore_case(["iyi"], ["Good"], "tr") == ["İyi"]
+    assert restore_case(["iyi"], "tr") == ["İyi"]

@@ -20,8 +20,7 @@ def test_raw_text_in_and_out(tmp_path):
     codec = reloaded(codec, tmp_path)
     assert corpus == [codec.encode(line) for line in LINES]
     assert codec.encode("Der Fisch, gut!") == Sentence("der Fisch , gut !")
-    assert codec.decode(["der", "Fisch", "."], "The fish.") == "Der Fisch."
-    assert codec.decode(["der", "Fisch", "."], "the fish.") == "der Fisch."
+    assert codec.decode(["der", "Fisch", "."]) == "Der Fisch."
 
 
 def test_learning_tokenises_each_line_once(monkeypatch):
@@ -36,19 +35,18 @@ def test_tokenized_text_is_not_changed(tmp_path):
     codec = reloaded(codec, tmp_path)
     assert corpus[0].words == ("Der", "Mann,", "der", "&apos;s", ".")
     assert codec.encode("Der 男人.").words == ("Der", "男人.")
-    assert codec.decode(["der", "."], "The") == "der ."
+    assert codec.decode(["der", "."]) == "der ."
 
 
 def test_a_tagged_sentence_keeps_its_tokens_and_tags():
     codec, _ = TextCodec.learn(LINES, "de")
     sentence = Sentence("Der Mann,", tags="DET NOUN")
     assert codec.encode(sentence) == Sentence("der Mann,", tags="DET NOUN")
-    assert codec.decode(["der", "Mann"], sentence) == "Der Mann"
 
 
 def test_a_lower_cased_target_gets_no_capitals():
     codec, _ = TextCodec.learn(["a man runs."], "en")
-    assert codec.decode(["a", "man", "."], "Ein Mann.") == "a man."
+    assert codec.decode(["a", "man", "."]) == "a man."
 
 
 def test_a_corpus_of_characters_is_remembered(tmp_path, caplog):
@@ -71,12 +69,12 @@ def test_damage_is_reported(tmp_path, name, damage):
 def test_the_sample_comes_back_unchanged(language):
     lines = list(read_lines(DATA / f"train.{language}"))
     codec, corpus = TextCodec.learn(lines, language)
-    assert list(map(codec.decode, (sentence.words for sentence in corpus), lines)) == lines
+    assert [codec.decode(sentence.words) for sentence in corpus] == lines
 
 
 @pytest.mark.parametrize("language", ["de", "en"])
 def test_real_text_comes_back_unchanged(shared, language):
     lines = list(read_lines(shared / f"corpora/multi30k/raw/dev.{language}.gz"))
     codec, corpus = TextCodec.learn(lines, language)
-    back = map(codec.decode, (sentence.words for sentence in corpus), lines)
+    back = (codec.decode(sentence.words) for sentence in corpus)
     assert sum(map(str.__eq__, back, lines)) > 0.99 * len(lines)
