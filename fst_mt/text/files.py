@@ -21,7 +21,12 @@ from fst_mt.errors import InputError
 
 PathArgument = str | os.PathLike[str]
 
-_COMPRESSORS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_COMPRESSORS: dict[str, Callable[[Any, str], Any]] = {
+    # Without a name and a time in the header, the same text gives the same bytes.
+    ".gz": lambda file, mode: gzip.GzipFile("", mode, fileobj=file, mtime=0),
+    ".bz2": bz2.open,
+    ".xz": lzma.open,
+}
 _MAGIC = {b"\x1f\x8b": ".gz", b"\xfd7zXZ\x00": ".xz"} | {
     b"BZh%d%s" % (level, block): ".bz2" for level in range(1, 10) for block in (b"1AY", b"\x17rE")
 }
@@ -33,12 +38,23 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _BLOCK = 1 << 16
+_WRITE_ELSEWHERE = "Name a file in a folder that exists."
 
 
 def suffix(path: PathArgument) -> str:
     """The ending that tells a file's format: `.plf` for `dev.PLF.gz`."""
     name = Path(str(path).lower())
     return Path(name.stem).suffix if name.suffix in _COMPRESSORS else name.suffix
+
+
+def check_readable(*paths: PathArgument | None) -> None:
+    """Refuse missing files before any of them is read. None is no file."""
+    for path in paths:
+        try:
+            if path is not None and str(path) != "-":
+                Path(path).stat()  # to open a named pipe would use it up
+        except OSError as error:
+            raise _unreadable(path or "", error) from error
 
 
 @contextmanager
@@ -50,13 +66,11 @@ def open_bytes(path: PathArgument) -> Iterator[io.BufferedReader]:
                 sys.stdin.buffer if str(path) == "-" else stack.enter_context(Path(path).open("rb"))
             )
         except OSError as error:
-            raise InputError(
-                f"cannot read it ({error.strerror})", "Check the file's name.", path
-            ) from error
+            raise _unreadable(path, error) from error
         stream = _peekable(raw)
         for magic, ending in _MAGIC.items():
             if stream.peek().startswith(magic):
-                stream = _peekable(stack.enter_context(_COMPRESSORS[ending](stream)), path)
+                stream = _peekable(stack.enter_context(_COMPRESSORS[ending](stream, "rb")), path)
                 break
         yield stream
 
@@ -103,6 +117,15 @@ def decode_lines(
         yield from [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
 
 
+def check_writable(path: PathArgument) -> None:
+    """Refuse, before the work that would fill it, a file that `open_output` could not write."""
+    target = Path(path).resolve()
+    if str(path) == "-" or (Path(path).exists() and not (target.is_file() or target.is_dir())):
+        return
+    if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
+        raise InputError("cannot write it", _WRITE_ELSEWHERE, path)
+
+
 @contextmanager
 def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
     """A file that takes its name only when complete, compressed if that name ends so."""
@@ -118,9 +141,7 @@ def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
     try:
         file = draft.open("wb")
     except OSError as error:
-        raise InputError(
-            f"cannot write it ({error.strerror})", "Name a file in a folder that exists.", path
-        ) from error
+        raise InputError(f"cannot write it ({error.strerror})", _WRITE_ELSEWHERE, path) from error
     try:
         compress = _COMPRESSORS.get(Path(path).suffix.lower())
         with file, compress(file, "wb") if compress else file as stream:
@@ -165,6 +186,10 @@ def _choose_encoding(head: bytes, named: str | None) -> str:
         if even > 4 * odd:
             return "utf-16-be"
     return "utf-8"
+
+
+def _unreadable(path: PathArgument, error: OSError) -> InputError:
+    return InputError(f"cannot read it ({error.strerror})", "Check the file's name.", path)
 
 
 def _encoding_error(problem: str, path: PathArgument, line: int) -> InputError:

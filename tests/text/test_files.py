@@ -8,7 +8,14 @@ import os
 import pytest
 
 from fst_mt.errors import InputError
-from fst_mt.text.files import open_output, open_text_output, read_lines, suffix
+from fst_mt.text.files import (
+    check_readable,
+    check_writable,
+    open_output,
+    open_text_output,
+    read_lines,
+    suffix,
+)
 
 LINES = ["Grüße aus Köln", "", "the end"]
 TEXT = "\n".join(LINES) + "\n"
@@ -123,6 +130,14 @@ def test_output_is_compressed_by_name(tmp_path, name, unpack):
     assert unpack((tmp_path / name).read_bytes()) == CLEAN
 
 
+def test_compressed_output_has_no_name_and_no_time(tmp_path, monkeypatch):
+    for name, now in ("a.gz", 1e9), ("b.gz", 2e9):
+        monkeypatch.setattr("time.time", lambda now=now: now)
+        with open_text_output(tmp_path / name) as output:
+            output.write(TEXT)
+    assert (tmp_path / "a.gz").read_bytes() == (tmp_path / "b.gz").read_bytes()
+
+
 def test_failed_output_leaves_the_old_file(tmp_path):
     (tmp_path / "out").write_text("old")
     with pytest.raises(KeyboardInterrupt), open_output(tmp_path / "out") as output:
@@ -135,6 +150,18 @@ def test_failed_output_leaves_the_old_file(tmp_path):
 def test_no_place_to_write(tmp_path, name):
     with pytest.raises(InputError, match="cannot write"), open_output(tmp_path / name):
         pass
+    with pytest.raises(InputError, match="cannot write"):
+        check_writable(tmp_path / name)
+
+
+def test_checks_open_nothing(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    for path in "-", tmp_path / "pipe":
+        check_readable(path, None)
+        check_writable(path)
+    check_writable(tmp_path / "new")
+    with pytest.raises(InputError, match="new: cannot read"):
+        check_readable("-", tmp_path / "new")
 
 
 def test_suffix():
