@@ -25,7 +25,11 @@ def read_sentences(
 
 def read_raw(path: PathArgument, encoding: str | None = None) -> Iterator[str | Sentence]:
     """`read_sentences`, but lines of plain text stay as they are, for a `TextCodec` to split."""
-    lines = read_lines(path, encoding)
+    return parse_raw(read_lines(path, encoding), path)
+
+
+def parse_raw(lines: Iterator[str], path: PathArgument) -> Iterator[str | Sentence]:
+    """`read_raw` for the lines of a file that is already open."""
     head = []
     for line in lines:
         head.append(line)

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 from typing import get_args
 
 from fst_mt.errors import InputError, display_name, located
@@ -15,7 +14,7 @@ from fst_mt.lattice.formats.source import Source, Weights, is_index
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import Symbols
 from fst_mt.text import Sentence
-from fst_mt.text.corpus import _CONLLU_WORD, _read_conllu
+from fst_mt.text.corpus import parse_raw
 from fst_mt.text.files import PathArgument, decode_lines, open_bytes, suffix
 
 _READERS: dict[str, Callable[[Source], Iterator[Lattice]]] = {
@@ -72,7 +71,7 @@ def read_inputs(
         if found:
             yield from _read(found, source, symbols, weights)
         else:
-            for entry in _read_raw(source):
+            for entry in parse_raw(source.lines, path):
                 yield from_text(entry) if isinstance(entry, str) else entry
 
 
@@ -140,15 +139,3 @@ def _read(
         _logger.warning("%s: --weights is ignored, because %s defines its own", name, format)
     table = None if symbols is None else read_symbols(symbols, source.encoding)
     return _READERS[format](replace(source, symbols=table, weights=weights))
-
-
-def _read_raw(source: Source) -> Iterator[str | Sentence]:
-    head = []
-    for line in source.lines:
-        head.append(line)
-        if line.strip() and not line.startswith("#"):
-            break
-    lines = chain(head, source.lines)
-    if suffix(source.path) == ".conllu" or (head and _CONLLU_WORD.match(head[-1])):
-        return _read_conllu(lines, source.path)
-    return lines
