@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import re
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -20,6 +19,7 @@ from fst_mt.rules.index import RuleIndex
 from fst_mt.rules.items import Item, Kind, Move, input_spans, token_tags
 from fst_mt.rules.notation import parse_rule
 from fst_mt.rules.rule import Rule
+from fst_mt.rules.saved import SavedRules
 from fst_mt.settings import describe_settings, override, require
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Sentence
@@ -69,8 +69,9 @@ class Grammar(Sequence[Rule], Drawable):
         written = GrammarOptions()
         if isinstance(rules, str):
             rules, written = _parse(rules.split("\n"), None)
-        listed = tuple(rule if isinstance(rule, Rule) else Rule(rule) for rule in rules)
-        self._read_rules: Callable[[], Iterable[Rule]] = lambda: listed
+        self.rules: tuple[Rule, ...] | SavedRules = tuple(
+            rule if isinstance(rule, Rule) else Rule(rule) for rule in rules
+        )
         self.options, self.classes, self.name = options or written, classes, name
         self._capped = False
 
@@ -92,7 +93,7 @@ class Grammar(Sequence[Rule], Drawable):
         """Write the text, and beside it the compiled form, for `load`."""
         self.write(path)
         self.compiled.save(path.with_suffix(".compiled"))
-        (path.with_suffix(".compiled") / "checksum").write_text(_checksum(path))
+        (path.with_suffix(".compiled") / "checksum").write_text(SavedRules(path).checksum)
 
     @classmethod
     def load(cls, path: Path, classes: WordClasses | None = None) -> Grammar:
@@ -101,24 +102,18 @@ class Grammar(Sequence[Rule], Drawable):
         if path.exists() and not compiled.exists():
             return cls.read(path, classes=classes)
         with reading_model(path):
-            edited = (compiled / "checksum").read_text() != _checksum(path)
+            rules = SavedRules(path)
+            edited = (compiled / "checksum").read_text() != rules.checksum
         if edited:
             _logger.warning("%s has been changed, and is compiled anew at each start", path)
             return cls.read(path, classes=classes)
-        grammar = cls((), _parse([next(read_lines(path), "")], path)[1], classes, str(path))
-        grammar.compiled = RuleIndex.load(compiled)
-        grammar._read_rules = lambda: (
-            entry for entry in _entries(read_lines(path), path) if isinstance(entry, Rule)
-        )
+        grammar = cls((), _parse([rules.heading], path)[1], classes, str(path))
+        grammar.rules, grammar.compiled = rules, RuleIndex.load(compiled)
         return grammar
 
     @cached_property
-    def rules(self) -> Sequence[Rule]:
-        return tuple(self._read_rules())
-
-    @cached_property
     def compiled(self) -> RuleIndex:
-        return RuleIndex.build(self.rules)
+        return RuleIndex.build(tuple(self))
 
     def apply(self, lattice: Lattice) -> Lattice:
         """`lattice @ grammar`, without the check that the input has the grammar's tags."""
@@ -196,13 +191,12 @@ class Grammar(Sequence[Rule], Drawable):
     @overload
     def __getitem__(self, which: slice) -> Grammar: ...
     def __getitem__(self, which: int | slice) -> Rule | Grammar:
-        return (
-            self._with_rules(self.rules[which]) if isinstance(which, slice) else self.rules[which]
-        )
+        if isinstance(which, slice):
+            return self._with_rules(self.rules[number] for number in range(len(self))[which])
+        return self.rules[which]
 
     def __iter__(self) -> Iterator[Rule]:
-        # Whoever needs only the first rules of a loaded grammar does not wait for the rest.
-        return iter(self.rules if "rules" in vars(self) else self._read_rules())
+        return iter(self.rules)
 
     def __len__(self) -> int:
         return len(self.compiled if "compiled" in vars(self) else self.rules)
@@ -215,7 +209,8 @@ class Grammar(Sequence[Rule], Drawable):
     def __str__(self) -> str:
         changed = describe_settings(self.options, unless=GrammarOptions())
         heading = [f"#! {' '.join(changed)}"] if changed else []
-        return "".join(f"{line}\n" for line in (*heading, *self))
+        rules = self.rules.lines() if isinstance(self.rules, SavedRules) else self.rules
+        return "".join(f"{line}\n" for line in (*heading, *rules))
 
     def __repr__(self) -> str:
         return f"<Grammar of {len(self):,} rules>"
@@ -247,7 +242,3 @@ def _entries(lines: Iterable[str], path: PathArgument | None) -> Iterator[Rule |
                 yield (options := override(options, assignments))
             elif parsed := parse_rule(line):
                 yield Rule.from_parts(*parsed)
-
-
-def _checksum(path: Path) -> str:
-    return str(zlib.crc32(path.read_bytes()))

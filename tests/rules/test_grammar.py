@@ -8,6 +8,7 @@ from fst_mt import Grammar, InputError, Lattice, Rule, Sentence
 from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Scores, Token
 from fst_mt.rules import GrammarOptions, Kind
+from fst_mt.rules.notation import parse_rule
 
 TEXT = """\
 #! recursive=false max_applications=5
@@ -133,12 +134,19 @@ def saved(tmp_path):
     return tmp_path / "a.rules"
 
 
-def test_a_saved_grammar_works_without_being_parsed(saved):
+def test_a_saved_grammar_works_without_being_parsed(saved, monkeypatch):
+    expected, parsed = Grammar(TEXT), []
+    monkeypatch.setattr(
+        "fst_mt.rules.rule.parse_rule", lambda line: parsed.append(line) or parse_rule(line)
+    )
     loaded = Grammar.load(saved)
-    assert (SENTENCE @ loaded).arcs == (SENTENCE @ Grammar(TEXT)).arcs
-    assert len(loaded) == 3
-    assert "rules" not in vars(loaded)
-    assert loaded == Grammar(TEXT)
+    saved.unlink()
+    assert loaded.apply(SENTENCE.acceptor()).arcs == (SENTENCE @ expected).arcs
+    assert (len(loaded), str(loaded), parsed) == (3, str(expected), [])
+    assert (loaded[-1], parsed) == (expected[2], [str(expected[2])])
+    assert (loaded, loaded[1:]) == (expected, expected[1:])
+    with pytest.raises(IndexError):
+        loaded[3]
     assert (SENTENCE @ loaded).find("y x z").rules == (loaded[0],)
 
 
