@@ -39,13 +39,20 @@ class NgramModel:
 
     @classmethod
     def estimate(
-        cls, corpus: Ragged, vocabulary: Vocabulary | int, order: int, name: str = "n-gram model"
+        cls,
+        corpus: Ragged,
+        vocabulary: Vocabulary | int,
+        order: int,
+        name: str = "n-gram model",
+        *,
+        over_classes: bool = False,
     ) -> Self:
         """Interpolated modified Kneser-Ney, unpruned, as in Heafield, Pouzyrevsky, Clark and Koehn,
         "Scalable Modified Kneser-Ney Language Model Estimation".
 
         The corpus holds numbers in `vocabulary`, which for nameless symbols is just its size. An
         entry that never occurs scores as the unknown word. Messages call the model `name`.
+        Induced classes are never rare, so `over_classes` keeps quiet about the unigrams' discounts.
         """
         words = vocabulary if isinstance(vocabulary, Vocabulary) else None
         size = len(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
@@ -55,7 +62,7 @@ class NgramModel:
             problem = f"the corpus of the {name} has a number outside its vocabulary of {size}"
             raise InputError(problem, "Encode the corpus with that vocabulary.")
         native, counts, fixed_orders = core.NgramModel.estimate(corpus, size, order)
-        if fixed_orders:
+        if fixed_orders := [fixed for fixed in fixed_orders if fixed > 1 or not over_classes]:
             _logger.warning(
                 "%s: too few rare n-grams to estimate Kneser-Ney discounts for order %s; "
                 "using 0.5, 1 and 1.5",

@@ -22,7 +22,7 @@ from fst_mt.systems.settings import Settings
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 
-_VERSION = 1
+_VERSION = 2
 """Raise it when a stage computes something else than before, to make stored results stale."""
 
 
@@ -109,7 +109,7 @@ class Stages(Pipeline):
     def class_lm(self) -> NgramFeature:
         classes, order = self.target_classes, self.settings.class_order
         model = NgramModel.estimate(
-            self.target.map(classes.classes), classes.count, order, "class model"
+            self.target.map(classes.classes), classes.count, order, "class model", over_classes=True
         )
         return NgramFeature("class_lm", model, False, classes.classes, classes.unknown_class)
 

@@ -122,6 +122,14 @@ def test_a_state_forgets_what_cannot_matter():
     assert state_after("a b unseen") == 0
 
 
+def test_the_unigrams_of_classes_get_no_notice(caplog):
+    corpus = Ragged.from_rows([[0, 1, 0]])
+    NgramModel.estimate(corpus, 2, 1, over_classes=True)
+    assert not caplog.text
+    NgramModel.estimate(corpus, 2, 2, over_classes=True)
+    assert "for order 2;" in caplog.text
+
+
 def test_a_small_corpus_gets_fixed_discounts_and_a_notice(caplog):
     NgramModel.estimate(Ragged.from_rows([[0, 1], [1, 0]]), 2, 2, name="class model")
     assert "class model" in caplog.text
