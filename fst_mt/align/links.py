@@ -1,11 +1,14 @@
 """Word alignments, and their files: one line of `source-target` links for each sentence pair."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Self
+
+import numpy as np
 
 from fst_mt.errors import InputError
 from fst_mt.text import Ragged
@@ -29,27 +32,27 @@ class Alignments:
     def from_links(cls, sentences: Iterable[Iterable[Link]]) -> Self:
         return cls(Ragged.from_rows([*chain(*sorted(set(links)))] for links in sentences))
 
-    def check(self, lengths: Sequence[tuple[int, int]], path: PathArgument) -> None:
-        """Refuse links that lie outside their sentences, and name the likely cause."""
+    def check(self, lengths: Sequence[tuple[int, int | None]], path: PathArgument) -> None:
+        """Refuse links that lie outside their sentences, and name the likely cause.
 
-        def fit(shift: int = 0, swap: bool = False) -> Iterator[bool]:
-            for links, sizes in zip(self, lengths, strict=True):
-                sources, targets = sizes[::-1] if swap else sizes
-                yield all(0 <= s - shift < sources and 0 <= t - shift < targets for s, t in links)
-
-        line = next((number for number, fits in enumerate(fit(), 1) if not fits), None)
-        if line is None:
+        `lengths` has those of each source and target. None is a target that is not at hand.
+        """
+        sizes = np.array([(one, math.inf if other is None else other) for one, other in lengths])
+        rows = np.repeat(np.arange(len(self)), self.rows.lengths // 2)
+        links, bounds = self.rows.values.reshape(-1, 2), sizes.reshape(-1, 2)[rows]
+        outside = (links >= bounds).any(axis=1)
+        if not outside.any():
             return
-        if all(fit(shift=1)):
+        if ((links > 0) & (links <= bounds)).all():
             remedy = "The links seem to count from 1: make them count from 0."
-        elif all(fit(swap=True)):
+        elif (links[:, ::-1] < bounds).all():
             remedy = "The links seem to be target-source: put the source position first."
         else:
-            remedy = "Align the very tokens that are trained on, and pass --tokenized."
-        sources, targets = lengths[line - 1]
-        source, target = next((s, t) for s, t in self[line - 1] if s >= sources or t >= targets)
-        problem = f"link {source}-{target} is outside a pair of {sources} and {targets} words"
-        raise InputError(problem, remedy, path, line)
+            remedy = "Align these very files, in which a word is what stands between spaces."
+        (source, target), row = links[outside.argmax()], int(rows[outside.argmax()])
+        sources, targets = lengths[row]
+        size = f"sentence of {sources}" if targets is None else f"pair of {sources} and {targets}"
+        raise InputError(f"link {source}-{target} is outside a {size} words", remedy, path, row + 1)
 
     def save(self, folder: Path) -> None:
         self.rows.save(folder)

@@ -77,6 +77,8 @@ def unfold(
             groups.append([place])
             ends.append(last + 1)
     ends[-1] = target_length
+    if len(pieces) > len(groups) and any(part for _, (_, part) in pieces):
+        groups = _rejoined(groups)
 
     order: list[Place] = []
     cuts: list[tuple[int, int]] = []
@@ -95,6 +97,17 @@ def unfold(
         order.append((position, 0))
         cuts.append((len(order), target_length))
     return Unfolding(order, cuts)
+
+
+def _rejoined(groups: list[list[Place]]) -> list[list[Place]]:
+    """Parts of a word that fell into one tuple become one part, or the whole word again."""
+    words = [{position for position, _ in group} for group in groups]
+    tuples_of, seen = Counter(chain(*words)), Counter[int]()
+    rejoined = []
+    for positions in words:
+        seen.update(positions)
+        rejoined.append([(at, seen[at] if tuples_of[at] > 1 else 0) for at in positions])
+    return rejoined
 
 
 @dataclass(frozen=True, eq=False)
