@@ -1,6 +1,6 @@
 """An aligned corpus as flat arrays. A unit is then a slice of each side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -30,9 +30,7 @@ class Bitext:
         cls, source: tuple[Vocabulary, Ragged], target: tuple[Vocabulary, Ragged], links: Alignments
     ) -> Self:
         """Each side is a result of `Vocabulary.encode`."""
-        counts = links.rows.lengths // 2
-        sources = links.rows.values[0::2] + np.repeat(source[1].offsets[:-1], counts)
-        targets = links.rows.values[1::2] + np.repeat(target[1].offsets[:-1], counts)
+        sources, targets = _in_corpus(links.rows, source[1], target[1])
         by_target = np.argsort(targets, kind="stable")
         return cls(
             source[0], target[0], source[1], target[1], sources[by_target], targets[by_target]
@@ -61,6 +59,18 @@ class Bitext:
         vocabulary = Vocabulary([*self.source_words, *names])
         return type(self)(
             vocabulary, self.target_words, source, self.target, ranking[found], self.link_targets
+        )
+
+    def with_pairs(self, words: NDArray[Any], targets: Ragged) -> Self:
+        """The corpus and more pairs: each of `words`, linked to all of its row of `targets`."""
+        source, target = self.source, self.target
+        sources = len(source.values) + np.repeat(np.arange(len(words)), targets.lengths)
+        return replace(
+            self,
+            source=_followed_by(source, Ragged.from_lengths(words, np.ones_like(words))),
+            target=_followed_by(target, targets),
+            link_sources=np.append(self.link_sources, sources),
+            link_targets=np.append(self.link_targets, len(target.values) + np.arange(len(sources))),
         )
 
     @cached_property
@@ -92,11 +102,21 @@ class Bitext:
 
 def tuple_ends(unfoldings: Unfoldings, source: Ragged, target: Ragged) -> tuple[Indices, Indices]:
     """Where each tuple of the corpus ends, in the unfolded source and in the target."""
-    counts = unfoldings.cuts.lengths // 2
+    return _in_corpus(unfoldings.cuts, source, target)
+
+
+def _in_corpus(pairs: Ragged, source: Ragged, target: Ragged) -> tuple[Indices, Indices]:
+    """Each sentence's pairs of a source and a target position, counted through the corpus."""
+    counts = pairs.lengths // 2
     return (
-        unfoldings.cuts.values[0::2] + np.repeat(source.offsets[:-1], counts),
-        unfoldings.cuts.values[1::2] + np.repeat(target.offsets[:-1], counts),
+        np.repeat(source.offsets[:-1], counts) + pairs.values[0::2],
+        np.repeat(target.offsets[:-1], counts) + pairs.values[1::2],
     )
+
+
+def _followed_by(rows: Ragged, more: Ragged) -> Ragged:
+    values, lengths = np.append(rows.values, more.values), np.append(rows.lengths, more.lengths)
+    return Ragged.from_lengths(values, lengths)
 
 
 def _lexical_sums(

@@ -82,14 +82,14 @@ class UnitTable:
 
     def lookup(self, source: str | Sequence[str]) -> list[Unit]:
         """The units of one source side. Parts of a split word are written `don't^1`."""
-        node = 0
-        labels = split_tokens(source) if isinstance(source, str) else source
-        for label in labels:
+        nodes = [0]
+        labels = tuple(split_tokens(source) if isinstance(source, str) else source)
+        for label in labels:  # `a^1` may be a part of `a`, or a word in its own right
             word, _, part = label.rpartition("^")
-            number = max(self.source_words.find([label, f"{word} {part}"]))
-            if (node := self.native.child(node, number)) < 0:
-                return []
-        return list(self._units_at(node, tuple(labels)))
+            numbers = [n for n in self.source_words.find([label, f"{word} {part}"]) if n >= 0]
+            children = [self.native.child(node, number) for node in nodes for number in numbers]
+            nodes = [child for child in children if child >= 0]
+        return [unit for node in nodes for unit in self._units_at(node, labels)]
 
     def source_lengths(self) -> Ints:
         """How many source words each unit has."""
@@ -98,7 +98,7 @@ class UnitTable:
         parents = np.zeros(len(edges) + 1, np.int32)
         parents[edges[:, 2]] = edges[:, 0]
         first_unit = self.arrays["first_unit"]
-        nodes = np.repeat(np.arange(len(first_unit) - 1), np.diff(first_unit))
+        nodes = np.repeat(np.arange(len(first_unit) - 1, dtype=np.int32), np.diff(first_unit))
         lengths = np.zeros(len(nodes), np.int32)
         while nodes.any():
             lengths += nodes > 0

@@ -30,6 +30,7 @@ class TupleSettings:
 
     def __post_init__(self) -> None:
         require(self.translations > 0, "translations", self.translations, "1 or more")
+        require(self.sequence_words <= 1000, "sequence_words", self.sequence_words, "up to 1000")
         require(self.discount < 1, "discount", self.discount, "a number below 1")
 
 
@@ -37,7 +38,7 @@ class TupleCorpus:
     """A corpus as sentences of numbered tuples. `rows` and `size` train a tuple n-gram model."""
 
     def __init__(self, bitext: Bitext, unfoldings: Unfoldings) -> None:
-        self.bitext = bitext.unfolded(unfoldings)
+        self._original, self.bitext = bitext, bitext.unfolded(unfoldings)
         self._positions = unfoldings.orders.values[0::2]
         ends = tuple_ends(unfoldings, self.bitext.source, self.bitext.target)
         self._source, self._target = (Slices(np.append(0, side[:-1]), side) for side in ends)
@@ -52,22 +53,17 @@ class TupleCorpus:
         source = Slices(self._source.begins[first], self._source.ends[last])
         target = Slices(self._target.begins[first], self._target.ends[last])
         empties = np.append(0, np.cumsum(self._target.begins == self._target.ends))
+        bitext, lone_source, lone_target, places = self._lone_words(source, target)
 
-        # A word that was only ever inside longer tuples would be unknown on its own. Its links
-        # become units, whose one tuple the n-gram model has never seen.
-        words = self.bitext.source.values
-        alone = words[source.begins[source.ends - source.begins == 1]]
-        embedded = ~np.isin(words[self.bitext.link_sources], alone)
-        sources, targets = self.bitext.link_sources[embedded], self.bitext.link_targets[embedded]
-        unseen = np.full(len(sources), len(self.rows.values))
-
-        source = _joined(source, Slices(sources, sources + 1))
+        # The one tuple of a lone word is one that the n-gram model has never seen.
+        unseen = np.full(len(places), len(self.rows.values))
         tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1))
+        in_corpus = _joined(source, Slices(places, places + 1))
         occurrences = Occurrences(
-            source,
-            _joined(target, Slices(targets, targets + 1)),
+            _joined(source, lone_source),
+            _joined(target, lone_target),
             (np.append(self.rows.values, -1), tuples),
-            self._orientations(source) if settings.lexical_reordering else None,
+            self._orientations(in_corpus) if settings.lexical_reordering else None,
             columns={
                 "tuples": tuples.ends - tuples.begins,
                 "empty_tuples": np.append(
@@ -75,7 +71,37 @@ class TupleCorpus:
                 ),
             },
         )
-        return build_table(self.bitext, occurrences, settings.translations, settings.discount)
+        return build_table(bitext, occurrences, settings.translations, settings.discount)
+
+    def _lone_words(self, source: Slices, target: Slices) -> tuple[Bitext, Slices, Slices, Indices]:
+        """Occurrences for the words that are no unit by themselves, and so would be unknown: a
+        bitext that has them, their two sides in it, and where each word stood in `self.bitext`.
+
+        A word inside longer tuples gets one for each of its links. A word that was split gets the
+        translations of all its parts, for input on which no rule splits it.
+        """
+        bitext, words = self.bitext, self.bitext.source.values
+        is_one_word = source.ends - source.begins == 1
+        alone = words[source.begins[is_one_word]]
+        translated = words[source.begins[is_one_word & (target.ends > target.begins)]]
+        embedded = ~np.isin(words[bitext.link_sources], alone)
+        sources, targets = bitext.link_sources[embedded], bitext.link_targets[embedded]
+
+        # Unfolding keeps the links in their order, and gives parts the numbers after the words'.
+        whole, origins = self._original.source.values, self._original.link_sources
+        is_part = words[bitext.link_sources] >= len(self._original.source_words)
+        links = np.flatnonzero(is_part & ~np.isin(whole[origins], translated))
+        links = links[np.argsort(origins[links], kind="stable")]
+        split, firsts, counts = np.unique(origins[links], return_index=True, return_counts=True)
+        rows = Ragged.from_lengths(bitext.target.values[bitext.link_targets[links]], counts)
+        begins = np.append(sources, len(words) + np.arange(len(split)))
+        bounds = len(bitext.target.values) + rows.offsets
+        return (
+            bitext.with_pairs(whole[split], rows),
+            Slices(begins, begins + 1),
+            _joined(Slices(targets, targets + 1), Slices(bounds[:-1], bounds[1:])),
+            np.append(sources, bitext.link_sources[links[firsts]]),
+        )
 
     def _runs(self, settings: TupleSettings) -> tuple[Indices, Indices]:
         """The first and last tuple of each single tuple and of each run that is short enough."""
