@@ -68,7 +68,9 @@ class Sentence:
                 f"Use {' or '.join(self.layers) or 'CoNLL-U input, or word classes'}.",
             )
         values = self.layers.get(layer, ())
-        return values if layer in BARE_LAYERS else tuple(f"{layer}={value}" for value in values)
+        if layer in BARE_LAYERS:
+            return values
+        return tuple(NO_TAG if value == NO_TAG else f"{layer}={value}" for value in values)
 
     def with_layer(self, name: str, values: Items) -> Self:
         """A copy with one more layer, or with that layer replaced."""

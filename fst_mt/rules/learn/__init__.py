@@ -4,7 +4,7 @@
 - `estimate`: `learn_grammar`, which runs them and weights their rules by relative frequency.
 """
 
-from fst_mt.rules.learn.estimate import learn_grammar
+from fst_mt.rules.learn.estimate import check_annotations, learn_grammar
 from fst_mt.rules.learn.settings import STYMNE, RuleSettings
 
-__all__ = ["STYMNE", "RuleSettings", "learn_grammar"]
+__all__ = ["STYMNE", "RuleSettings", "check_annotations", "learn_grammar"]

@@ -33,7 +33,7 @@ def learn_grammar(
     """
     settings = settings or RuleSettings()
     classes = classes if settings.layer == "class" else None
-    _check_annotations(sentences, settings)
+    check_annotations(sentences, settings, classes is not None)
     wanted = {
         short_range.find: settings.short_range,
         long_range.find: settings.gaps != "none",
@@ -78,9 +78,19 @@ def _count_matches(grammar: Grammar, sentences: Sequence[Sentence]) -> list[int]
     return result
 
 
-def _check_annotations(sentences: Sequence[Sentence], settings: RuleSettings) -> None:
+def check_annotations(
+    sentences: Sequence[Sentence], settings: RuleSettings, has_classes: bool = True
+) -> None:
+    """Refuse sentences that lack what these settings learn rules over."""
+    layers = {name for sentence in sentences for name in sentence.layers}
+    layers |= {"class"} if has_classes else set()
+    if sentences and settings.layer not in layers:
+        remedy = "Give the source as CoNLL-U with such tags"
+        remedy += f", or use {' or '.join(sorted(layers))}." if layers else ", or word classes."
+        raise InputError(f"the source has no tag layer {settings.layer!r}", remedy)
     if settings.syntax and not any(sentence.subtrees for sentence in sentences):
         raise InputError("syntax rules need dependency trees", "Give the source as CoNLL-U.")
-    if settings.chunks and not any(sentence.chunks for sentence in sentences):
+    # All are counted, so that a wrong chunk tag shows now.
+    if settings.chunks and not sum(len(sentence.chunks) for sentence in sentences):
         remedy = "Give the source as CoNLL-U, with trees or with Chunk=B-NP in its last column."
         raise InputError("chunk rules need chunks", remedy)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
+from itertools import accumulate
 from statistics import median
 from typing import NamedTuple
 
@@ -18,7 +19,8 @@ item = cache(Item)
 
 
 class Block(NamedTuple):
-    """Adjacent source words that stay adjacent when unfolded, but not in their order."""
+    """Adjacent source words that stay adjacent when unfolded, with all their parts, but not in
+    their order."""
 
     begin: int
     end: int
@@ -39,40 +41,34 @@ class Example:
         self.words = [item(Kind.WORD, word) for word in sentence.words]
         self.parts = {position: part for position, part in sorted(order) if part}
         """How many parts each split word has."""
+        # CoNLL-U leaves a layer out of a sentence in which no word has a value for it.
+        tags = sentence.rule_tags(layer) if layer in sentence.layers else [NO_TAG] * len(sentence)
         self.tags = [
-            self.words[at] if tag == NO_TAG else item(Kind.TAG, tag)
-            for at, tag in enumerate(sentence.rule_tags(layer))
+            self.words[at] if tag == NO_TAG else item(Kind.TAG, tag) for at, tag in enumerate(tags)
         ]
         self.items = [
             self.words[at] if at in self.parts else tag for at, tag in enumerate(self.tags)
         ]
-        """Each word's tag. A split word stays itself: units exist for its parts, not for a tag's."""
+        """Each word's tag. A split word stays itself, because only its own parts have units."""
 
     @cached_property
     def blocks(self) -> list[Block]:
         """Every block, nested ones too, that is not just smaller ones side by side."""
-        ranks = {place: rank for rank, place in enumerate(sorted(self.order))}
-        permutation = [ranks[place] for place in self.order]
+        sizes = (self.parts.get(position, 1) for position in range(len(self.words)))
+        places_before = [0, *accumulate(sizes)]
         blocks = []
-        for first, lowest in enumerate(permutation):
-            highest, is_prefix_closed = lowest, True
-            for last in range(first, len(permutation)):
-                rank = permutation[last]
-                if rank < lowest:
-                    lowest, is_prefix_closed = rank, False
-                highest = max(highest, rank)
-                if highest - lowest == last - first:
-                    # With a closed prefix that holds the lowest word, it would be two blocks.
-                    if not is_prefix_closed or (last > first and self.order[last][1]):
-                        blocks += self._whole(self.order[first : last + 1], is_prefix_closed)
-                    is_prefix_closed = True
+        for first, (begin, _) in enumerate(self.order):
+            end, is_divisible = begin + 1, False
+            for last, (position, _) in enumerate(self.order[first:], first):
+                if position < begin:
+                    begin, is_divisible = position, False
+                elif position >= end:
+                    end = position + 1
+                if places_before[end] - places_before[begin] == last + 1 - first:
+                    if last > first and not is_divisible:
+                        blocks.append(Block(begin, end, self.order[first : last + 1]))
+                    is_divisible = True  # until a word comes that stood before all of these
         return blocks
-
-    def _whole(self, order: Sequence[Place], is_monotone: bool) -> Iterator[Block]:
-        (begin, first_part), (last, last_part) = min(order), max(order)
-        is_whole = first_part <= 1 and last_part == self.parts.get(last, 0)
-        if is_whole and (not is_monotone or begin == last):
-            yield Block(begin, last + 1, order)
 
     def patterns(self, segments: Sequence[Segment], context: bool, kind: Kind) -> Iterator[Pattern]:
         """The least runs of `segments` that are reordered, if they have an item of this `kind`;

@@ -23,7 +23,7 @@ class RuleSettings:
     """The least probability of any rule without a gap."""
 
     gaps: str = "both"
-    """Learn rules in which the `left`, the `right`, `both` or `none` of two swapped runs is a gap."""
+    """Which of two swapped runs may be a gap: the `left`, the `right`, `both` or `none`."""
     max_beside_gap: int = 3
     """The most words in the run that is not the gap."""
     gap_threshold: float = 0.05
