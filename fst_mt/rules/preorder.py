@@ -18,18 +18,22 @@ def best_order(lattice: Lattice) -> Path:
     The original order costs nothing, so it would always be the cheapest path. Here a rule of
     probability p competes with leaving the words alone, which has 1 - p: it counts with its odds.
     """
-    best: dict[int, tuple[float, tuple[Arc, ...]]] = {0: (0.0, ())}
+    best: dict[int, tuple[float, Arc | None]] = {0: (0.0, None)}
     for arc in lattice.arcs:
         if arc.source in best and not (arc.token and arc.token.part):
-            cost, arcs = best[arc.source]
-            cost += arc.cost
+            cost = best[arc.source][0] + arc.cost
             if arc.scores.rules_applied:
                 each = math.exp(-arc.scores.rules / arc.scores.rules_applied)
                 cost += arc.scores.rules_applied * math.log(max(1 - each, 1e-6)) + _TIE
             if arc.target not in best or cost < best[arc.target][0]:
-                best[arc.target] = (cost, (*arcs, arc))
-    found = best.get(lattice.final_state)
-    return Path(found[1], lattice) if found else lattice.best_path()
+                best[arc.target] = (cost, arc)
+    if (state := lattice.final_state) not in best:
+        return lattice.best_path()
+    arcs = []
+    while last := best[state][1]:
+        arcs.append(last)
+        state = last.source
+    return Path(tuple(reversed(arcs)), lattice)
 
 
 _TIE = 1e-5  # at even odds the words stay
@@ -71,7 +75,7 @@ def preorder_corpus(
     if align:
         inputs, alignments = list(inputs), read_alignments(align, encoding)
         check_same_length(("the source", inputs), (align, alignments))
-        alignments.check([(one.native.length(), 2**31) for one in inputs], align)
+        alignments.check([(one.native.length(), None) for one in inputs], align)
         entries = zip(inputs, alignments, strict=True)
     with ExitStack() as stack:
         files = [
