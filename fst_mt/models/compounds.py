@@ -6,8 +6,9 @@ is an unseen inflection, and in Chinese the parts are shorter words.
 """
 
 import math
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import nsmallest
@@ -75,9 +76,10 @@ class CompoundSplitter:
             rough.fillers = {"": 0.0} | {piece: 2.0 * len(piece.encode()) for piece in pieces}
             for split in rough.splits(word)[:1]:
                 used.update(split.fillers)
-        fillers = [(one, n) for one, n in used.most_common(_FILLERS + 1) if n > 2 or not one]
-        arrays["fillers"] = np.array([filler for filler, _ in fillers])
-        arrays["filler_costs"] = np.log(fillers[0][1] / np.array([count for _, count in fillers]))
+        common = [filler for filler, count in used.most_common() if filler and count > 2]
+        fillers = ["", *common[:_FILLERS]]
+        arrays["fillers"] = np.array(fillers)
+        arrays["filler_costs"] = np.log([max(used.values()) / used[filler] for filler in fillers])
         return cls(words, arrays)
 
     def apply(self, lattice: Lattice) -> Lattice:
@@ -86,7 +88,7 @@ class CompoundSplitter:
         alternatives = [
             (token, split.parts, split.cost)
             for token, number in enumerate(self.words.find(words))
-            if number < 0 or self._counts[number] <= self._max_count
+            if self._is_rare(number)
             for split in self.splits(words[token])
         ]
         if not alternatives:
@@ -100,8 +102,7 @@ class CompoundSplitter:
         builder = FstBuilder()
         for word in dict.fromkeys(words):
             builder.add_arc(0, 0, word, word)
-            number = self.words.find([word])[0]
-            is_rare = number < 0 or self._counts[number] <= self._max_count
+            is_rare = self._is_rare(self.words.find([word])[0])
             for cost, parts, _ in self.splits(word) if is_rare else ():
                 builder.add_path(0, 0, [word], parts, cost)
         return builder.finish(0)
@@ -115,23 +116,41 @@ class CompoundSplitter:
         with reading_model(folder):
             return cls(Vocabulary.load(folder / "words"), load_arrays(folder))
 
+    def _is_rare(self, number: int) -> bool:
+        return bool(number < 0 or self._counts[number] <= self._max_count)
+
     def _splits(self, word: str) -> list[Split]:
         """A part costs its unigram log probability, so fewer and commoner parts are better."""
-        if len(word) > _MAX_WORD or not word.replace("-", "").isalpha():
+        if len(word) > _MAX_WORD or not all(map(_is_word_character, word)):
             return []
         best: dict[int, list[Split]] = {0: [Split(0.0, (), ())]}
         for begin in range(len(word)):
             if begin not in best:
                 continue
             heads = nsmallest(self._limit, best[begin])
-            parts = [word[begin:end] for end in range(begin + 1, len(word) + 1)]
-            for part, number in zip(parts, self.words.find(parts), strict=True):
-                if number < 0 or part == word or len(part.encode()) < _MIN_PART_BYTES:
-                    continue
-                end, cost = begin + len(part), math.log(self._total / self._counts[number])
+            for end, part, cost in self._parts(word, begin):
                 fillers = {word[end : end + size] for size in range(_MAX_FILLER + 1)}
                 for head, filler in product(heads, fillers & self.fillers.keys()):
                     total = head.cost + cost + self.fillers[filler]
                     split = Split(total, (*head.parts, part), (*head.fillers, filler))
                     best.setdefault(end + len(filler), []).append(split)
         return nsmallest(self._limit, best.get(len(word), []))
+
+    def _parts(self, word: str, begin: int) -> Iterator[tuple[int, str, float]]:
+        """The end, the spelling and the cost of each known word that starts at `begin`.
+
+        Its first letter may change case: `Apfelkuchen` has `Kuchen`, and `Rotwein` has `rot`.
+        """
+        ends = range(begin + 1, len(word) + 1)
+        for initial in dict.fromkeys([word[begin], word[begin].swapcase()]):
+            parts = [initial + word[begin + 1 : end] for end in ends]
+            for end, part, number in zip(ends, parts, self.words.find(parts), strict=True):
+                if number < 0 or part == word or len(part.encode()) < _MIN_PART_BYTES:
+                    continue
+                if count := self._counts[number]:
+                    yield end, part, math.log(self._total / count)
+
+
+def _is_word_character(character: str) -> bool:
+    """Vowel signs, as in Hindi or Thai, are marks and not letters."""
+    return character == "-" or unicodedata.category(character)[0] in "LM"

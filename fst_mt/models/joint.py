@@ -48,7 +48,7 @@ class JointModel:
         count = target_classes.count
         own = _SYMBOLS + 2 * count + np.cumsum(frequent) - 1
         target_rows = np.where(frequent, own, _SYMBOLS + count + classes).astype(np.int32)
-        shared = [
+        shared: list[NDArray[Any]] = [
             np.arange(_SYMBOLS + count),
             _SYMBOLS + np.arange(count),
             _SYMBOLS + classes[frequent],
