@@ -4,6 +4,7 @@
 - `features`: what a translation is scored by.
 - `translation`: a result and its trace; `drawing`: its picture.
 - `forced`: whether a reference is within reach.
+- `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """
 
 from fst_mt.decode.decoder import Decoder
