@@ -14,6 +14,16 @@ Ints = NDArray[np.int32]
 Floats = NDArray[np.float32]
 Arrays = dict[str, NDArray[Any]]
 
+_SIGNS_OF_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    LookupError,
+    TypeError,
+    SyntaxError,
+    OverflowError,
+)
+
 
 def save_arrays(folder: Path, arrays: Arrays) -> None:
     folder.mkdir(parents=True, exist_ok=True)
@@ -36,7 +46,7 @@ def reading_model(path: Path) -> Iterator[None]:
         yield
     except ModelError:
         raise
-    except (OSError, EOFError, ValueError, LookupError, TypeError, SyntaxError) as error:
+    except _SIGNS_OF_DAMAGE as error:
         reason = str(error).partition("\n")[0]
         raise ModelError(
             f"this part of the model is damaged ({reason})",

@@ -22,7 +22,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
 }
-_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--set")
+_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _panel, _commands in _COMMANDS.items():

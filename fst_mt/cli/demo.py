@@ -43,6 +43,8 @@ def demo(
             print(f"      {path.cost:5.2f}  {path}")
         print(f"Chosen       {translation.path}")
         print(f"Translation  {translation}\nReference    {reference}")
-    command = f"{shlex.quote(sys.argv[0])} translate {shlex.quote(output)} --trace"
+    is_module = sys.argv[0].endswith("__main__.py")
+    program = [sys.executable, "-m", "fst_mt"] if is_module else sys.argv[:1]
+    command = shlex.join([*program, "translate", output, "--trace"])
     print("\nThe sample is tiny and model-written, and only knows about food. Next, try:")
     print(f"    echo {shlex.quote(str(test.sources[_SENTENCES]))} | {command}")

@@ -1,7 +1,7 @@
 """The commands `lattice` and `preorder`."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
@@ -90,6 +90,6 @@ def prepare(
     if model_path:
         model = Model.load(model_path).with_beam(beam).with_grammars(*grammars)
         return model.prepare(read_inputs(file, encoding=encoding, from_text=str)), model.lattice
-    inputs = read_inputs(file, encoding=encoding)
+    inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
     acceptors = (one.acceptor() if isinstance(one, Sentence) else one for one in inputs)
     return check_tags(acceptors, grammars), LatticeBuilder(Grammar(), tuple(grammars)).build

@@ -20,7 +20,9 @@ def align(
     from fst_mt.align import write_alignments
     from fst_mt.systems.corpus import Corpus
     from fst_mt.systems.steps import align_corpus
+    from fst_mt.text.files import check_writable
 
+    check_writable(output)
     corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
     write_alignments(output, align_corpus(corpus, seed, jobs))
 
@@ -35,8 +37,10 @@ def classes(
 ) -> None:
     """Induce word classes from tokenised text, and write them in mkcls' format."""
     from fst_mt.models import WordClasses
-    from fst_mt.systems.steps import read_monolingual
+    from fst_mt.systems.monolingual import read_monolingual
+    from fst_mt.text.files import check_writable
 
+    check_writable(output)
     words, corpus = read_monolingual(file, encoding)
     WordClasses.learn(corpus, words, count, seed).write(output)
 
@@ -63,16 +67,18 @@ def rules(
     from dataclasses import replace
 
     from fst_mt.models import WordClasses
-    from fst_mt.rules.learn import STYMNE, RuleSettings
+    from fst_mt.rules.learn import STYMNE, RuleSettings, check_annotations
     from fst_mt.settings import override
     from fst_mt.systems.corpus import Corpus
     from fst_mt.systems.settings import Settings
     from fst_mt.systems.stages import Stages
+    from fst_mt.text.files import check_writable
 
     if preset not in (None, "stymne"):
         raise InputError(f"there is no preset {preset!r}", "Use stymne.")
+    check_writable(output)
     corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
-    layers = corpus.source[0].layers
+    layers = {name for sentence in corpus.source for name in sentence.layers}
     layer = layer or next(
         (name for name in ("pos", "xpos") if name in layers and not classes), "class"
     )
@@ -85,6 +91,7 @@ def rules(
         raise InputError("there are no tags to learn rules over", remedy, source)
     word_classes = WordClasses.read(classes, encoding) if classes else None
     corpus = corpus.cleaned(settings.max_length)
+    check_annotations(corpus.source, settings.rules, bool(classes))
     Stages(corpus, settings, seed, jobs, word_classes).grammar.write(output)
 
 
@@ -97,8 +104,10 @@ def lm(
 ) -> None:
     """Estimate a Kneser-Ney language model from tokenised text, and write it as ARPA."""
     from fst_mt.models import NgramModel
-    from fst_mt.systems.steps import read_monolingual
+    from fst_mt.systems.monolingual import read_monolingual
+    from fst_mt.text.files import check_writable
 
+    check_writable(output)
     words, corpus = read_monolingual(file, encoding)
     NgramModel.estimate(corpus, words, order).write_arpa(output)
 
@@ -111,6 +120,8 @@ def info(
     ] = None,
 ) -> None:
     """Describe a model: its parts, weights and settings."""
+    import logging
+
     from fst_mt.systems.model import Model
 
     model = Model.load(model_path)
@@ -118,5 +129,7 @@ def info(
         print(model.describe())
         return
     units = model.decoder.table.lookup(lookup)
+    if not units:
+        logging.getLogger(__name__).info("no unit has this source side")
     for unit in sorted(units, key=lambda unit: -unit.scores.get("forward", 0)):
         print(unit)

@@ -1,6 +1,6 @@
 """The commands `train` and `tune`."""
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
@@ -31,6 +31,12 @@ def train(
     align: options.AlignFile = None,
     grammars: options.Grammars = None,
     classes: options.Classes = None,
+    language_models: Annotated[
+        list[str] | None,
+        option(
+            "One more target language model: ARPA, or text to learn it from. Repeatable.", "--lm"
+        ),
+    ] = None,
     changes: options.Changes = None,
     seed: options.Seed = 0,
     encoding: options.Encoding = None,
@@ -42,24 +48,30 @@ def train(
     from fst_mt.systems import training
     from fst_mt.systems.corpus import Corpus, DevSet
     from fst_mt.systems.directory import check_destination, work_folder
+    from fst_mt.systems.monolingual import read_language_models
+    from fst_mt.text.files import check_readable
 
     if bool(dev_source) != bool(dev_references):
         raise InputError("a dev set needs both sides", "Give --dev-src and --dev-ref, or neither.")
     settings = training.settings_for(system, changes or ())
     check_destination(output)
+    check_readable(source, target, align, *(language_models or ()))
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     word_classes = WordClasses.read(classes, encoding) if classes else None
     dev = DevSet.read(dev_source, dev_references or (), encoding) if dev_source else None
     languages = source_language, target_language
+    corpus = Corpus.read(
+        source, target, align, tokenized=tokenized, encoding=encoding, languages=languages
+    )
+    extra = read_language_models(language_models or (), corpus, settings.target_order, encoding)
     training.train(
-        Corpus.read(
-            source, target, align, tokenized=tokenized, encoding=encoding, languages=languages
-        ),
+        corpus,
         dev,
         system=system,
         settings=settings,
         grammars=added,
         classes=word_classes,
+        language_models=extra,
         seed=seed,
         jobs=jobs,
         work=work_folder(output),
@@ -101,7 +113,12 @@ def tune(
     model = Model.load(model_path)
     check_destination(output or model_path)
     sources = read_inputs(
-        dev_source, format, encoding=encoding, symbols=symbols, weights=weights, from_text=str
+        dev_source,
+        format,
+        encoding=encoding,
+        symbols=symbols,
+        weights=cast(Any, weights),
+        from_text=str,
     )
     dev = DevSet.read(dev_source, dev_references, encoding, list(sources))
     tuned = tune_model(model.with_beam(beam), dev, settings, reorder=reorder, jobs=jobs)

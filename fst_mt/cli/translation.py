@@ -1,13 +1,15 @@
 """The commands `translate`, `decode` and `force`."""
 
+import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
 from fst_mt.errors import InputError
 
 if TYPE_CHECKING:
+    from fst_mt.decode import Reach
     from fst_mt.lattice import Lattice
     from fst_mt.systems.model import Model
 
@@ -15,6 +17,11 @@ Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
 ]
 Trace = Annotated[bool, flag("Show the units, rules, alignment and features.", "--trace")]
+Mbr = Annotated[bool, flag("Choose from the n-best list by minimum Bayes risk.", "--mbr")]
+MbrSize = Annotated[int | None, option("--mbr, with a list of this size, not 100.", metavar="N")]
+MbrScale = Annotated[
+    float | None, option("--mbr, with the scores times this. 0 trusts all alike.", metavar="X")
+]
 LatticeFormat = Annotated[
     str | None,
     option("Write lattices of translations: far, att, plf, slf or paths.", metavar="FORMAT"),
@@ -28,6 +35,9 @@ def translate(
     output: options.Output = "-",
     beam: options.Beam = None,
     nbest: Nbest = None,
+    mbr: Mbr = False,
+    mbr_size: MbrSize = None,
+    mbr_scale: MbrScale = None,
     trace: Trace = False,
     lattices: LatticeFormat = None,
     grammars: options.Grammars = None,
@@ -39,10 +49,11 @@ def translate(
     from fst_mt.rules import Grammar
     from fst_mt.systems.model import Model
 
+    search = _search(nbest, mbr, mbr_size, mbr_scale, trace, lattices)
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam).with_grammars(*added)
     sources = model.prepare(read_inputs(file, encoding=encoding, from_text=str))
-    _write(model, sources, output, nbest, trace, lattices, jobs)
+    _write(model, sources, output, search, _jobs_for(file, jobs))
 
 
 def decode(
@@ -53,6 +64,9 @@ def decode(
     output: options.Output = "-",
     beam: options.Beam = None,
     nbest: Nbest = None,
+    mbr: Mbr = False,
+    mbr_size: MbrSize = None,
+    mbr_scale: MbrScale = None,
     trace: Trace = False,
     lattices: LatticeFormat = None,
     grammars: options.Grammars = None,
@@ -67,26 +81,29 @@ def decode(
     from fst_mt.rules import Grammar
     from fst_mt.systems.model import Model
 
+    search = _search(nbest, mbr, mbr_size, mbr_scale, trace, lattices)
     model = Model.load(model_path).with_beam(beam)
     if not reorder:
         model = model.without_reordering()
     model = model.with_grammars(*(Grammar.read(path, encoding) for path in grammars or ()))
-    inputs = read_lattices(file, format, encoding=encoding, symbols=symbols, weights=weights)
-    _write(model, model.prepare(inputs), output, nbest, trace, lattices, jobs)
+    inputs = read_lattices(
+        file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights)
+    )
+    _write(model, model.prepare(inputs), output, search, _jobs_for(file, jobs))
 
 
 def force(
     model_path: options.ModelPath,
     file: options.Input = "-",
     *,
-    reference: Annotated[str, option("The translations to look for.", "--ref")],
+    references: Annotated[list[str], option("The translations to look for. Repeatable.", "--ref")],
     output: options.Output = "-",
     beam: options.Beam = None,
     trace: Trace = False,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Say of each reference whether the model can produce it, and if not, what is missing."""
+    """Say of each sentence whether the model can produce a reference, and if not, why."""
     import logging
 
     from fst_mt.parallel import map_in_order
@@ -96,12 +113,17 @@ def force(
     from fst_mt.text.files import open_text_output
 
     model = Model.load(model_path).with_beam(beam)
-    dev = DevSet.read(file, [reference], encoding)
-    pairs = zip(dev.sources, dev.references, strict=True)
-    results = map_in_order(lambda pair: model.force(model.lattice(pair[0]), *pair[1]), pairs, jobs)
+    dev = DevSet.read(file, references, encoding)
+
+    def search(numbered: tuple[int, "Lattice"]) -> "Reach":
+        number, source = numbered
+        lattice = model.lattice(source)
+        return max((model.force(lattice, one) for one in dev.references[number]), key=bool)
+
+    results = map_in_order(search, enumerate(model.prepare(dev.sources)), jobs)
     reached = 0
     with open_text_output(output) as stream:
-        for reach in track(results, "Searching", len(dev.sources)):
+        for reach in track(results, "Searching", len(dev.sources), beside=output):
             reached += bool(reach)
             print(reach, file=stream)
             if trace and reach.translation:
@@ -109,32 +131,61 @@ def force(
     logging.getLogger(__name__).info("%d of %d are reachable", reached, len(dev.sources))
 
 
-def _write(
-    model: "Model",
-    sources: Iterable["Lattice"],
-    output: str,
+class _Search(NamedTuple):
+    """What to find for each input, and how to show it."""
+
+    nbest: int | None
+    mbr: tuple[int, float] | None
+    trace: bool
+    lattice_format: str | None
+
+
+def _search(
     nbest: int | None,
+    mbr: bool,
+    size: int | None,
+    scale: float | None,
     trace: bool,
     lattice_format: str | None,
-    jobs: int | None,
+) -> _Search:
+    from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options
+
+    mbr = mbr or size is not None or scale is not None
+    if lattice_format and (nbest or mbr or trace):
+        raise InputError("--lattices writes no text", "Leave out --nbest, --mbr and --trace.")
+    if mbr and nbest:
+        raise InputError("--mbr writes one translation", "For its list's size, use --mbr-size.")
+    risk = (DEFAULT_SIZE if size is None else size, DEFAULT_SCALE if scale is None else scale)
+    check_options(*risk)
+    return _Search(nbest, risk if mbr else None, trace, lattice_format)
+
+
+def _jobs_for(file: str, jobs: int | None) -> int | None:
+    """Several jobs take their input in batches, but someone who types waits for each line."""
+    return 1 if file == "-" and sys.stdin.isatty() else jobs
+
+
+def _write(
+    model: "Model", sources: Iterable["Lattice"], output: str, search: _Search, jobs: int | None
 ) -> None:
     from fst_mt.lattice.formats import write_lattices
     from fst_mt.parallel import map_in_order
     from fst_mt.progress import track
     from fst_mt.text.files import open_text_output
 
+    nbest, mbr, trace, lattice_format = search
+
     def to_lattice(source: "Lattice") -> "Lattice":
         return model.translation_lattice(model.lattice(source))
 
     def to_text(numbered: tuple[int, "Lattice"]) -> str:
         number, source = numbered
-        translations = model.nbest(model.lattice(source), nbest or 1)
+        lattice = model.lattice(source)
+        translations = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
         if trace:
             return "".join(f"{one.trace()}\n\n" for one in translations)
         return "".join(f"{one.nbest_line(number) if nbest else one}\n" for one in translations)
 
-    if lattice_format and (nbest or trace):
-        raise InputError("--lattices writes no text", "Leave out --nbest and --trace.")
     sources = track(sources, "Translating", beside=output)
     if lattice_format:
         write_lattices(map_in_order(to_lattice, sources, jobs), output, lattice_format)

@@ -10,6 +10,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ _COUNT = re.compile(r"ngram\s+(\d+)\s*=\s*(\d+)")
 _LOG_10 = math.log(10)
 _NEVER = -99  # the format's log of zero
 _ROWS_AT_ONCE = 1 << 16
+_LONGEST_PREAMBLE = 1000  # lines
 
 Lines = Iterator[tuple[int, str]]
 
@@ -44,13 +46,27 @@ class Ngrams(NamedTuple):
     backoffs: Floats
 
 
-def read(path: PathArgument, encoding: str | None = None) -> tuple[Vocabulary, list[Ngrams]]:
-    """A file's words, and its n-grams order by order."""
-    with open_bytes(path) as stream, located(path):
+def open_lines(path: PathArgument, encoding: str | None = None) -> Iterator[str]:
+    """`read_lines`, with a message of its own for a compiled model."""
+    with open_bytes(path) as stream:
         if stream.peek().startswith(b"mmap lm "):
             remedy = "Give the ARPA file that it was built from."
-            raise InputError("this is a model in KenLM's binary format", remedy)
-        lines = enumerate(decode_lines(stream, path, encoding), 1)
+            raise InputError("this is a model in KenLM's binary format", remedy, path)
+        yield from decode_lines(stream, path, encoding)
+
+
+def recognise(lines: Iterator[str]) -> tuple[bool, Iterator[str]]:
+    """Whether these lines begin as an ARPA file does, and the lines again."""
+    head = list(islice(lines, _LONGEST_PREAMBLE))
+    filled = pairwise(filter(None, map(str.strip, head)))
+    found = any(line == "\\data\\" and _COUNT.fullmatch(following) for line, following in filled)
+    return found, chain(head, lines)
+
+
+def parse(text: Iterable[str], path: PathArgument) -> tuple[Vocabulary, list[Ngrams]]:
+    """The words in a file's lines, and its n-grams order by order."""
+    with located(path):
+        lines = enumerate(text, 1)
         counts, heading = _read_counts(lines)
         numbers, orders = _Numbers(), []
         for order, count in enumerate(counts, 1):

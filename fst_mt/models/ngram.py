@@ -120,7 +120,12 @@ class NgramModel:
     @classmethod
     def read_arpa(cls, path: PathArgument, encoding: str | None = None) -> Self:
         """Read any tool's model. Prefixes that pruning has removed are put back, and counted."""
-        vocabulary, orders = arpa.read(path, encoding)
+        return cls.parse_arpa(arpa.open_lines(path, encoding), path)
+
+    @classmethod
+    def parse_arpa(cls, lines: Iterable[str], path: PathArgument) -> Self:
+        """`read_arpa` for the lines of a file that is already open."""
+        vocabulary, orders = arpa.parse(lines, path)
         return cls(*core.NgramModel.from_lists(len(vocabulary), orders), vocabulary)
 
     def write_arpa(self, path: PathArgument, names: Iterable[str] | None = None) -> None:

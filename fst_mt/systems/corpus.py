@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from fst_mt.align import Alignments, read_alignments
 from fst_mt.errors import InputError, display_name
 from fst_mt.systems.model import Source
-from fst_mt.text import Sentence, check_same_length, read_raw
+from fst_mt.text import Sentence, check_same_length, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
@@ -56,8 +56,8 @@ class Corpus:
     source: Sequence[Sentence]
     target: Sequence[Sentence]
     alignments: Alignments | None = None
-    source_codec: TextCodec = TextCodec()
-    target_codec: TextCodec = TextCodec()
+    source_codec: TextCodec = field(default_factory=TextCodec)
+    target_codec: TextCodec = field(default_factory=TextCodec)
 
     @classmethod
     def read(
@@ -70,30 +70,42 @@ class Corpus:
         encoding: str | None = None,
         languages: tuple[str | None, str | None] = (None, None),
     ) -> Self:
-        """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings."""
+        """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings.
+
+        The links of `align` count the words between spaces. If tokenising would move those, the
+        text is taken as `tokenized`.
+        """
         sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
-        alignments = None if align is None else read_alignments(align, encoding)
-        check_same_length(
-            *sides, *([(align, alignments)] if align and alignments is not None else [])
-        )
+        check_same_length(*sides)
+        (_, source_lines), (_, target_lines) = sides
+        lengths = list(zip(map(_length, source_lines), map(_length, target_lines), strict=True))
+        if not any(map(all, lengths)):
+            problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
+            raise InputError(problem, "Give one sentence on each line of both.")
+        alignments = None
+        if align is not None:
+            alignments = read_alignments(align, encoding)
+            check_same_length(sides[0], (align, alignments))
+            alignments.check(lengths, align)
+
         (source_codec, sources), (target_codec, targets) = (
             TextCodec.learn(lines, language or guess_language(path), tokenized)
             for (path, lines), language in zip(sides, languages, strict=True)
         )
-        if not any(one and other for one, other in zip(sources, targets, strict=True)):
-            problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
-            raise InputError(problem, "Give one sentence on each line of both.")
-        if align and alignments:
-            lengths = [(len(one), len(other)) for one, other in zip(sources, targets, strict=True)]
-            alignments.check(lengths, align)
-        return cls(sources, targets, alignments, source_codec, target_codec)
+        corpus = cls(sources, targets, alignments, source_codec, target_codec)
+        if align is None or corpus._lengths() == lengths:
+            return corpus
+        message = "%s counts the words between spaces, so the text is taken as with --tokenized"
+        _logger.warning(message, display_name(align))
+        sources, targets = (list(map(TextCodec().encode, lines)) for _, lines in sides)
+        return cls(sources, targets, alignments)
 
     def cleaned(self, max_length: int) -> Self:
         return self.take(self.usable(max_length))
 
     def usable(self, max_length: int) -> list[int]:
         """The pairs that have no empty or too long side. It says how many others there are."""
-        lengths = np.array([list(map(len, self.source)), list(map(len, self.target))])
+        lengths = np.array(self._lengths()).reshape(-1, 2).T
         empty, long = lengths.min(axis=0) == 0, lengths.max(axis=0) > max_length
         too_long = f"over {max_length} words (the setting max_length)"
         for skipped, reason in (empty, "an empty side"), (long & ~empty, too_long):
@@ -122,3 +134,10 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.source)
+
+    def _lengths(self) -> list[tuple[int, int]]:
+        return list(zip(map(len, self.source), map(len, self.target), strict=True))
+
+
+def _length(line: str | Sentence) -> int:
+    return len(split_tokens(line) if isinstance(line, str) else line)

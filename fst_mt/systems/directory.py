@@ -55,6 +55,8 @@ def read_manifest(folder: Path) -> Manifest:
             list(entries["settings"]),
             dict(entries["files"]),
         )
+    if not 0 < manifest.beam < 2**31:
+        raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
     for name, size in manifest.files.items():
         if not (folder / name).is_file():
             raise ModelError("this part of the model is missing", _RECOPY, folder / name)
@@ -75,6 +77,10 @@ def check_destination(path: PathArgument) -> None:
     folder = Path(path).resolve()
     if folder.exists() and not (folder.is_dir() and _is_replaceable(folder)):
         raise InputError("this exists, and is not a model", "Name a new folder.", path)
+    # A model takes its place by a rename, which these would refuse or not survive.
+    if folder.is_mount() or folder == Path.cwd():
+        problem = "a model cannot take the place of the current folder or a mounted one"
+        raise InputError(problem, "Name a new folder inside it, or run from outside.", path)
     parent = next(parent for parent in folder.parents if parent.exists())
     if not (parent.is_dir() and os.access(parent, os.W_OK)):
         raise InputError(f"cannot write in {parent}", "Name a folder somewhere else.", path)
@@ -88,7 +94,8 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
     """
     check_destination(path)
     folder = Path(path).resolve()
-    draft, old = (folder.with_name(f".{folder.name}.{os.getpid()}.{end}") for end in ("new", "old"))
+    stem = f".{folder.name}.{os.urandom(4).hex()}"  # in a container, process numbers repeat
+    draft, old = folder.with_name(f"{stem}.new"), folder.with_name(f"{stem}.old")
     try:
         draft.mkdir(parents=True)
         yield draft

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, Self
 
@@ -51,8 +50,8 @@ class LatticeBuilder:
 
     def build(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """From a sentence's acceptor, or from any other lattice."""
-        sentence = _plain_sentence(lattice)
-        if sentence and len(sentence) > MAX_PIECE:
+        sentence = _reordered_sentence(lattice)
+        if sentence and lattice.num_arcs == len(sentence) > MAX_PIECE:
             return self._in_pieces(sentence, beam)
         for grammar in filter(None, self.grammars):
             lattice = grammar.apply(lattice)
@@ -64,6 +63,8 @@ class LatticeBuilder:
         self.learned.save(folder / "learned.rules")
         for number, grammar in enumerate(self.added, 1):
             grammar.save(folder / f"added-{number}.rules")
+            if grammar.classes and grammar.classes is not self.classes:
+                grammar.classes.save(folder / f"added-{number}.classes")
         for name in _PARTS:
             if part := getattr(self, name):
                 part.save(folder / name)
@@ -74,8 +75,8 @@ class LatticeBuilder:
             load(folder / name) if (folder / name).is_dir() else None
             for name, load in _PARTS.items()
         )
-        paths = takewhile(Path.exists, (folder / f"added-{number}.rules" for number in count(1)))
-        added = tuple(Grammar.load(path, classes) for path in paths)
+        paths = sorted(folder.glob("added-*.rules"), key=lambda path: (len(path.name), path))
+        added = tuple(Grammar.load(path, _own_classes(path) or classes) for path in paths)
         return cls(Grammar.load(folder / "learned.rules", classes), added, next_word, compounds)
 
     def _in_pieces(self, sentence: Sentence, beam: int) -> Lattice:
@@ -90,16 +91,15 @@ class LatticeBuilder:
         return Lattice(Lattice.from_arcs(arcs, [state]).native, sentence, piece.grammars)
 
 
-def _plain_sentence(lattice: Lattice) -> Sentence | None:
-    """The sentence, if the lattice is just its acceptor."""
+def _own_classes(grammar: Path) -> WordClasses | None:
+    folder = grammar.with_suffix(".classes")
+    return WordClasses.load(folder) if folder.is_dir() else None
+
+
+def _reordered_sentence(lattice: Lattice) -> Sentence | None:
+    """The sentence, if the lattice is its acceptor after nothing but grammars."""
     sentence = lattice.sentence
-    if (
-        sentence
-        and lattice.num_arcs == len(sentence)
-        and lattice.native.only_reorders(sentence.words)
-    ):
-        return sentence
-    return None
+    return sentence if sentence and lattice.native.only_reorders(sentence.words) else None
 
 
 def _pieces(sentence: Sentence) -> Iterator[tuple[int, int]]:

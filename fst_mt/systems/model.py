@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from fst_mt.decode import Decoder, Reach, Translation
+from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import map_in_order
 from fst_mt.rules import Grammar
-from fst_mt.rules.coverage import check_tags
 from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
 from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.systems.tags import TagCheck
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
@@ -95,12 +97,13 @@ class Model:
 
     def lattice(self, source: Source) -> Lattice:
         """The orders and splits that the model considers, of a sentence or of a lattice's paths."""
-        return self.builder.build(self._acceptor(source), self.beam)
+        acceptor = self._acceptor(source)
+        self._tags.check(acceptor)
+        return self.builder.build(acceptor, self.beam)
 
     def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
         """Each source as an acceptor, with a warning if they lack the tags that rules need."""
-        grammars = self.builder.added if self.grammar.classes else self.builder.grammars
-        return check_tags(map(self._acceptor, sources), grammars)
+        return self._tags.check_all(map(self._acceptor, sources))
 
     def decode(self, lattice: Lattice) -> Translation:
         """The best translation of any path of the lattice, which is taken as it is."""
@@ -108,14 +111,23 @@ class Model:
 
     def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
-        translations = self.decoder.nbest(lattice, size, self.beam)
-        if not self.target_codec.tokenizer:
-            return translations
         distinct: dict[str, Translation] = {}
-        for translation in translations:
-            text = self.target_codec.decode(translation.words)
-            distinct.setdefault(text, replace(translation, text=text))
+        for translation in map(self._readable, self.decoder.nbest(lattice, size, self.beam)):
+            distinct.setdefault(translation.text, translation)
         return list(distinct.values())
+
+    def mbr(
+        self, lattice: Lattice, size: int = DEFAULT_SIZE, scale: float = DEFAULT_SCALE
+    ) -> Translation:
+        """Minimum Bayes risk: of the best `size`, the one with the highest expected BLEU.
+
+        Each is taken to be right with a probability in proportion to exp(`scale` * score). So 0
+        trusts all alike, and a large scale gives what `decode` gives.
+        """
+        check_options(size, scale)
+        translations = self.decoder.nbest(lattice, size, self.beam)
+        sentences, scores = [one.words for one in translations], [one.score for one in translations]
+        return self._readable(translations[expected_bleu(sentences, scores, scale).argmax()])
 
     def translate(self, source: Source) -> Translation:
         return self.decode(self.lattice(source))
@@ -132,7 +144,8 @@ class Model:
 
     def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
         """Whether the model can produce this very translation, and if not, what is missing."""
-        return self.decoder.force(lattice, self.target_codec.encode(reference).words)
+        reach = self.decoder.force(lattice, self.target_codec.encode(reference).words)
+        return replace(reach, translation=reach.translation and self._readable(reach.translation))
 
     def describe(self) -> str:
         """Its parts, weights and settings, as text."""
@@ -144,6 +157,15 @@ class Model:
             )
         lines += ["weights:", *(f"  {w:8.4f}  {name}" for name, w in self.weights.items())]
         return "\n".join([*lines, "settings:", *(f"  {setting}" for setting in self.settings)])
+
+    @cached_property
+    def _tags(self) -> TagCheck:
+        return TagCheck(self.builder)
+
+    def _readable(self, translation: Translation) -> Translation:
+        if not self.target_codec.tokenizer:
+            return translation
+        return replace(translation, text=self.target_codec.decode(translation.words))
 
     def _acceptor(self, source: Source) -> Lattice:
         return source if isinstance(source, Lattice) else self.sentence(source).acceptor()

@@ -5,10 +5,20 @@ from dataclasses import dataclass, field
 from fst_mt.align import AlignmentSettings, UnfoldingSettings
 from fst_mt.models.compounds import CompoundSettings
 from fst_mt.models.network import NetworkSettings
+from fst_mt.models.word_classes import MAX_CLASSES
 from fst_mt.rules.learn import RuleSettings
 from fst_mt.settings import require
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
+
+_RANGES = {
+    "max_length": (1, 1000),
+    "classes": (1, MAX_CLASSES),
+    "fine_classes": (1, MAX_CLASSES),
+    "tuple_order": (1, 20),
+    "target_order": (1, 20),
+    "class_order": (0, 20),
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Settings:
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
     def __post_init__(self) -> None:
-        require(1 <= self.max_length <= 1000, "max_length", self.max_length, "1 to 1000")
-        for name in ("classes", "fine_classes", "tuple_order", "target_order", "beam"):
-            require(getattr(self, name) > 0, name, getattr(self, name), "1 or more")
+        require(self.beam > 0, "beam", self.beam, "1 or more")
+        for name, (least, most) in _RANGES.items():
+            value = getattr(self, name)
+            require(least <= value <= most, name, value, f"{least} to {most}")

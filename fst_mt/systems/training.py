@@ -13,10 +13,12 @@ from fst_mt.models import NgramModel, WordClasses
 from fst_mt.parallel import map_in_order
 from fst_mt.progress import track
 from fst_mt.rules import Grammar
+from fst_mt.rules.learn import check_annotations
 from fst_mt.settings import describe_settings, override
 from fst_mt.storage import Floats
 from fst_mt.systems.corpus import Corpus, DevSet
-from fst_mt.systems.model import Model, Source
+from fst_mt.systems.model import Model
+from fst_mt.systems.monolingual import check_count
 from fst_mt.systems.recipes import find_recipe
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
@@ -55,7 +57,10 @@ def train(
     """
     if not isinstance(settings, Settings):
         settings = settings_for(system, settings)
+    recipe = find_recipe(system)
+    check_count(language_models)
     corpus = corpus.cleaned(settings.max_length)
+    check_annotations(corpus.source, settings.rules)
     if dev is None and settings.tuning.iterations:
         corpus, dev = corpus.hold_out(seed)
         if dev:
@@ -67,7 +72,7 @@ def train(
     stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder)
     model = Model(
         system,
-        *find_recipe(system).build(stages),
+        *recipe.build(stages),
         settings.beam,
         corpus.source_codec,
         corpus.target_codec,
@@ -91,11 +96,8 @@ def tune_model(
 ) -> Model:
     """The model with weights chosen for BLEU on `dev`.
 
-    Lattices in `dev` are decoded as they are, or with `reorder` after the model's own rules.
+    A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules.
     """
-
-    def prepare(source: Source) -> Lattice:
-        return source if isinstance(source, Lattice) and not reorder else model.lattice(source)
 
     def decode(weights: NDArray[np.float64], size: int) -> Iterable[tuple[list[str], Floats]]:
         decoder = model.decoder.with_weights(dict(zip(names, weights.tolist(), strict=True)))
@@ -105,9 +107,12 @@ def tune_model(
         return track(lists, "Decoding dev", len(lattices))
 
     names = list(model.weights)
-    lattices = list(map_in_order(prepare, dev.sources, jobs))
+    are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
+    builder = model.without_reordering() if are_lattices and not reorder else model
+    lattices = list(map_in_order(builder.lattice, builder.prepare(dev.sources), jobs))
     references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
     start = np.array(list(model.weights.values()))
-    result = tune(decode, references, start, settings, names.index("words"))
+    length = names.index("words") if "words" in names else None
+    result = tune(decode, references, start, settings, length)
     _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
     return model.with_weights(dict(zip(names, result.weights.tolist(), strict=True)))
