@@ -18,7 +18,9 @@ struct UnitTable {
 
   int32_t source_word(const Token& token) const {
     if (!token.part) return source_words.find(token.word);
-    return source_words.find(token.word + ' ' + std::to_string(token.part));
+    int32_t word = source_words.find(token.word + ' ' + std::to_string(token.part));
+    // If training never split this word, its first part says it all.
+    return word < 0 && token.part == 1 ? source_words.find(token.word) : word;
   }
   std::span<const float> scores_of(size_t unit) const {
     return scores.slice(unit * columns, (unit + 1) * columns);

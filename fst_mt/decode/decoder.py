@@ -18,7 +18,7 @@ from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.storage import Floats, load_arrays, reading_model, save_arrays
 from fst_mt.units import UnitTable
 
-DEFAULT_BEAM = 50
+DEFAULT_BEAM = 100
 _FORCED_BEAM = 20_000
 
 

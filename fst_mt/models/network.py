@@ -42,7 +42,7 @@ class NetworkSettings:
     """Training makes as many passes as it takes to see this many words, from 1 to `max_epochs`."""
     max_epochs: int = 8
     rate: float = 0.05
-    dropout: float = 0.1
+    dropout: float = 0.2
 
     def __post_init__(self) -> None:
         for name in ("embedding", "context", "hidden"):

@@ -1,5 +1,6 @@
 """`LatticeBuilder`: how a model turns its input into the lattice that it decodes."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,9 +28,7 @@ _PARTS: dict[str, Callable[[Path], Any]] = {
 
 def order_beam(beam: int) -> tuple[int, float]:
     """The width and margin of the next-word lattice that suit a search with this beam."""
-    import os
-
-    return int(os.environ.get("W", 20)), float(os.environ.get("M", 6))
+    return round(2 * math.sqrt(beam)), 2.3 + 0.8 * math.log(beam)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,9 @@ class Settings:
     rules: RuleSettings = field(default_factory=RuleSettings)
     tuples: TupleSettings = field(default_factory=TupleSettings)
     next_word: NetworkSettings = field(default_factory=NetworkSettings)
-    joint: NetworkSettings = field(default_factory=lambda: NetworkSettings(context=128, hidden=128))
+    joint: NetworkSettings = field(
+        default_factory=lambda: NetworkSettings(context=128, hidden=128, rate=0.04)
+    )
     compounds: CompoundSettings = field(default_factory=CompoundSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
 

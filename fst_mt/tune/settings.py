@@ -16,11 +16,11 @@ class TuningSettings:
 
     optimizer: str = "mira"
     """`mira`, `mert` or `simplex`."""
-    iterations: int = 8
+    iterations: int = 6
     """The most times that dev is decoded into n-best lists and the weights are optimised."""
     nbest: int = 100
     seed: int = 0
-    patience: int = 3
+    patience: int = 2
     """Stop after so many iterations in a row without a better BLEU."""
     max_step: float = 0.3
     """How far one iteration may move the weights, as a fraction of their size."""

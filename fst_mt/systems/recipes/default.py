@@ -1,5 +1,6 @@
 """The best that fst-mt can do: tuple sequences over a lattice of the next-word model and rules."""
 
+from fst_mt.align import UnfoldingSettings
 from fst_mt.decode import Decoder
 from fst_mt.decode.features import LEXICAL_REORDERING, JointFeature
 from fst_mt.rules.learn import RuleSettings
@@ -11,7 +12,8 @@ from fst_mt.units import TupleSettings
 
 SETTINGS = Settings(
     rules=RuleSettings(gaps="none", threshold=0.2, min_count=2, smoothing=2.0),
-    tuples=TupleSettings(sequence_words=5, lexical_reordering=True),
+    tuples=TupleSettings(sequence_words=5, singleton_words=3, lexical_reordering=True),
+    unfolding=UnfoldingSettings(split=False),
 )
 
 WEIGHTS = {
