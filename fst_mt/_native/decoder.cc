@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include "coverage_space.h"
 #include "kbest.h"
 
 namespace fst_mt {
@@ -24,14 +25,37 @@ struct Hypergraph {
   }
 };
 
+std::unique_ptr<Space> make_space(const Reordering& reordering, const Options& options, const float* weights) {
+  if (auto* limit = std::get_if<int32_t>(&reordering))
+    return std::make_unique<CoverageSpace>(options, *limit, weights[kDistortion]);
+  if (auto* chunks = std::get_if<ChunkSettings>(&reordering))
+    return std::make_unique<ChunkSpace>(options, weights, *chunks);
+  return std::make_unique<LatticeSpace>(options);
+}
+
+// The same kind of space without any jump.
+Reordering monotone(Reordering reordering) {
+  if (auto* limit = std::get_if<int32_t>(&reordering)) *limit = 0;
+  if (auto* chunks = std::get_if<ChunkSettings>(&reordering)) {
+    chunks->distortion_limit = chunks->starts = 0;
+    chunks->max_length = INT32_MAX;
+  }
+  return reordering;
+}
+
 }  // namespace
 
 Decoding::Decoding(const LogLinearModel& model, const Lattice& lattice,
                    const SearchSettings& settings, size_t nbest)
-    : model_(model), options_(model, lattice), scorer_(model, options_) {
-  LatticeSpace space(options_);
+    : model_(model), options_(model, lattice, settings.reordering.index() > 0), scorer_(model, options_) {
   const auto* reference = settings.reference ? &*settings.reference : nullptr;
-  graph_ = search(model, options_, space, settings.beam, reference);
+  auto run = [&](const Reordering& reordering) {
+    space_ = make_space(reordering, options_, model.weights.data());
+    graph_ = search(model, options_, *space_, settings.beam, reference);
+  };
+  run(settings.reordering);
+  // A narrow beam can fill up with hypotheses that have no way back to a word that they skipped.
+  if (graph_.goal < 0 && !reference) run(monotone(settings.reordering));
   derivations_ = best_derivations(nbest);
   for (const Derivation& derivation : derivations_) add_translation(derivation);
 }
@@ -61,6 +85,7 @@ void Decoding::score_step(Context& context, const Hypothesis& step, float* featu
     options_.score_arc(std::exchange(previous, arc), *arc, sink);
   const Option& option = options_[step.option];
   options_.score_option(option, sink);
+  space_->explain(graph_.hypotheses[step.previous].state, *step.segment, step.move, sink);
   scorer_.score_order(context, *step.segment, option, sink);
   scorer_.advance(context, *step.segment, option, sink);
 }
@@ -97,7 +122,7 @@ std::vector<TraceStep> Decoding::trace(size_t rank) const {
   for (int32_t number : derivations_.at(rank)) {
     const Hypothesis& hypothesis = graph_.hypotheses[number];
     const Option& option = options_[hypothesis.option];
-    TraceStep step{{}, words_of(option), option.unit, std::vector<float>(model_.size())};
+    TraceStep step{{}, words_of(option), option.unit, hypothesis.move, std::vector<float>(model_.size())};
     for (const Arc* arc : options_.arcs_of(*hypothesis.segment))
       step.arcs.push_back(arc - options_.lattice().arcs.data());
     score_step(context, hypothesis, step.features.data());

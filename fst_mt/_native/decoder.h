@@ -2,13 +2,19 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
+#include "chunk_space.h"
 #include "search.h"
 
 namespace fst_mt {
 
+// The lattice's own paths; any order within a distortion limit; or chunks in any order.
+using Reordering = std::variant<std::monostate, int32_t, ChunkSettings>;
+
 struct SearchSettings {
   size_t beam;
+  Reordering reordering;
   std::optional<std::vector<std::string>> reference;  // for forced decoding
 };
 
@@ -22,7 +28,7 @@ struct Translations {
 struct TraceStep {
   std::vector<int32_t> arcs;
   std::vector<std::string> words;
-  int32_t unit;
+  int32_t unit, move;
   std::vector<float> features;
 };
 
@@ -56,6 +62,7 @@ class Decoding {
   const LogLinearModel& model_;
   Options options_;
   Scorer scorer_;
+  std::unique_ptr<Space> space_;
   SearchGraph graph_;
   std::vector<Derivation> derivations_;
   Translations translations_;

@@ -32,6 +32,9 @@ enum Feature {
   kUnits,
   kUnknown,
   kJoint,
+  kChunking,
+  kChunks,
+  kChunkDistortion,
   kDistortion,
   kJumpCounts,  // one for each orientation but kMonotone
   kBackwardReordering = kJumpCounts + (kOrientations - 1),

@@ -8,8 +8,8 @@ namespace fst_mt {
 
 constexpr float kFirstEstimate = 0.75f;  // as for a unit's first symbol, in NgramFeature.estimates
 
-Options::Options(const LogLinearModel& model, const Lattice& lattice)
-    : model_(model), lattice_(lattice) {
+Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth)
+    : model_(model), lattice_(lattice), by_depth_(by_depth) {
   std::vector<int32_t> words;
   for (const Token& token : lattice.tokens) words.push_back(model.table.source_word(token));
 
@@ -63,6 +63,10 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice)
       }
     }
   }
+  if (!by_depth) return;
+  std::vector<int32_t> depth = lattice.depths();
+  for (Segment& segment : segments_)
+    std::tie(segment.begin, segment.end) = std::pair(depth[segment.source], depth[segment.target]);
 }
 
 Options::Range Options::options_at(int32_t node, int32_t tokens) {

@@ -48,7 +48,8 @@ Orientation score_jump(int32_t previous_begin, int32_t previous_end, int32_t beg
 class Options {
  public:
   // Precondition: the model and the lattice outlive this.
-  Options(const LogLinearModel& model, const Lattice& lattice);
+  // With `by_depth`, a word's position is its place in the lattice, and not in the source.
+  Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth);
 
   const Lattice& lattice() const { return lattice_; }
   const std::vector<Segment>& segments() const { return segments_; }  // sorted by source state
@@ -76,7 +77,7 @@ class Options {
   template <class Sink>
   void score_arc(const Arc* previous, const Arc& arc, Sink& sink) const {
     for (size_t score = 0; score < kArcScores; ++score) sink.add(score, arc.scores[score]);
-    if (!previous) return;
+    if (!previous || by_depth_) return;
     const Token &before = lattice_.tokens[previous->token], &token = lattice_.tokens[arc.token];
     score_jump(before.begin, before.end, token.begin, token.end, sink);
   }
@@ -95,6 +96,7 @@ class Options {
 
   const LogLinearModel& model_;
   const Lattice& lattice_;
+  bool by_depth_;
   std::vector<Option> options_;
   std::vector<Segment> segments_;
   std::vector<Step> steps_;

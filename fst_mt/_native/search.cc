@@ -103,9 +103,10 @@ class Search {
     const Segment& segment = *edge.segment;
     const Option& option = options_[segment.first_option + column];
     const Hypothesis& from = graph_.hypotheses[previous];
-    Hypothesis next{0, edge.target, previous, -1, &segment, segment.first_option + column,
+    Hypothesis next{0, 0, previous, -1, &segment, segment.first_option + column, edge.move,
                     from.emitted, from.context};
     if (reference_ && !follows_reference(option, next.emitted, is_last)) return false;
+    if (!is_last) next.state = space_.follow(from.state, segment, edge.move);
 
     WeightedSum sum{model_.weights.data(), edge.score + option.score};
     scorer_.score_order(next.context, segment, option, sum);

@@ -13,7 +13,7 @@ struct Hypothesis {
   int32_t previous = -1;
   int32_t alternative = -1;  // a list of worse hypotheses that recombined with this one
   const Segment* segment = nullptr;
-  int32_t option = -1;
+  int32_t option = -1, move = 0;
   int32_t emitted = 0;  // target words; counted in forced decoding only
   Context context;
 };

@@ -13,7 +13,7 @@ LatticeSpace::LatticeSpace(const Options& options) {
   for (size_t index = segments.size(); index--;) {
     const Segment& segment = segments[index];
     float rest = future[segment.target];
-    edges_[index] = {segment.target, depth[segment.target], &segment, segment.score, rest};
+    edges_[index] = {&segment, 0, depth[segment.target], segment.score, rest};
     float best = segment.score + options[segment.first_option].estimate + rest;
     future[segment.source] = std::max(future[segment.source], best);
     ++first_edge_[segment.source + 1];

@@ -7,11 +7,11 @@ namespace fst_mt {
 
 // A step from one state of a space to another that translates one segment.
 struct Edge {
-  int32_t target;
-  int32_t level;  // of the target: its stack in the search. It rises along every edge.
   const Segment* segment;
-  float score;   // the segment's, and the space's own features
-  float future;  // an estimate of the best score from the target to the end
+  int32_t move;   // what else the step decides; only its space knows the meaning
+  int32_t level;  // of the next state: its stack in the search. It rises along every edge.
+  float score;    // the segment's, and the space's own features
+  float future;   // an estimate of the best score from the next state to the end
 };
 
 // State 0 is the start, on level 0. States on the last level are final.
@@ -19,8 +19,12 @@ class Space {
  public:
   virtual ~Space() = default;
   virtual int32_t last_level() const = 0;
-  // May make new states. The result is valid until the next call.
+  // Valid until the next call.
   virtual std::span<const Edge> edges_from(int32_t state) = 0;
+  // Where an edge leads. Most are never taken, so a lazy space makes its states only here.
+  virtual int32_t follow(int32_t state, const Segment& segment, int32_t move) = 0;
+  // The values of the space's own features on an edge.
+  virtual void explain(int32_t, const Segment&, int32_t, FeatureVector&) const {}
 };
 
 // The paths of the lattice, and no others.
@@ -31,6 +35,7 @@ class LatticeSpace : public Space {
   std::span<const Edge> edges_from(int32_t state) override {
     return {edges_.data() + first_edge_[state], edges_.data() + first_edge_[state + 1]};
   }
+  int32_t follow(int32_t, const Segment& segment, int32_t) override { return segment.target; }
 
  private:
   std::vector<Edge> edges_;

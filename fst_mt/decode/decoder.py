@@ -12,21 +12,24 @@ import numpy as np
 from fst_mt._native import core
 from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
+from fst_mt.decode.reordering import REORDERINGS, DynamicChunking, Reordering
 from fst_mt.decode.translation import Step, Translation
 from fst_mt.errors import InputError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, load_arrays, reading_model, save_arrays
 from fst_mt.units import UnitTable
 
 DEFAULT_BEAM = 100
 _FORCED_BEAM = 20_000
+_DIRECTIONS = (None, "rightward", "leftward")  # by ChunkSpace::Move
 
 
 class Decoder:
     """The features are the keys of `weights`; any other that there could be counts for nothing.
 
-    `beam` is how many hypotheses the search scores for each number of source words covered. Its
-    methods may be called from several threads at once.
+    `beam` is how many hypotheses the search scores for each number of source words covered. With
+    a `reordering`, it also covers each path out of order. Its methods may be called from several threads at once.
     """
 
     def __init__(
@@ -36,11 +39,13 @@ class Decoder:
         weights: Mapping[str, float],
         joint: JointFeature | None = None,
         estimates: Floats | None = None,
+        reordering: Reordering | None = None,
     ) -> None:
         if len(ngrams) > core.MAX_NGRAM_FEATURES:
             problem = f"there are {len(ngrams)} n-gram models"
             raise InputError(problem, f"Use at most {core.MAX_NGRAM_FEATURES}.")
         self.table, self.ngrams, self.joint = table, tuple(ngrams), joint
+        self.reordering = reordering
         self.weights = {name: float(weight) for name, weight in weights.items()}
         names = (*BUILT_IN, *table.columns, *(ngram.name for ngram in ngrams))
         for name, weight in self.weights.items():
@@ -62,10 +67,16 @@ class Decoder:
             (joint.model.native, joint.events) if joint else None,
         )
 
+    @property
+    def chunker(self) -> BoundaryModel | None:
+        return self.reordering.scorer if isinstance(self.reordering, DynamicChunking) else None
+
     def with_weights(self, weights: Mapping[str, float]) -> Self:
         """A decoder with these weights changed or added. It shares the tables."""
         changed = {**self.weights, **weights}
-        return type(self)(self.table, self.ngrams, changed, self.joint, self._estimates)
+        return type(self)(
+            self.table, self.ngrams, changed, self.joint, self._estimates, self.reordering
+        )
 
     def decode(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Translation:
         return self.nbest(lattice, 1, beam)[0]
@@ -114,6 +125,9 @@ class Decoder:
             ngram.save(folder / ngram.name)
         if self.joint:
             self.joint.save(folder / "joint")
+        for name, kind in REORDERINGS.items():
+            if isinstance(self.reordering, kind):
+                self.reordering.save(folder / name)
         names = np.array([ngram.name for ngram in self.ngrams], str)
         save_arrays(folder, {"estimates": self._estimates, "ngrams": names})
 
@@ -123,7 +137,13 @@ class Decoder:
         with reading_model(folder):
             ngrams = [NgramFeature.load(folder / name) for name in arrays["ngrams"].tolist()]
             joint = JointFeature.load(folder / "joint") if (folder / "joint").is_dir() else None
-            decoder = cls(UnitTable.load(folder / "units"), ngrams, {}, joint, arrays["estimates"])
+            stored = (
+                kind.load(folder / name)
+                for name, kind in REORDERINGS.items()
+                if (folder / name).is_dir()
+            )
+            table = UnitTable.load(folder / "units")
+            decoder = cls(table, ngrams, {}, joint, arrays["estimates"], next(stored, None))
         return decoder.with_weights(weights)
 
     def _search(
@@ -131,7 +151,8 @@ class Decoder:
     ) -> core.Decoding:
         if beam < 1 or size < 1:
             raise InputError("the beam or the n-best list has no room", "Give 1 or more.")
-        return core.Decoding(self._native, lattice.native, beam, size, reference)
+        reordering = self.reordering.native(lattice, beam) if self.reordering else None
+        return core.Decoding(self._native, lattice.native, beam, size, reordering, reference)
 
     def _features(self, decoding: core.Decoding) -> Floats:
         return decoding.features().reshape(-1, self._size)[:, self._active]
@@ -152,8 +173,8 @@ class Decoder:
         ]
 
     def _steps(self, decoding: core.Decoding, lattice: Lattice, rank: int) -> tuple[Step, ...]:
-        steps = []
-        for numbers, words, unit, values in decoding.trace(rank):
+        steps, is_chunked = [], isinstance(self.reordering, DynamicChunking)
+        for numbers, words, unit, move, values in decoding.trace(rank):
             arcs = tuple(lattice.arcs[number] for number in numbers)
             features = {
                 name: values[at] for name, at in zip(self.weights, self._active, strict=True)
@@ -161,5 +182,15 @@ class Decoder:
             score = math.fsum(self.weights[name] * value for name, value in features.items())
             links = self.table.links_of(unit) if unit >= 0 else [(0, 0)] * len(words)
             is_unknown = unit < 0 and arcs[0].token is not None
-            steps.append(Step(arcs, tuple(words), links, features, score, is_unknown))
+            steps.append(
+                Step(
+                    arcs,
+                    tuple(words),
+                    links,
+                    features,
+                    score,
+                    is_unknown,
+                    _DIRECTIONS[move] if is_chunked else None,
+                )
+            )
         return tuple(steps)

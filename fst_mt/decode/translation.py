@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from fst_mt.align.links import Link, format_links
 from fst_mt.lattice import Arc, Lattice, Path, Token
 from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.storage import Floats
+from fst_mt.text import Span
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Step:
     """What this step adds; the last one also has the end of the sentence."""
     score: float
     is_unknown: bool
+    begins_chunk: str | None = None
+    """With dynamic chunking: `rightward` or `leftward`, if a new chunk begins here."""
 
     @property
     def source(self) -> tuple[Token, ...]:
@@ -64,6 +68,19 @@ class Translation(Drawable):
             offset += len(step.target)
         return sorted(links)
 
+    @property
+    def chunks(self) -> list[Span]:
+        """With dynamic chunking: the chunks as they were translated, labelled with their direction."""
+        chunks: list[Span] = []
+        for step in filter(lambda step: step.source, self.steps):
+            begin, end = step.source[0].begin, step.source[-1].end
+            if step.begins_chunk:
+                chunks.append(Span(begin, end, step.begins_chunk))
+            elif chunks:
+                last = chunks[-1]
+                chunks[-1] = Span(min(begin, last.begin), max(end, last.end), last.label)
+        return chunks
+
     def nbest_line(self, number: int) -> str:
         """In Moses' format. A word made of three or more bars is written with `&#124;`."""
         text = self.text.replace("|||", "&#124;" * 3)
@@ -80,6 +97,8 @@ class Translation(Drawable):
             lines.append(
                 f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
             )
+        if chunks := self.chunks:
+            lines.append(f"  chunks: {_numbered(chunks, self.path.tokens)}")
         lines += [f"  rule: {rule}" for rule in self.path.rules]
         lines.append(f"  alignment: {format_links(self.alignment)}")
         for name, value in self.features.items():
@@ -99,3 +118,13 @@ class Translation(Drawable):
 
     def __repr__(self) -> str:
         return f"Translation({self.text!r}, score={self.score:.4g})"
+
+
+def _numbered(chunks: list[Span], tokens: Sequence[Token]) -> str:
+    """The source in brackets, each with its turn, and < if it was translated from right to left."""
+    words = sorted(tokens, key=lambda token: token.begin)
+    return " ".join(
+        f"[{' '.join(word.label for word in words if begin <= word.begin < end)}]{turn}"
+        + ("<" if direction == "leftward" else "")
+        for (begin, end, direction), turn in sorted(zip(chunks, count(1)))
+    )

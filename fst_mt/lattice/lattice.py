@@ -136,6 +136,14 @@ class Lattice(Drawable):
     def final_state(self) -> int:
         return self.num_states - 1
 
+    @property
+    def plain_sentence(self) -> Sentence | None:
+        """The sentence, if the lattice is just its acceptor."""
+        sentence = self.sentence
+        if sentence is None or self.num_arcs != len(sentence):
+            return None
+        return sentence if self.native.only_reorders(sentence.words) else None
+
     def paths(self, limit: int | None = None) -> list[Path]:
         """The distinct word sequences, cheapest first: all of them, or the best `limit`."""
         if limit is None and self.count_paths(distinct=False) > MAX_LISTED_PATHS:

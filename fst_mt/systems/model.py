@@ -11,8 +11,9 @@ from fst_mt.decode import Decoder, Reach, Translation
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
+from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parallel import map_in_order
-from fst_mt.rules import Grammar
+from fst_mt.rules import Grammar, Kind
 from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.tags import TagCheck
@@ -21,6 +22,8 @@ from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 
 Source = str | Sentence | Lattice
+
+_CHUNK_MARGIN = 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +78,11 @@ class Model:
         """The learned rules."""
         return self.builder.learned
 
+    @property
+    def chunker(self) -> BoundaryModel | None:
+        """The model of chunk boundaries, in systems that have one. Added grammars get its chunks."""
+        return self.decoder.chunker
+
     def with_weights(self, weights: Mapping[str, float]) -> Model:
         return replace(self, decoder=self.decoder.with_weights(weights))
 
@@ -93,7 +101,11 @@ class Model:
 
     def sentence(self, text: str | Sentence) -> Sentence:
         """Text as the model reads it: tokenised and cased like its training data."""
-        return self.source_codec.encode(text)
+        sentence = self.source_codec.encode(text)
+        has_chunk_rules = any(Kind.CHUNK in one.compiled.kinds for one in self.builder.added)
+        if has_chunk_rules and self.chunker:
+            return self.chunker.chunk(sentence, _CHUNK_MARGIN)
+        return sentence
 
     def lattice(self, source: Source) -> Lattice:
         """The orders and splits that the model considers, of a sentence or of a lattice's paths."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from fst_mt.align import AlignmentSettings, UnfoldingSettings
+from fst_mt.decode.reordering import ChunkSettings
 from fst_mt.models.compounds import CompoundSettings
 from fst_mt.models.network import NetworkSettings
 from fst_mt.models.word_classes import MAX_CLASSES
@@ -10,6 +11,7 @@ from fst_mt.rules.learn import RuleSettings
 from fst_mt.settings import require
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
+from fst_mt.units.phrases import PhraseSettings
 
 _RANGES = {
     "max_length": (1, 1000),
@@ -33,6 +35,12 @@ class Settings:
     target_order: int = 5
     class_order: int = 6
     """Of the n-gram model over target classes; 0 for none."""
+    distortion_limit: int = 6
+    """Phrase-based systems: the longest jump, in words."""
+    reorder_training: bool = False
+    """`preorder`: extract phrases from the corpus in its best lattice order."""
+    chunk_classes: bool = False
+    """`chunk`: the boundary scorer also looks at word classes."""
     beam: int = 100
     """How many hypotheses the search scores for each source word."""
 
@@ -45,6 +53,8 @@ class Settings:
         default_factory=lambda: NetworkSettings(context=128, hidden=128, rate=0.04)
     )
     compounds: CompoundSettings = field(default_factory=CompoundSettings)
+    phrases: PhraseSettings = field(default_factory=PhraseSettings)
+    chunks: ChunkSettings = field(default_factory=ChunkSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
     def __post_init__(self) -> None:

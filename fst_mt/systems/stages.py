@@ -9,6 +9,7 @@ import numpy as np
 from fst_mt.align import Alignments, Bitext, Unfoldings, align_words, unfold_corpus
 from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import JointFeature
+from fst_mt.decode.reordering import Reordering
 from fst_mt.models import NgramModel, WordClasses
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.joint import JointModel
@@ -156,6 +157,7 @@ class Stages(Pipeline):
         ngrams: Sequence[NgramFeature],
         weights: Mapping[str, float],
         joint: JointFeature | None = None,
+        reordering: Reordering | None = None,
     ) -> Decoder:
         """A decoder that also has the user's language models."""
         words = list(table.target_words) if self.language_models else []
@@ -166,7 +168,9 @@ class Stages(Pipeline):
             for n, model in enumerate(self.language_models, 1)
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
-        return Decoder(table, [*ngrams, *extra], {**weights, **shares}, joint)
+        return Decoder(
+            table, [*ngrams, *extra], {**weights, **shares}, joint, reordering=reordering
+        )
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(f"{_VERSION} {self.seed}".encode())

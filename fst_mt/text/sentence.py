@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -76,8 +76,15 @@ class Sentence:
         """A copy with one more layer, or with that layer replaced."""
         other = copy(self)
         other.layers = {**self.layers, name: self._one_for_each_word(name, _as_tokens(values))}
-        vars(other).pop("chunks", None)
-        vars(other).pop("subtrees", None)
+        if name != "class":  # spans may rest on any other layer
+            vars(other).pop("chunks", None)
+            vars(other).pop("subtrees", None)
+        return other
+
+    def with_chunks(self, chunks: Iterable[Span]) -> Self:
+        """A copy with these chunks, which may overlap."""
+        other = copy(self)
+        other.chunks = tuple(chunks)
         return other
 
     def with_words(self, words: Items) -> Self:

@@ -18,6 +18,7 @@ class Unit(NamedTuple):
     target: tuple[str, ...]
     links: list[Link]
     scores: dict[str, float]
+    orientations: Sequence[float] = ()
 
     def __str__(self) -> str:
         scores = " ".join(f"{name}={value:.3g}" for name, value in self.scores.items())
@@ -91,14 +92,29 @@ class UnitTable:
             nodes = [child for child in children if child >= 0]
         return [unit for node in nodes for unit in self._units_at(node, labels)]
 
+    def nodes(self) -> Ints:
+        """For each unit, a number that it shares with those of the same source side."""
+        first_unit = self.arrays["first_unit"]
+        return np.repeat(np.arange(len(first_unit) - 1, dtype=np.int32), np.diff(first_unit))
+
+    def take(self, units: NDArray[Any]) -> Self:
+        """A table of only these units."""
+        units, arrays = np.sort(units), dict(self.arrays)
+        arrays["first_unit"] = np.searchsorted(units, arrays["first_unit"])
+        for name in ("scores", "orientations"):
+            arrays[name] = arrays[name][units]
+        for name in ("targets", "tuples", "links"):
+            rows = getattr(self, name).take(units)
+            arrays[name], arrays[f"{name}_offsets"] = rows.values, rows.offsets
+        return type(self)(self.source_words, self.target_words, arrays)
+
     def source_lengths(self) -> Ints:
         """How many source words each unit has."""
         slots = self.arrays["trie"].reshape(-1, 3)
         edges = slots[slots[:, 2] >= 0]
         parents = np.zeros(len(edges) + 1, np.int32)
         parents[edges[:, 2]] = edges[:, 0]
-        first_unit = self.arrays["first_unit"]
-        nodes = np.repeat(np.arange(len(first_unit) - 1, dtype=np.int32), np.diff(first_unit))
+        nodes = self.nodes()
         lengths = np.zeros(len(nodes), np.int32)
         while nodes.any():
             lengths += nodes > 0
@@ -135,4 +151,10 @@ class UnitTable:
         for unit in range(*self.arrays["first_unit"][node : node + 2]):
             target = tuple(self.target_words[word] for word in self.targets[unit])
             scores = dict(zip(self.columns, self.arrays["scores"][unit].tolist(), strict=True))
-            yield Unit(source, target, self.links_of(unit), scores)
+            yield Unit(
+                source,
+                target,
+                self.links_of(unit),
+                scores,
+                self.arrays["orientations"][unit].tolist(),
+            )

@@ -1,6 +1,7 @@
 #include "decoder.h"
 
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/variant.h>
 
 #include "bindings/casters.h"
 
@@ -37,14 +38,17 @@ void bind_decoder(nb::module_& module) {
         new (self) LogLinearModel(std::move(model));
       }, "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
 
+  nb::class_<ChunkSettings>(module, "ChunkSettings")
+      .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
+
   nb::class_<Decoding>(module, "Decoding")
       .def(
           "__init__",
           [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
-             size_t nbest, std::optional<std::vector<std::string>> reference) {
-            new (self) Decoding(model, lattice, {beam, std::move(reference)}, nbest);
+             size_t nbest, Reordering reordering, std::optional<std::vector<std::string>> reference) {
+            new (self) Decoding(model, lattice, {beam, std::move(reordering), std::move(reference)}, nbest);
           },
-          "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reference"_a.none(), nb::keep_alive<1, 2>(),
+          "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(), nb::keep_alive<1, 2>(),
           nb::keep_alive<1, 3>(), ReleaseGil())
       .def("texts", [](const Decoding& self) { return self.translations().texts; })
       .def("scores", [](const Decoding& self) { return self.translations().scores; })
@@ -54,7 +58,7 @@ void bind_decoder(nb::module_& module) {
            [](const Decoding& self, size_t rank) {
              nb::list steps;
              for (const TraceStep& step : self.trace(rank))
-               steps.append(nb::make_tuple(step.arcs, step.words, step.unit, step.features));
+               steps.append(nb::make_tuple(step.arcs, step.words, step.unit, step.move, step.features));
              return steps;
            })
       .def("graph", &Decoding::graph)

@@ -8,6 +8,7 @@ void bind_trie(nb::module_&);
 void bind_lattice(nb::module_&);
 void bind_rules(nb::module_&);
 void bind_networks(nb::module_&);
+void bind_phrases(nb::module_&);
 void bind_decoder(nb::module_&);
 
 void bind_ngram_model(nb::module_&);
@@ -36,6 +37,7 @@ NB_MODULE(core, module) {
   bind_lattice(module);
   bind_rules(module);
   bind_networks(module);
+  bind_phrases(module);
   bind_decoder(module);
 
   bind_ngram_model(module);

@@ -1,0 +1,35 @@
+"""The commands `import-moses` and `export-table`."""
+
+from typing import Annotated
+
+import typer
+
+from fst_mt.cli import options
+from fst_mt.cli.options import option
+
+
+def import_moses(
+    ini: Annotated[str, typer.Argument(metavar="MOSES_INI", help="With text tables and ARPA.")],
+    *,
+    output: Annotated[str, option("The model directory.", "-o", "--output", metavar="MODEL")],
+    encoding: options.Encoding = None,
+) -> None:
+    """Make a model of a phrase-based Moses system."""
+    from fst_mt.systems import moses
+    from fst_mt.systems.directory import check_destination
+
+    check_destination(output)
+    moses.import_moses(ini, encoding).save(output)
+
+
+def export_table(
+    model_path: options.ModelPath,
+    *,
+    output: options.Output = "-",
+    reordering: Annotated[str | None, option("Also write the reordering table here.")] = None,
+) -> None:
+    """Write a model's units as a Moses phrase table."""
+    from fst_mt.systems.model import Model
+    from fst_mt.units.moses_tables import write_table
+
+    write_table(Model.load(model_path).decoder.table, output, reordering)

@@ -1,0 +1,103 @@
+"""The orders in which a decoder may cover its lattice, beyond those of the lattice's own paths."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from fst_mt._native import core
+from fst_mt.lattice import Lattice
+from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.models.chunk_scorer import ChunkScorer
+from fst_mt.settings import require
+from fst_mt.text import Sentence
+
+BOUNDARY_MODELS = {"ChunkScorer": ChunkScorer}
+
+_SETTINGS = "settings.json"
+
+
+@dataclass(frozen=True)
+class DistortionLimit:
+    """Units in any order, with no jump over more than `words` words."""
+
+    words: int
+
+    def native(self, lattice: Lattice, beam: int) -> int:
+        return min(self.words, 2**30)
+
+    def save(self, folder: Path) -> None:
+        _write_settings(folder, asdict(self))
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return cls(int(json.loads((folder / _SETTINGS).read_bytes())["words"]))
+
+
+@dataclass(frozen=True)
+class ChunkSettings:
+    """Section 3.3 of Yahyaei and Monz, "Decoding by Dynamic Chunking for Statistical Machine
+    Translation", with its defaults."""
+
+    max_length: int = 100
+    """The most words in a chunk."""
+    min_chunks: int = 1
+    """How many places inside the untranslated text are on offer for the next chunk, at least. The
+    beam offers more: one for every 12 hypotheses."""
+    max_chunks: int = 0
+    """The most untranslated chunks up to the rightmost one that is begun; 0 for any number."""
+    distortion_limit: int = 6
+    """The longest jump, in chunks."""
+
+    def __post_init__(self) -> None:
+        require(self.max_length > 0, "max_length", self.max_length, "1 or more")
+
+
+@dataclass(frozen=True, eq=False)
+class DynamicChunking:
+    """The search chooses chunks and their order, and translates each in one direction."""
+
+    scorer: BoundaryModel
+    settings: ChunkSettings = ChunkSettings()
+
+    def native(self, lattice: Lattice, beam: int) -> core.ChunkSettings:
+        settings = self.settings
+        return core.ChunkSettings(
+            self._boundaries(lattice),
+            settings.max_length,
+            min(settings.distortion_limit, 2**30),
+            settings.max_chunks,
+            max(settings.min_chunks, beam // 12),
+        )
+
+    def save(self, folder: Path) -> None:
+        _write_settings(folder, {"scorer": type(self.scorer).__name__, **asdict(self.settings)})
+        self.scorer.save(folder / "scorer")
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        settings = json.loads((folder / _SETTINGS).read_bytes())
+        scorer = BOUNDARY_MODELS[settings.pop("scorer")].load(folder / "scorer")
+        return cls(scorer, ChunkSettings(**{name: int(value) for name, value in settings.items()}))
+
+    def _boundaries(self, lattice: Lattice) -> list[float]:
+        """By depth in the lattice. Where it has several paths, the best one speaks for them."""
+        sentence = lattice.plain_sentence or Sentence(lattice.best_path().words)
+        known = self.scorer.probabilities(sentence)
+        unknown = lattice.native.length() - 1 - len(known)
+        probabilities: list[float] = np.append(known, [0.5] * unknown).tolist()
+        return probabilities
+
+
+Reordering = DistortionLimit | DynamicChunking
+REORDERINGS: dict[str, type[Reordering]] = {
+    "distortion": DistortionLimit,
+    "chunking": DynamicChunking,
+}
+
+
+def _write_settings(folder: Path, settings: dict[str, object]) -> None:
+    folder.mkdir(parents=True)
+    (folder / _SETTINGS).write_text(json.dumps(settings, indent=2) + "\n")

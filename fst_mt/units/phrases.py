@@ -1,0 +1,39 @@
+"""Phrase pairs (Koehn, Och and Marcu, "Statistical Phrase-Based Translation")."""
+
+from dataclasses import dataclass
+
+from fst_mt._native import core
+from fst_mt.align import Alignments, Bitext
+from fst_mt.errors import InputError
+from fst_mt.settings import require
+from fst_mt.units.scoring import Occurrences, Slices, build_table
+from fst_mt.units.table import UnitTable
+
+
+@dataclass(frozen=True)
+class PhraseSettings:
+    max_length: int = 7
+    """The most words on either side."""
+    translations: int = 20
+    """How many pairs one source side keeps."""
+    discount: float = 0.75
+    """Of the relative frequencies; 0 leaves them as they are."""
+    lexical_reordering: bool = True
+    """Learn how often each pair is monotone, swapped or apart, towards either neighbour."""
+
+    def __post_init__(self) -> None:
+        require(1 <= self.max_length <= 50, "max_length", self.max_length, "1 to 50")
+        require(self.translations > 0, "translations", self.translations, "1 or more")
+        require(self.discount < 1, "discount", self.discount, "a number below 1")
+
+
+def phrase_table(bitext: Bitext, alignments: Alignments, settings: PhraseSettings) -> UnitTable:
+    """All pairs of spans that have a link inside and none that leaves them."""
+    *spans, before, after = core.extract_phrases(
+        bitext.source.offsets, bitext.target.offsets, alignments.rows, settings.max_length
+    )
+    if not len(before):
+        raise InputError("the alignments allow no phrase pair", "Check them, or leave --align out.")
+    orientations = (before, after) if settings.lexical_reordering else None
+    occurrences = Occurrences(Slices(*spans[:2]), Slices(*spans[2:]), None, orientations, 3)
+    return build_table(bitext, occurrences, settings.translations, settings.discount)
