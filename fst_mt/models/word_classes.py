@@ -68,6 +68,13 @@ class WordClasses:
             remedy = "Copy the model again, or retrain it."
             raise ModelError("the word classes of the model are damaged", remedy) from error
 
+    def members(self) -> dict[str, list[str]]:
+        """The words of each class that has some, by its name."""
+        members: dict[int, list[str]] = {}
+        for word, number in zip(self.vocabulary, self.classes.tolist(), strict=True):
+            members.setdefault(number, []).append(word)
+        return {self._names[number]: members[number] for number in sorted(members)}
+
     def of(self, words: Iterable[str]) -> Ints:
         """The number of each word's class."""
         numbers = np.array(self.vocabulary.find(list(words)), np.intp)

@@ -143,3 +143,8 @@ def test_classes_are_as_good_as_those_of_mkcls(shared):
     assert target == pytest.approx(64.10, abs=0.005)
     vocabulary, corpus = Vocabulary.encode(sentences)
     assert WordClasses.learn(corpus, vocabulary, 50).perplexity(corpus) < 1.01 * target
+
+
+def test_members_are_listed_by_tag(tmp_path):
+    (tmp_path / "classes").write_text("cat\t7\nthe\t2\ndog\t7\n")
+    assert WordClasses.read(tmp_path / "classes").members() == {"C2": ["the"], "C7": ["cat", "dog"]}
