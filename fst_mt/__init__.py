@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fst_mt.rules import Grammar, Rule
     from fst_mt.systems.corpus import Corpus, DevSet
     from fst_mt.systems.model import Model
+    from fst_mt.systems.steps import learn_rules
     from fst_mt.systems.training import train
     from fst_mt.text import Sentence, read_sentences
 
@@ -27,6 +28,7 @@ __all__ = [
     "Model",
     "Rule",
     "Sentence",
+    "learn_rules",
     "read_sentences",
     "train",
 ]
@@ -42,6 +44,7 @@ _HOMES = {
     "Model": "systems.model",
     "Rule": "rules",
     "Sentence": "text",
+    "learn_rules": "systems.steps",
     "read_sentences": "text",
     "train": "systems.training",
 }

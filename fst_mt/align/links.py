@@ -40,12 +40,12 @@ class Alignments:
         sizes = np.array([(one, math.inf if other is None else other) for one, other in lengths])
         rows = np.repeat(np.arange(len(self)), self.rows.lengths // 2)
         links, bounds = self.rows.values.reshape(-1, 2), sizes.reshape(-1, 2)[rows]
-        outside = (links >= bounds).any(axis=1)
+        outside = ((links < 0) | (links >= bounds)).any(axis=1)
         if not outside.any():
             return
         if ((links > 0) & (links <= bounds)).all():
             remedy = "The links seem to count from 1: make them count from 0."
-        elif (links[:, ::-1] < bounds).all():
+        elif ((links >= 0) & (links[:, ::-1] < bounds)).all():
             remedy = "The links seem to be target-source: put the source position first."
         else:
             remedy = "Align these very files, in which a word is what stands between spaces."

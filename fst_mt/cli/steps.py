@@ -19,12 +19,11 @@ def align(
     """Align the words of tokenised parallel text: one line of links for each pair."""
     from fst_mt.align import write_alignments
     from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.steps import align_corpus
     from fst_mt.text.files import check_writable
 
     check_writable(output)
     corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
-    write_alignments(output, align_corpus(corpus, seed, jobs))
+    write_alignments(output, corpus.aligned(seed, jobs).alignments or ())
 
 
 def classes(
@@ -64,35 +63,20 @@ def rules(
     jobs: options.Jobs = None,
 ) -> None:
     """Learn a grammar from tokenised parallel text or CoNLL-U."""
-    from dataclasses import replace
-
     from fst_mt.models import WordClasses
-    from fst_mt.rules.learn import STYMNE, RuleSettings, check_annotations
-    from fst_mt.settings import override
     from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.settings import Settings
-    from fst_mt.systems.stages import Stages
+    from fst_mt.systems.steps import learn_rules, rule_settings
     from fst_mt.text.files import check_writable
 
-    if preset not in (None, "stymne"):
-        raise InputError(f"there is no preset {preset!r}", "Use stymne.")
     check_writable(output)
     corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
-    layers = {name for sentence in corpus.source for name in sentence.layers}
-    layer = layer or next(
-        (name for name in ("pos", "xpos") if name in layers and not classes), "class"
-    )
-    settings = Settings(rules=replace(STYMNE if preset else RuleSettings(), layer=layer))
-    settings = override(
-        settings, [*(["unfolding.split=false"] if preset else []), *(changes or ())]
-    )
+    word_classes = WordClasses.read(classes, encoding) if classes else None
+    changes = [*([f"rules.layer={layer}"] if layer else []), *(changes or ())]
+    settings = rule_settings(corpus, changes, preset, word_classes)
     if settings.rules.layer == "class" and not classes:
         remedy = "Give CoNLL-U, or make word classes with `fst-mt classes` and pass --classes."
         raise InputError("there are no tags to learn rules over", remedy, source)
-    word_classes = WordClasses.read(classes, encoding) if classes else None
-    corpus = corpus.cleaned(settings.max_length)
-    check_annotations(corpus.source, settings.rules, bool(classes))
-    Stages(corpus, settings, seed, jobs, word_classes).grammar.write(output)
+    learn_rules(corpus, settings=settings, classes=word_classes, seed=seed, jobs=jobs).write(output)
 
 
 def lm(

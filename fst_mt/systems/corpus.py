@@ -1,16 +1,17 @@
 """The user's parallel text: checked, tokenised, and cleaned for training."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, overload
 
 import numpy as np
 
-from fst_mt.align import Alignments, read_alignments
+from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignments
+from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
 from fst_mt.systems.model import Source
-from fst_mt.text import Sentence, check_same_length, read_raw, split_tokens
+from fst_mt.text import Sentence, Vocabulary, check_same_length, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
@@ -18,6 +19,7 @@ from fst_mt.text.languages import guess_language
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
 _FEWEST_HELD_OUT = 20
+_LONGEST_ALIGNED = 1000
 
 _logger = logging.getLogger(__name__)
 
@@ -51,7 +53,10 @@ class DevSet:
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Tokenised sentence pairs, how they were tokenised, and the user's alignments if any."""
+    """Tokenised sentence pairs, how they were tokenised, and their alignments if any.
+
+    Make one with `read` or `from_text`. Once it is `aligned`, `corpus[n]` is an `AlignedPair`.
+    """
 
     source: Sequence[Sentence]
     target: Sequence[Sentence]
@@ -76,15 +81,47 @@ class Corpus:
         text is taken as `tokenized`.
         """
         sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
+        alignments = None if align is None else read_alignments(align, encoding)
+        return cls._encode(sides, alignments, align, tokenized, languages)
+
+    @classmethod
+    def from_text(
+        cls,
+        source: Iterable[str | Sentence],
+        target: Iterable[str | Sentence],
+        alignments: Iterable[str | Iterable[Link]] | None = None,
+        *,
+        tokenized: bool = False,
+        languages: tuple[str | None, str | None] = (None, None),
+    ) -> Self:
+        """`read` for lists. A `Sentence` keeps its tokens and tags. Links may be `0-1 1-0`."""
+        if any(isinstance(one, str) for one in (source, target, alignments)):
+            raise InputError("expected lists, not one string", "For files, use Corpus.read.")
+        sides = [("the source", list(source)), ("the target", list(target))]
+        if alignments is None:
+            return cls._encode(sides, None, None, tokenized, languages)
+        links = Alignments.from_links(
+            parse_links(row, "the alignment", number) if isinstance(row, str) else row
+            for number, row in enumerate(alignments, 1)
+        )
+        return cls._encode(sides, links, "the alignment", tokenized, languages)
+
+    @classmethod
+    def _encode(
+        cls,
+        sides: Sequence[tuple[PathArgument, Sequence[str | Sentence]]],
+        alignments: Alignments | None,
+        align: PathArgument | None,
+        tokenized: bool,
+        languages: tuple[str | None, str | None],
+    ) -> Self:
         check_same_length(*sides)
-        (_, source_lines), (_, target_lines) = sides
+        (source, source_lines), (target, target_lines) = sides
         lengths = list(zip(map(_length, source_lines), map(_length, target_lines), strict=True))
         if not any(map(all, lengths)):
             problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
             raise InputError(problem, "Give one sentence on each line of both.")
-        alignments = None
-        if align is not None:
-            alignments = read_alignments(align, encoding)
+        if align is not None and alignments is not None:
             check_same_length(sides[0], (align, alignments))
             alignments.check(lengths, align)
 
@@ -99,6 +136,19 @@ class Corpus:
         _logger.warning(message, display_name(align))
         sources, targets = (list(map(TextCodec().encode, lines)) for _, lines in sides)
         return cls(sources, targets, alignments)
+
+    def aligned(self, seed: int = 0, jobs: int | None = None) -> Self:
+        """A copy with word alignments, unless it has some. An empty or huge pair gets no links."""
+        if self.alignments is not None:
+            return self
+        usable = self.usable(_LONGEST_ALIGNED)
+        source, target = (
+            Vocabulary.encode(side[number].words for number in usable)[1]
+            for side in (self.source, self.target)
+        )
+        found = dict(zip(usable, align_words(source, target, None, seed, jobs), strict=True))
+        links = Alignments.from_links(found.get(number, ()) for number in range(len(self)))
+        return replace(self, alignments=links)
 
     def cleaned(self, max_length: int) -> Self:
         return self.take(self.usable(max_length))
@@ -134,6 +184,21 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.source)
+
+    @overload
+    def __getitem__(self, which: int) -> AlignedPair: ...
+    @overload
+    def __getitem__(self, which: slice) -> Self: ...
+    def __getitem__(self, which: int | slice) -> AlignedPair | Self:
+        if isinstance(which, slice):
+            return self.take(range(len(self))[which])
+        if self.alignments is None:
+            raise InputError("the corpus has no word alignments", "Index corpus.aligned().")
+        number = range(len(self))[which]
+        return AlignedPair(self.source[number], self.target[number], self.alignments[number])
+
+    def __repr__(self) -> str:
+        return f"<Corpus of {len(self):,} {'aligned ' * bool(self.alignments)}pairs>"
 
     def _lengths(self) -> list[tuple[int, int]]:
         return list(zip(map(len, self.source), map(len, self.target), strict=True))
