@@ -14,7 +14,7 @@ SYSTEMS = {
 
 def run(task: Task) -> list[object]:
     base, *others = (task.translate(task.train("ngram", *changes)) for changes in SYSTEMS.values())
-    cells = [f"{task.bleu(other):.2f} (p = {task.p_value(base, other)})" for other in others]
+    cells = [cell for other in others for cell in task.compare(base, other)]
     return [task.name, task.bleu(base), *cells]
 
 

@@ -87,6 +87,17 @@ class Task:
         result = evaluate.compare(baseline, {"": other}, self._texts(part), "bleu", "none")
         return f"{result['']['bleu'].randomization_p:.4f}"
 
+    def scores(self, translations: Sequence[str], metrics: Sequence[str]) -> list[float]:
+        result = evaluate.score(translations, self._texts("test"), metrics, "none")
+        return [result[name].value for name in metrics]
+
+    def compare(
+        self, baseline: Sequence[str], other: Sequence[str], metrics: Sequence[str] = ("bleu",)
+    ) -> list[str]:
+        """Each test score of `other`, with its p-value by approximate randomisation."""
+        result = evaluate.compare(baseline, {"": other}, self._texts("test"), metrics, "none")[""]
+        return [f"{result[m].value:.2f} (p = {result[m].randomization_p:.3f})" for m in metrics]
+
     def moses(self, recipe: str) -> list[str] | None:
         """Moses' translation of the test set: `stock`, `strong` or `hiero`."""
         corpus, source, target = PAIRS[self.name]

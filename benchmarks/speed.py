@@ -10,12 +10,14 @@ from statistics import median
 from harness import FST_MT, Task, make_parser, print_table
 from peer import moses2_command, time_translation
 
+from fst_mt.systems.moses import import_moses
 from fst_mt.text.files import read_lines
 
 POINTS = {
     "de-en": {
         "fst-mt default": [2, 3, 5, 10, 30, 100],
         "fst-mt ngram": [10, 50],
+        "fst-mt imported": [10, 20, 30, 100],
         "Moses2 stock": [10, 30, 100],
         "Moses2 strong": [10, 30, 100],
     },
@@ -29,6 +31,9 @@ Curves = dict[str, list[tuple[int, float, float]]]
 def command_for(task: Task, system: str, beam: int) -> list[str | Path]:
     program, recipe = system.split()
     options = task.options
+    if recipe == "imported" and not task.model_path(recipe).exists():
+        ini = options.data / "moses" / "models" / f"{task.name}.stock" / "moses.ini"
+        import_moses(ini).save(task.model_path(recipe))
     if program == "fst-mt":
         return [*FST_MT, "translate", task.model_path(recipe), "--jobs", "1", "--beam", str(beam)]
     models, name = options.data / "moses" / "models", f"{task.name}.{recipe}"
@@ -53,7 +58,9 @@ def plot(results: dict[str, tuple[Curves, int]], path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
-    colours = dict(zip(POINTS["de-en"], ["#0b63c5", "#7db3ea", "#999999", "#333333"], strict=True))
+    colours = dict(
+        zip(POINTS["de-en"], ["#0b63c5", "#7db3ea", "#d9822b", "#999999", "#333333"], strict=True)
+    )
     figure = Figure(figsize=(5 * len(results), 3.6), layout="constrained")
     panels = figure.subplots(1, len(results), squeeze=False)[0]
     for axes, (name, (curves, words)) in zip(panels, results.items(), strict=True):

@@ -93,7 +93,7 @@ class JointFeature:
     @classmethod
     def build(cls, model: JointModel, table: UnitTable) -> Self:
         """Precondition: both have the same target vocabulary."""
-        return cls(model, list_events(table.source_lengths(), table.targets, table.links))
+        return cls(model, list_events(table.sources().lengths, table.targets, table.links))
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")

@@ -22,6 +22,7 @@ from fst_mt.systems.pipeline import Pipeline, stage
 from fst_mt.systems.settings import Settings
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
+from fst_mt.units.verbatim import keep_verbatim
 
 _VERSION = 2
 """Raise it when a stage computes something else than before, to make stored results stale."""
@@ -156,10 +157,13 @@ class Stages(Pipeline):
         table: UnitTable,
         ngrams: Sequence[NgramFeature],
         weights: Mapping[str, float],
-        joint: JointFeature | None = None,
+        joint: JointModel | None = None,
         reordering: Reordering | None = None,
     ) -> Decoder:
         """A decoder that also has the user's language models."""
+        if self.corpus.source_codec.tokenizer:
+            table = keep_verbatim(table)
+        feature = joint and JointFeature.build(joint, table)
         words = list(table.target_words) if self.language_models else []
         extra = [
             NgramFeature(
@@ -169,7 +173,7 @@ class Stages(Pipeline):
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
         return Decoder(
-            table, [*ngrams, *extra], {**weights, **shares}, joint, reordering=reordering
+            table, [*ngrams, *extra], {**weights, **shares}, feature, reordering=reordering
         )
 
     def _fingerprint(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
+from sys import intern
 from typing import TYPE_CHECKING, Any, Self
 
 from fst_mt.errors import InputError
@@ -169,7 +170,8 @@ class Sentence:
 
 
 def _as_tokens(items: Items) -> tuple[str, ...]:
+    # Interned, a corpus holds each distinct word only once.
     if isinstance(items, str):
-        return tuple(split_tokens(items))
+        return tuple(map(intern, split_tokens(items)))
     tokens = split_tokens(" ".join(items))
-    return tuple(tokens if tokens == list(items) else map(as_token, items))
+    return tuple(map(intern, tokens if tokens == list(items) else map(as_token, items)))

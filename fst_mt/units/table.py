@@ -108,18 +108,26 @@ class UnitTable:
             arrays[name], arrays[f"{name}_offsets"] = rows.values, rows.offsets
         return type(self)(self.source_words, self.target_words, arrays)
 
-    def source_lengths(self) -> Ints:
-        """How many source words each unit has."""
+    def sources(self) -> Ragged:
+        """Each unit's source side, read off the trie."""
         slots = self.arrays["trie"].reshape(-1, 3)
         edges = slots[slots[:, 2] >= 0]
-        parents = np.zeros(len(edges) + 1, np.int32)
-        parents[edges[:, 2]] = edges[:, 0]
-        nodes = self.nodes()
-        lengths = np.zeros(len(nodes), np.int32)
-        while nodes.any():
-            lengths += nodes > 0
-            nodes = parents[nodes]
-        return lengths
+        parents, labels = np.zeros((2, len(edges) + 1), np.int32)
+        parents[edges[:, 2]], labels[edges[:, 2]] = edges[:, 0], edges[:, 1]
+
+        def climb() -> Iterator[tuple[NDArray[Any], Ints]]:
+            units, nodes = np.arange(len(self)), self.nodes()
+            while len(units := units[nodes > 0]):
+                yield units, (nodes := nodes[nodes > 0])
+                nodes = parents[nodes]
+
+        lengths = np.zeros(len(self), np.int64)
+        for units, _ in climb():
+            lengths[units] += 1
+        rows = Ragged.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
+        for back, (units, nodes) in enumerate(climb(), 1):
+            rows.values[rows.offsets[units + 1] - back] = labels[nodes]
+        return rows
 
     def links_of(self, unit: int) -> list[Link]:
         row = self.links[unit]

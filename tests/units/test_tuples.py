@@ -127,7 +127,7 @@ def test_a_sequence_knows_its_tuples_and_links(aligned):
     [unit] = table.lookup("u b a")
     assert (unit.target, unit.links) == (("y", "x"), [(1, 0), (2, 1)])
     assert (unit.scores["tuples"], unit.scores["empty_tuples"]) == (3, 1)
-    assert sorted(table.source_lengths()) == sorted(len(unit.source) for unit in table)
+    assert sorted(table.sources().lengths) == sorted(len(unit.source) for unit in table)
     assert table.lookup("a u") == table.lookup("unknown") == table.lookup("") == []
 
 

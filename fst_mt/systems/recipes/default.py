@@ -2,7 +2,7 @@
 
 from fst_mt.align import UnfoldingSettings
 from fst_mt.decode import Decoder
-from fst_mt.decode.features import LEXICAL_REORDERING, JointFeature
+from fst_mt.decode.features import LEXICAL_REORDERING
 from fst_mt.rules.learn import RuleSettings
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.recipes import ngram
@@ -42,6 +42,6 @@ def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
         weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
     joint = None
     if settings.joint.enabled:
-        joint = JointFeature.build(stages.joint_model, stages.tuple_table)
+        joint = stages.joint_model
         weights["joint"] = 0.4
     return builder, stages.decoder(stages.tuple_table, ngrams, weights, joint)
