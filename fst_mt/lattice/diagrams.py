@@ -30,14 +30,13 @@ from fst_mt.lattice.simplify import share_endings, without_repeats
 
 _MAX_RULES = 12
 _LEAST_COST = 0.05
+_CANDIDATES_PER_ARC = 20  # most arcs of a search graph only repeat the words of others
 
 
 def draw_lattice(lattice: Lattice, max_arcs: int, highlight: str | Path | None) -> Picture:
     marked = _marked_paths(lattice, highlight)
-    size = len(lattice.best_path().arcs) + max(0, max_arcs)
-    pruned = _pruned(lattice.arcs, lattice.final_state, size)
-    cheapest = {lattice.arcs[arc.rules[0]] for arc in pruned.arcs}.union(*marked)
-    distinct = {lattice.arcs[arc.rules[0]] for arc in without_repeats(pruned)}.union(*marked)
+    cheapest, is_cut = _cheapest_arcs(lattice, max(0, max_arcs))
+    distinct = cheapest.union(*marked)
     shared = share_endings([arc for arc in lattice.arcs if arc in distinct], _label)
     whole = sorted(dict.fromkeys(shared.values()), key=lambda arc: arc.source)
     arcs = list(_beginning(whole))
@@ -50,10 +49,11 @@ def draw_lattice(lattice: Lattice, max_arcs: int, highlight: str | Path | None) 
     if any(arc.token and arc.token.part for arc in arcs):
         legend.append(("part of a split word", ORANGE))
     notes = ["small numbers are costs"] * any(_label(arc)[1] for arc in arcs)
-    if len(arcs) < len(whole) or len(cheapest) < len(set(lattice.arcs)):
+    left_out = not distinct.issuperset(lattice.arcs)
+    if len(arcs) < len(whole) or (left_out and is_cut):
         reach = f", for the first {MAX_WORDS} words" * (len(arcs) < len(whole))
         notes.append(f"showing the best {len(arcs):,} of {lattice.num_arcs:,} arcs{reach}")
-    elif distinct != cheapest:
+    elif left_out:
         notes.append("where orders repeat, dearer routes are left out")
     caption = _legend(legend, notes)
     lines = [
@@ -155,6 +155,19 @@ def _original_order(lattice: Lattice) -> tuple[Arc, ...]:
     if lattice.final_state not in end_at or len(in_order) == words:
         return ()
     return tuple(in_order[arc.rules[0]] for arc in _pruned(in_order, lattice.final_state, 0).arcs)
+
+
+def _cheapest_arcs(lattice: Lattice, extra: int) -> tuple[set[Arc], bool]:
+    """Those of the best distinct paths, and whether any others had no room."""
+    length = len(lattice.best_path().arcs)
+    pruned = _pruned(lattice.arcs, lattice.final_state, length + _CANDIDATES_PER_ARC * extra)
+    chosen: set[Arc] = set()
+    for path in without_repeats(pruned):
+        arcs = {lattice.arcs[arc.rules[0]] for arc in path.arcs}
+        if chosen and len(chosen | arcs) > length + extra:
+            return chosen, True
+        chosen |= arcs
+    return chosen, pruned.num_arcs < lattice.num_arcs
 
 
 def _pruned(arcs: Sequence[Arc], final: int, size: int) -> Lattice:

@@ -6,23 +6,27 @@ from itertools import groupby
 
 from fst_mt.lattice.arcs import Arc
 from fst_mt.lattice.lattice import Lattice
+from fst_mt.lattice.paths import Path
 
 _Ways = dict[int, tuple[float, Arc | None, int]]
 """For each state: the least cost to one end of the lattice, and the next arc and state."""
 
 
-def without_repeats(lattice: Lattice) -> set[Arc]:
-    """The arcs, but for those whose best path spells what a cheaper path spells too."""
+def without_repeats(lattice: Lattice) -> Iterator[Path]:
+    """For each arc, the cheapest way to spell what its best path spells; cheap arcs first."""
     back = _ways(0, ((arc.target, arc, arc.source) for arc in lattice.arcs))
     on = _ways(lattice.final_state, ((arc.source, arc, arc.target) for arc in lattice.arcs[::-1]))
-    kept: set[Arc] = set()
-    for arc in lattice.arcs:
-        if arc not in kept:
+    done: set[Arc] = set()
+    by_cost = sorted(
+        lattice.arcs, key=lambda arc: back[arc.source][0] + arc.cost + on[arc.target][0]
+    )
+    for arc in by_cost:
+        if arc not in done:
             route = [*[*_follow(back, arc.source)][::-1], arc, *_follow(on, arc.target)]
             cheapest = lattice.find(step.token.label for step in route if step.token)
             assert cheapest, "the route spells these words"
-            kept.update(cheapest.arcs)
-    return kept
+            done.update(route)
+            yield cheapest
 
 
 def share_endings(arcs: Sequence[Arc], label: Callable[[Arc], Hashable]) -> dict[Arc, Arc]:

@@ -32,7 +32,7 @@ def test_sharing_endings_keeps_every_path_and_its_cost(lattice):
 
 @given(lattices)
 def test_leaving_repeats_out_keeps_every_word_and_the_best_cost(lattice):
-    paths = paths_of(without_repeats(lattice), lattice)
+    paths = paths_of({arc for path in without_repeats(lattice) for arc in path.arcs}, lattice)
     assert min(paths.values()) == lattice.best_path().cost
     assert set(" ".join(paths).split()) == {token.word for token in lattice.tokens}
 
@@ -50,3 +50,8 @@ def test_a_picture_has_an_order_once_and_equal_endings_once(texts_in):
         *"abc",
     ]
     assert "where orders repeat, dearer routes are left out" in " ".join(texts)
+
+
+def test_repeats_take_no_room_from_other_paths(texts_in):
+    rows = [(0, at, "a", at) for at in range(1, 10)] + [(at, 10, "b", 0) for at in range(1, 10)]
+    assert "other" in texts_in(lattice_of([*rows, (0, 10, "other", 99)]).draw(max_arcs=2))
