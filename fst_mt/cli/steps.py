@@ -112,8 +112,8 @@ def info(
     if lookup is None:
         print(model.describe())
         return
-    units = model.decoder.table.lookup(lookup)
+    units = model.lookup(lookup)
     if not units:
         logging.getLogger(__name__).info("no unit has this source side")
-    for unit in sorted(units, key=lambda unit: -unit.scores.get("forward", 0)):
+    for unit in units:
         print(unit)

@@ -20,6 +20,7 @@ from fst_mt.systems.tags import TagCheck
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
+from fst_mt.units.table import Unit
 
 Source = str | Sentence | Lattice
 
@@ -158,6 +159,11 @@ class Model:
         """Whether the model can produce this very translation, and if not, what is missing."""
         reach = self.decoder.force(lattice, self.target_codec.encode(reference).words)
         return replace(reach, translation=reach.translation and self._readable(reach.translation))
+
+    def lookup(self, words: str) -> list[Unit]:
+        """The units that translate exactly these source tokens, the likeliest first."""
+        units = self.decoder.table.lookup(words)
+        return sorted(units, key=lambda unit: -unit.scores.get("forward", 0))
 
     def describe(self) -> str:
         """Its parts, weights and settings, as text."""
