@@ -11,7 +11,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 @pytest.mark.parametrize("page", ["grammars.md", "lattices.md"])
 def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text, names = (DOCS / page).read_text("utf-8").partition("\n## Learning rules")[0], {}
+    text, names = (DOCS / page).read_text("utf-8"), {}
     for language, code in re.findall(r"(?s)```(python|rules)\n(.*?)```", text):
         if language == "python":
             exec(code, names)
