@@ -145,7 +145,8 @@ class Sentence:
 
     def __matmul__(self, transducer: Any) -> Lattice:
         """Short for `sentence.acceptor() @ transducer`: a rule, a grammar or a pynini machine."""
-        return self.acceptor() @ transducer
+        lattice: Lattice = self.acceptor() @ transducer
+        return lattice
 
     def __len__(self) -> int:
         return len(self.words)
