@@ -1,5 +1,6 @@
 import io
 import logging
+import os
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,10 @@ from fst_mt.text.files import read_lines
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# No test, nor any process that one starts, may download from the public host. This is no web
+# address, so a download that does not name its own mirror is refused before it connects.
+os.environ["FST_MT_MIRROR"] = "offline"
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -12,12 +12,12 @@ from typing import Annotated
 
 import typer
 
-from fst_mt.cli import demo, draw, evaluate, lattices, moses, steps, training, translation
+from fst_mt.cli import data, demo, draw, evaluate, lattices, moses, steps, training, translation
 from fst_mt.errors import FstMtError, InputError
 from fst_mt.progress import show_progress
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Translate": [demo.demo, training.train, training.tune, translation.translate],
+    "Translate": [demo.demo, data.data, training.train, training.tune, translation.translate],
     "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
     "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
