@@ -8,26 +8,35 @@ from fst_mt.errors import InputError
 
 _DEV_SOURCE = option("Sentences or lattices to tune on.", "--dev-src")
 _DEV_REFERENCES = option("Their translations. Repeat for several references.", "--dev-ref")
+_DEV_CORPUS = option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--dev-corpus")
+_DEV_FLAGS = "--dev-corpus", "--dev-src and --dev-ref"
+_SOURCE_LANGUAGE = option(
+    "For tokenising, and to pick from a corpus in one file.", "--src-lang", metavar="CODE"
+)
+_TARGET_LANGUAGE = option("Likewise.", "--tgt-lang", metavar="CODE")
+_COLUMNS = option("A table's source and target, by heading or number from 1.", metavar="A,B")
 
 
 def train(
     *,
-    source: options.SourceFile,
-    target: options.TargetFile,
+    source: Annotated[
+        str | None, option("Source sentences: one a line, or CoNLL-U.", "--src")
+    ] = None,
+    target: Annotated[str | None, option("Their translations.", "--tgt")] = None,
+    corpus_file: Annotated[
+        str | None, option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--corpus")
+    ] = None,
     output: Annotated[str, option("The model directory.", "-o", "--output", metavar="MODEL")],
     dev_source: Annotated[str | None, _DEV_SOURCE] = None,
     dev_references: Annotated[list[str] | None, _DEV_REFERENCES] = None,
+    dev_corpus: Annotated[str | None, _DEV_CORPUS] = None,
     system: Annotated[
         str, option("Which system; see docs/systems.md.", metavar="NAME")
     ] = "default",
     tokenized: options.Tokenized = False,
-    source_language: Annotated[
-        str | None,
-        option("For tokenising. By default, the file's ending.", "--src-lang", metavar="CODE"),
-    ] = None,
-    target_language: Annotated[
-        str | None, option("Likewise.", "--tgt-lang", metavar="CODE")
-    ] = None,
+    source_language: Annotated[str | None, _SOURCE_LANGUAGE] = None,
+    target_language: Annotated[str | None, _TARGET_LANGUAGE] = None,
+    columns: Annotated[str | None, _COLUMNS] = None,
     align: options.AlignFile = None,
     grammars: options.Grammars = None,
     classes: options.Classes = None,
@@ -50,19 +59,32 @@ def train(
     from fst_mt.systems.directory import check_destination, work_folder
     from fst_mt.systems.monolingual import read_language_models
     from fst_mt.text.files import check_readable
+    from fst_mt.text.pairs import is_one_file, read_pairs
 
-    if bool(dev_source) != bool(dev_references):
-        raise InputError("a dev set needs both sides", "Give --dev-src and --dev-ref, or neither.")
+    source = _first_file(corpus_file, source, target, "--corpus", "--src and --tgt")
+    if dev_corpus or dev_source or dev_references:
+        dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)
     settings = training.settings_for(system, changes or ())
     check_destination(output)
     check_readable(source, target, align, *(language_models or ()))
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     word_classes = WordClasses.read(classes, encoding) if classes else None
-    dev = DevSet.read(dev_source, dev_references or (), encoding) if dev_source else None
     languages = source_language, target_language
-    corpus = Corpus.read(
-        source, target, align, tokenized=tokenized, encoding=encoding, languages=languages
+    pairs = dev = None
+    if target is None or is_one_file(source, target, encoding):
+        pairs = read_pairs(source, encoding, languages, columns)
+        languages = pairs.languages
+    if dev_source:
+        references = dev_references or ()
+        dev = DevSet.read(dev_source, references, encoding, languages=languages, columns=columns)
+    corpus = (
+        Corpus.from_pairs(pairs, align, tokenized=tokenized, encoding=encoding)
+        if pairs
+        else Corpus.read(
+            source, target, align, tokenized=tokenized, encoding=encoding, languages=languages
+        )
     )
+    del pairs
     extra = read_language_models(language_models or (), corpus, settings.target_order, encoding)
     training.train(
         corpus,
@@ -82,8 +104,12 @@ def train(
 def tune(
     model_path: options.ModelPath,
     *,
-    dev_source: Annotated[str, _DEV_SOURCE],
-    dev_references: Annotated[list[str], _DEV_REFERENCES],
+    dev_source: Annotated[str | None, _DEV_SOURCE] = None,
+    dev_references: Annotated[list[str] | None, _DEV_REFERENCES] = None,
+    dev_corpus: Annotated[str | None, _DEV_CORPUS] = None,
+    source_language: Annotated[str | None, _SOURCE_LANGUAGE] = None,
+    target_language: Annotated[str | None, _TARGET_LANGUAGE] = None,
+    columns: Annotated[str | None, _COLUMNS] = None,
     optimizer: Annotated[str, option("mira, mert or simplex.", metavar="NAME")] = "mira",
     output: Annotated[
         str | None,
@@ -108,6 +134,7 @@ def tune(
     from fst_mt.systems.training import tune_model
     from fst_mt.tune import TuningSettings
 
+    dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)
     changes = [change.removeprefix("tuning.") for change in changes or ()]
     settings = override(TuningSettings(optimizer, seed=seed), changes)
     model = Model.load(model_path)
@@ -120,6 +147,22 @@ def tune(
         weights=cast(Any, weights),
         from_text=str,
     )
-    dev = DevSet.read(dev_source, dev_references, encoding, list(sources))
+    languages = (
+        source_language or model.source_codec.language,
+        target_language or model.target_codec.language,
+    )
+    dev = DevSet.read(
+        dev_source, dev_references or (), encoding, sources, languages=languages, columns=columns
+    )
     tuned = tune_model(model.with_beam(beam), dev, settings, reorder=reorder, jobs=jobs)
     tuned.with_beam(model.beam).save(output or model_path)
+
+
+def _first_file(both: str | None, source: str | None, target: object, one: str, two: str) -> str:
+    """The file with the sources, if the options give either one file or both sides."""
+    if both and not (source or target):
+        return both
+    if source and target and not both:
+        return source
+    problem = "the text is given twice" if both else "both sides of the text are needed"
+    raise InputError(problem, f"Give either {two}, or one file with {one}.")

@@ -15,6 +15,7 @@ from fst_mt.text import Sentence, Vocabulary, check_same_length, read_raw, split
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
+from fst_mt.text.pairs import Columns, Languages, Pairs, holds_pairs, is_one_file, read_pairs
 
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
@@ -35,15 +36,25 @@ class DevSet:
     def read(
         cls,
         source: PathArgument,
-        references: Sequence[PathArgument],
+        references: Sequence[PathArgument] = (),
         encoding: str | None = None,
-        sources: Sequence[Source] | None = None,
+        sources: Iterable[Source] | None = None,
+        *,
+        languages: Languages = (None, None),
+        columns: Columns = None,
     ) -> Self:
-        """`source` holds text or lattices. `sources` is its content, if that is already read."""
+        """`source` holds text or lattices. `sources` stands in for the usual way to read it.
+
+        Without `references`, it holds both sides, and the other options are as for `read_pairs`.
+        """
         from fst_mt.lattice.formats import read_inputs
 
+        if all(is_one_file(source, path, encoding) for path in references):
+            pairs = list(filter(all, read_pairs(source, encoding, languages, columns).texts))
+            return cls([text for text, _ in pairs], [[text] for _, text in pairs])
         if sources is None:
-            sources = list(read_inputs(source, encoding=encoding, from_text=str))
+            sources = read_inputs(source, encoding=encoding, from_text=str)
+        sources = list(sources)
         texts = [(path, list(read_raw(path, encoding))) for path in references]
         check_same_length((source, sources), *texts)
         if not sources:
@@ -68,21 +79,45 @@ class Corpus:
     def read(
         cls,
         source: PathArgument,
-        target: PathArgument,
+        target: PathArgument | None = None,
         align: PathArgument | None = None,
         *,
         tokenized: bool = False,
         encoding: str | None = None,
         languages: tuple[str | None, str | None] = (None, None),
+        columns: Columns = None,
     ) -> Self:
         """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings.
+
+        Without `target`, `source` holds both sides, in any format that `read_pairs` reads.
 
         The links of `align` count the words between spaces. If tokenising would move those, the
         text is taken as `tokenized`.
         """
+        if target is None or is_one_file(source, target, encoding):
+            pairs = read_pairs(source, encoding, languages, columns)
+            return cls.from_pairs(pairs, align, tokenized=tokenized, encoding=encoding)
         sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
+        for path in source, target:
+            if holds_pairs(path, encoding):
+                message = "%s has columns, but is read as one language; for both, use --corpus"
+                _logger.warning(message, display_name(path))
         alignments = None if align is None else read_alignments(align, encoding)
         return cls._encode(sides, alignments, align, tokenized, languages)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        pairs: Pairs,
+        align: PathArgument | None = None,
+        *,
+        tokenized: bool = False,
+        encoding: str | None = None,
+    ) -> Self:
+        """`read` for what `read_pairs` gave."""
+        sides = [("the corpus", side) for side in zip(*pairs.texts, strict=True)]
+        alignments = None if align is None else read_alignments(align, encoding)
+        return cls._encode(sides, alignments, align, tokenized, pairs.languages)
 
     @classmethod
     def from_text(

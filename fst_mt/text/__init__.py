@@ -2,7 +2,7 @@
 
 - `files`: read and write files in any ordinary encoding or compression.
 - `sentence`: `Sentence`, with tag layers; `spans`: chunks and subtrees; `tokens`: what a token is.
-- `corpus`: sentences from plain text or CoNLL-U.
+- `corpus`: sentences from plain text or CoNLL-U; `pairs`: a corpus in one file, such as CSV or TMX.
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes.
@@ -12,6 +12,7 @@ from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.corpus import check_same_length, read_raw, read_sentences
 from fst_mt.text.languages import guess_language
+from fst_mt.text.pairs import read_pairs
 from fst_mt.text.ragged import Ragged
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.spans import Span
@@ -29,6 +30,7 @@ __all__ = [
     "Vocabulary",
     "check_same_length",
     "guess_language",
+    "read_pairs",
     "read_raw",
     "read_sentences",
     "restore_case",

@@ -40,6 +40,10 @@ class TextCodec:
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
         return codec, list(map(codec.encode, split))
 
+    @property
+    def language(self) -> str | None:
+        return self.tokenizer.language if self.tokenizer else None
+
     def encode(self, line: str | Sentence) -> Sentence:
         if isinstance(line, str):
             line = Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)

@@ -11,6 +11,11 @@ from fst_mt.text.sentence import NO_TAG, Sentence
 _CONLLU_WORD = re.compile(r"\d+([-.]\d+)?(\t[^\t]*){9}\s*$")
 _LAYER_COLUMNS = {"lemma": 2, "pos": 3, "xpos": 4, "feats": 5, "deprel": 7, "deps": 8, "misc": 9}
 _CHUNK_IN_MISC = re.compile(r"(?:^|\|)Chunk=([^|]+)")
+_PAIR_SUFFIXES = {".tmx": "TMX", ".po": "PO", ".pot": "PO", ".csv": "CSV", ".tsv": "TSV"}
+_PAIR_OPENINGS = {
+    "TMX": re.compile(r"\s*<(\?xml|!DOCTYPE tmx|tmx)[\s>]"),
+    "PO": re.compile(r'\s*msg(id|ctxt)\s+"'),
+}
 
 
 def read_sentences(
@@ -37,8 +42,21 @@ def parse_raw(lines: Iterator[str], path: PathArgument) -> Iterator[str | Senten
             break
     if suffix(path) == ".conllu" or (head and _CONLLU_WORD.match(head[-1])):
         yield from _read_conllu(chain(head, lines), path)
+    elif format := marked_format(path, head):
+        remedy = (
+            "Give a file of sentence pairs to train or tune with --corpus or --dev-corpus. "
+            "Save sentences in one language as a .txt file, one on each line."
+        )
+        raise InputError(f"expected plain text, and this looks like {format}", remedy, path)
     else:
         yield from chain(head, lines)
+
+
+def marked_format(path: PathArgument, head: Iterable[str]) -> str | None:
+    """The format of sentence pairs that a file's first lines or its name announce, if any."""
+    first = next((line for line in head if line.strip() and not line.startswith("#")), "")
+    found = (name for name, opening in _PAIR_OPENINGS.items() if opening.match(first))
+    return next(found, _PAIR_SUFFIXES.get(suffix(path)))
 
 
 def check_same_length(*files: tuple[PathArgument, Sized]) -> None:

@@ -1,0 +1,102 @@
+"""A corpus in one file: `read_pairs` reads a `table`, a `tmx` memory or a `po` catalogue.
+
+Each reader logs what it took as source and target, and refuses to choose among more than two.
+"""
+
+import logging
+import re
+from itertools import chain, islice
+from pathlib import Path
+
+from fst_mt.errors import InputError, display_name, located
+from fst_mt.text.corpus import marked_format, parse_raw
+from fst_mt.text.files import PathArgument, decode_lines, open_bytes, read_lines
+from fst_mt.text.languages import guess_pair
+from fst_mt.text.pairs.po import read_po
+from fst_mt.text.pairs.rows import SAMPLE, find_separator
+from fst_mt.text.pairs.sides import Columns, Languages, Pairs
+from fst_mt.text.pairs.table import read_table
+from fst_mt.text.pairs.tmx import read_tmx
+
+__all__ = ["Columns", "Languages", "Pairs", "holds_pairs", "is_one_file", "read_pairs"]
+
+_DECLARED_ENCODING = re.compile(
+    rb"""(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^"Content-Type:[^"]*charset=)([\w.-]+)""",
+    re.MULTILINE,
+)
+_ZIP_OR_OLE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+_logger = logging.getLogger(__name__)
+
+
+def read_pairs(
+    path: PathArgument,
+    encoding: str | None = None,
+    languages: Languages = (None, None),
+    columns: Columns = None,
+) -> Pairs:
+    """Read TSV, CSV, `source ||| target`, TMX or gettext PO, known by name or content.
+
+    `languages` picks the source and target among those that the file names. `columns` picks them
+    in a table, by heading or by number from 1.
+    """
+    with open_bytes(path) as stream, located(path):
+        if stream.peek().startswith(_ZIP_OR_OLE):
+            remedy = "Unpack the archive, or save the sheet as CSV."
+            raise InputError("this is an archive or a workbook, not text", remedy)
+        lines = decode_lines(stream, path, encoding or _declared_encoding(stream.peek()))
+        head = list(islice(lines, SAMPLE))
+        match marked_format(path, head):
+            case "TMX":
+                pairs = read_tmx(chain(head, lines), path, languages)
+            case "PO":
+                pairs = read_po(chain(head, lines), path, languages)
+            case _:
+                pairs = read_table([*head, *lines], path, languages, columns)
+        if not any(map(all, pairs.texts)):
+            raise InputError("there is no sentence with a translation", "Check the file.")
+    if pairs.languages == (None, None) and columns is None:
+        pairs = pairs._replace(languages=guess_pair(path))
+    source, target = (
+        f"{origin} ({language})" if language and language != origin else origin
+        for origin, language in zip(pairs.origins, pairs.languages, strict=True)
+    )
+    message = "%s: %d pairs; the source is %s, the target is %s"
+    _logger.info(message, display_name(path), len(pairs.texts), source, target)
+    return pairs
+
+
+def holds_pairs(path: PathArgument, encoding: str | None = None) -> bool:
+    """Whether this looks like a file for `read_pairs`. A pipe is judged by its name alone."""
+    if marked_format(path, ()):
+        return True
+    if not Path(path).is_file():
+        return False
+    head = list(islice(read_lines(path, encoding), SAMPLE))
+    if marked_format(path, head):
+        return True
+    is_text = isinstance(next(parse_raw(iter(head), path), None), str)
+    return is_text and find_separator(head, commas=False) is not None
+
+
+def is_one_file(source: PathArgument, target: PathArgument, encoding: str | None = None) -> bool:
+    """Whether a corpus of both languages was named as each of the two sides."""
+    return Path(source).resolve() == Path(target).resolve() and holds_pairs(source, encoding)
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """The code page that a TMX or PO file names, unless an editor has since saved it as UTF-8."""
+    found = _DECLARED_ENCODING.search(head)
+    if not found or (not head.isascii() and _is_utf8(head)):
+        return None
+    name = found[1].decode()
+    try:
+        # The declaration was legible as ASCII, so one of UTF-16, say, is out of date.
+        return name if found[0].decode(name) == found[0].decode("ascii") else None
+    except (LookupError, UnicodeError):  # a template says CHARSET
+        return None
+
+
+def _is_utf8(head: bytes) -> bool:
+    """The last character may be cut off."""
+    return "\ufffd" not in head.decode("utf-8", "replace")[:-1]
