@@ -1,0 +1,103 @@
+import math
+from random import Random
+
+import pytest
+
+from fst_mt import Grammar, InputError, Rule, Sentence
+from fst_mt.models.network import NetworkSettings, WordFeatures
+from fst_mt.models.next_word import NextWordModel
+from fst_mt.text import Ragged, Vocabulary
+
+EVERYTHING = {"width": 1000, "margin": 1000}
+
+
+def train(spell):
+    """Sentences of N with one V somewhere, which moves to the front."""
+    random, sentences, orders = Random(0), [], []
+    for _ in range(400):
+        tags = ["N"] * random.randint(2, 7)
+        tags[verb := random.randrange(len(tags))] = "V"
+        sentences.append(spell(tags, random))
+        orders.append(sorted(range(len(tags)), key=lambda at: at != verb))
+    words, corpus = Vocabulary.encode(sentences)
+    features = WordFeatures.learn(corpus, words, [])
+    return NextWordModel.train(sentences, Ragged.from_rows(orders), features, NetworkSettings())
+
+
+@pytest.fixture(scope="module")
+def model():
+    return train(lambda tags, random: Sentence([tag + random.choice("123") for tag in tags]))
+
+
+def test_it_learns_a_reordering(model):
+    for text in "N1 N2 N3 V1 N1", "N3 V2", "V3 N2 N2", "N1 N1 N2 N3 N2 N1 V2":
+        best = model.lattice(Sentence(text)).best_path()
+        assert list(best.words) == sorted(text.split(), key=lambda word: word[0] != "V")
+        assert best.cost < 0.5
+
+
+def test_it_uses_tags_where_words_say_nothing(tmp_path):
+    train(lambda tags, _: Sentence(["w"] * len(tags), tags=tags)).save(tmp_path)
+    model = NextWordModel.load(tmp_path)
+    assert model.lattice(Sentence("w w w w", tags="N N V N")).best_path().positions == (2, 0, 1, 3)
+    assert model.lattice(Sentence("w w w w", tags="N V N N")).best_path().positions == (1, 0, 2, 3)
+    assert len(model.lattice(Sentence("w w", tags="OTHER _")).best_path().words) == 2
+
+
+@pytest.mark.parametrize("text", ["", "N1", "N1 N2 V1 unknown N3"])
+def test_the_probabilities_of_all_orders_sum_to_one(model, text):
+    paths = model.lattice(Sentence(text), **EVERYTHING).paths()
+    assert len(paths) == math.factorial(len(text.split()))
+    assert sum(math.exp(-path.cost) for path in paths) == pytest.approx(1, abs=1e-4)
+
+
+def test_pruning_keeps_the_costs_and_the_orders_within_the_margin(model):
+    sentence = Sentence("N1 N2 V1 unknown N3")
+    every = dict(model.lattice(sentence, **EVERYTHING).paths())
+    kept = dict(model.lattice(sentence, 1000, 8).paths())
+    assert kept == pytest.approx({text: every[text] for text in kept}, abs=1e-4)
+    assert {text for text in every if every[text] < min(every.values()) + 4} <= kept.keys()
+    assert len(kept) < len(every)
+    assert model.lattice(sentence, 1, 0).count_paths() == 1
+
+
+def test_a_thousand_words(model):
+    lattice = model.lattice(Sentence("N1 N2 V1 N3 ? " * 200), 5, 4)
+    assert sorted(lattice.best_path().positions) == list(range(1000))
+    assert lattice.num_arcs < 200 * 1000
+
+
+@pytest.mark.parametrize(
+    ("rule", "order"),
+    [
+        ('"N1" "N2" "N3" -> $3 $2 $1 @ 0.5', "V1 N3 N2 N1"),
+        ('"N1" "N2" -> "N1"^1 "N2" "N1"^2 @ 0.5', "V1 N1^1 N2 N1^2 N3"),
+    ],
+)
+def test_a_rule_is_a_shortcut_in_an_order_of_the_model(model, rule, order):
+    sentence = Sentence("N1 N2 N3 V1")
+    assert order not in model.lattice(sentence, 20, 2)
+    path = model.lattice(sentence @ Rule(rule), 20, 2).find(order)
+    assert path.rules == (Rule(rule),)
+    assert sum(arc.scores.rules for arc in path.arcs) == pytest.approx(math.log(2))
+    assert sum(arc.scores.next_word for arc in path.arcs) < 0.5
+
+
+def test_every_path_of_the_rules_is_in_a_wide_lattice(model):
+    grammar = Grammar('N N -> $2 $1 @ 0.1\nN * V -> V N * @ 0.2\n"b" N -> "b"^1 N "b"^2')
+    rules = Sentence("a b c d", tags="N N N V") @ grammar
+    lattice = model.lattice(rules, **EVERYTHING)
+    assert all(path in lattice for path in rules)
+
+
+def test_a_rule_may_move_more_words_than_a_step_looks_at(model):
+    words = ["V1", *["N1"] * 50, "end"]
+    lattice = model.lattice(Sentence(words) @ Rule('"V1" * "end" -> $3 $1 $2'))
+    assert ["end", *words[:-1]] in lattice
+
+
+def test_what_it_cannot_reorder(model):
+    with pytest.raises(InputError, match="needs a sentence"):
+        model.lattice(Sentence("a").acceptor() | Sentence("b").acceptor())
+    with pytest.raises(InputError, match="no room"):
+        model.lattice(Sentence("a"), width=0)
