@@ -127,8 +127,9 @@ inline float Options::score_joint(const Option& option, JointModel::History& his
   float sum = 0;
   std::span<const int32_t> events = model_.events[option.unit];
   for (size_t at = 0; at + 1 < events.size(); at += 2) {
-    size_t source = tokens_.at(size_t{0} + option.tokens + events[at]) * joint.encoder.width();
-    sum += joint.score(&sources_.at(source), history, joint.row_of(events[at + 1]));
+    size_t place = size_t{0} + option.tokens + events[at];
+    if (place >= tokens_.size() || tokens_[place] == kEpsilon) throw DamagedTable();
+    sum += joint.score(&sources_[tokens_[place] * joint.encoder.width()], history, joint.row_of(events[at + 1]));
   }
   return sum;
 }
