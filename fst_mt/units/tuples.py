@@ -55,14 +55,16 @@ class TupleCorpus:
         empties = np.append(0, np.cumsum(self._target.begins == self._target.ends))
         bitext, lone_source, lone_target, places = self._lone_words(source, target)
 
-        # The one tuple of a lone word is one that the n-gram model has never seen.
+        # A lone word is a tuple that the n-gram model has never seen. One that was split is two,
+        # or it would undercut its own parts where a rule does split it.
         unseen = np.full(len(places), len(self.rows.values))
-        tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1))
+        was_split = lone_source.begins != places
+        tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1 + was_split))
         in_corpus = _joined(source, Slices(places, places + 1))
         occurrences = Occurrences(
             _joined(source, lone_source),
             _joined(target, lone_target),
-            (np.append(self.rows.values, -1), tuples),
+            (np.append(self.rows.values, [-1, -1]), tuples),
             self._orientations(in_corpus) if settings.lexical_reordering else None,
             columns={
                 "tuples": tuples.ends - tuples.begins,

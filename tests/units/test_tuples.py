@@ -95,8 +95,7 @@ def test_scores_follow_a_slow_count(stages, longest, longest_singleton):
     )
     table = stages.tuples.table(settings)
     assert sorted(unit[:2] for unit in table) == sorted(seen)
-    for source, target, _, scores in table:
-        unit = source, target
+    for unit, scores in ((one[:2], one.scores) for one in table):
         lexical = scores["lexical_forward"] + scores["lexical_backward"]
         assert scores["forward"] == pytest.approx(frequency(unit, 0), abs=1e-4)
         assert scores["backward"] == pytest.approx(frequency(unit, 1), abs=1e-4)
