@@ -14,7 +14,7 @@ from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.reordering import REORDERINGS, DynamicChunking, Reordering
 from fst_mt.decode.translation import Step, Translation
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, load_arrays, reading_model, save_arrays
@@ -181,6 +181,8 @@ class Decoder:
             }
             score = math.fsum(self.weights[name] * value for name, value in features.items())
             links = self.table.links_of(unit) if unit >= 0 else [(0, 0)] * len(words)
+            if not all(0 <= s < len(arcs) and 0 <= t < len(words) for s, t in links):
+                raise ModelError("the links of a unit are damaged", "Copy the model again.")
             is_unknown = unit < 0 and arcs[0].token is not None
             steps.append(
                 Step(

@@ -147,7 +147,7 @@ class CompoundSplitter:
             for end, part, number in zip(ends, parts, self.words.find(parts), strict=True):
                 if number < 0 or part == word or len(part.encode()) < _MIN_PART_BYTES:
                     continue
-                if count := self._counts[number]:
+                if 0 < (count := self._counts[number]) <= self._total:
                     yield end, part, math.log(self._total / count)
 
 
