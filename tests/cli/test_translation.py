@@ -17,19 +17,22 @@ def text(sample, files):
 
 @pytest.mark.parametrize("tokenized", [False, True])
 @pytest.mark.parametrize("system", ["default", "ngram"])
-@pytest.mark.parametrize("format", ["far", "att", "plf", "slf"])
-def test_lattice_then_decode_is_translate(fst_mt, trained, sample, text, format, system, tokenized):
+def test_lattice_then_decode_is_translate(fst_mt, trained, sample, text, files, system, tokenized):
     model = trained(system, tokenized)
-    if tokenized:
-        Path("text").write_bytes(
-            Path("text").read_bytes()
-            + (sample / "tok.test.de").read_bytes()[:300].rpartition(b"\n")[0]
-        )
-    fst_mt("lattice text --jobs 1 --model", model, f"-o in.{format}")
-    piped = fst_mt("lattice text --jobs 1 --model", model, f"--format {format}").data
+    more = (sample / "tok.test.de").read_bytes().splitlines(keepends=True)[:5] if tokenized else []
+    files(text=b"".join([Path("text").read_bytes(), *more]))
     expected = fst_mt("translate", model, "text --nbest 3").data
-    assert fst_mt("decode", model, f"in.{format} --nbest 3").data == expected
-    assert fst_mt("decode", model, stdin=piped).data == fst_mt("translate", model, "text").data
+    for format in "far", "att", "plf", "slf":
+        fst_mt("lattice text --jobs 1 --model", model, f"-o in.{format}")
+        assert fst_mt("decode", model, f"in.{format} --nbest 3").data == expected, format
+
+
+@pytest.mark.parametrize("format", ["far", "att", "plf", "slf"])
+def test_lattices_go_through_a_pipe(fst_mt, trained, text, format):
+    piped = fst_mt("lattice text --jobs 1 --model", trained(), f"--format {format}").data
+    assert (
+        fst_mt("decode", trained(), stdin=piped).data == fst_mt("translate", trained(), "text").data
+    )
 
 
 def test_the_output_does_not_depend_on_jobs(fst_mt, trained, text, files, monkeypatch):

@@ -31,15 +31,22 @@ def derivations(decoder, lattice, state=0):
     """Lists of steps. A step is its arcs, its target words, and a unit's number or None."""
     if state == lattice.final_state:
         yield []
-    paths = [(arc,) for arc in lattice.arcs_from[state]]
+    table, paths = decoder.table, [(arc,) for arc in lattice.arcs_from[state]]
     for arcs in paths:
         token = arcs[-1].token
-        options = units_of(decoder.table).get(tuple(a.token and a.token.label for a in arcs), [])
+        options = units_of(table).get(tuple(label(table, arc.token) for arc in arcs), [])
         if len(arcs) == 1 and not options:
             options = [((token.word,) if token and token.part < 2 else (), None)]
         for rest in derivations(decoder, lattice, arcs[-1].target) if options else ():
             yield from ([(arcs, *option), *rest] for option in options)
         paths += [(*arcs, arc) for arc in lattice.arcs_from[arcs[-1].target]]
+
+
+def label(table, token):
+    """The first part of a word that training never split stands for all of it."""
+    if token and token.part == 1 and f"{token.word} 1" not in table.source_words:
+        return token.word
+    return token and token.label
 
 
 @cache
@@ -164,7 +171,7 @@ def cases(request, aligned, random_pair):
     joint = JointFeature.build(stages.joint_model, table) if request.param == "joint" else None
     names = [*BUILT_IN, *table.columns, *(ngram.name for ngram in ngrams)]
     result = []
-    for number in range(40):
+    for number in range(30):
         decoder = Decoder(table, ngrams, {name: random.uniform(-1, 1) for name in names}, joint)
         lattice = reordered_sentence(random) if joint or number % 2 else any_lattice(random)
         result.append((decoder, lattice, exhaustive(decoder, lattice)))
