@@ -74,13 +74,13 @@ def _read(
     systems: list[str], references: list[str], encoding: str | None
 ) -> tuple[list[list[str]], list[tuple[str, ...]]]:
     """Each system's translations, and each sentence's references."""
-    from fst_mt.text import check_same_length, read_sentences
+    from fst_mt.text import line_up, read_sentences
 
     texts = {
         path: [str(sentence) for sentence in read_sentences(path, encoding)]
         for path in dict.fromkeys([*systems, *references])
     }
-    check_same_length(*texts.items())
+    texts = dict(zip(texts, line_up(*texts.items()), strict=True))
     if not texts[systems[0]]:
         raise InputError("there are no sentences to score", "Give at least one.", systems[0])
     by_sentence = zip(*(texts[path] for path in references), strict=True)

@@ -11,7 +11,7 @@ from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignm
 from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
 from fst_mt.systems.model import Source
-from fst_mt.text import Sentence, Vocabulary, check_same_length, read_raw, split_tokens
+from fst_mt.text import Sentence, Vocabulary, line_up, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
@@ -54,12 +54,11 @@ class DevSet:
             return cls([text for text, _ in pairs], [[text] for _, text in pairs])
         if sources is None:
             sources = read_inputs(source, encoding=encoding, from_text=str)
-        sources = list(sources)
-        texts = [(path, list(read_raw(path, encoding))) for path in references]
-        check_same_length((source, sources), *texts)
+        files = ((path, read_raw(path, encoding)) for path in references)
+        sources, *texts = line_up((source, sources), *files)
         if not sources:
             raise InputError("there are no sentences to tune on", "Give a few hundred.", source)
-        return cls(sources, list(zip(*(lines for _, lines in texts), strict=True)))
+        return cls(sources, list(zip(*texts, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,14 +149,17 @@ class Corpus:
         tokenized: bool,
         languages: tuple[str | None, str | None],
     ) -> Self:
-        check_same_length(*sides)
-        (source, source_lines), (target, target_lines) = sides
+        (source, _), (target, _) = sides
+        source_lines, target_lines = line_up(*sides)
+        if align is not None and alignments is not None and len(alignments) != len(source_lines):
+            source_lines, target_lines, links = line_up(*sides, (align, alignments))
+            alignments = Alignments.from_links(links)
+        sides = (source, source_lines), (target, target_lines)
         lengths = list(zip(map(_length, source_lines), map(_length, target_lines), strict=True))
         if not any(map(all, lengths)):
             problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
             raise InputError(problem, "Give one sentence on each line of both.")
         if align is not None and alignments is not None:
-            check_same_length(sides[0], (align, alignments))
             alignments.check(lengths, align)
 
         (source_codec, sources), (target_codec, targets) = (

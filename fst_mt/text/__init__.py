@@ -10,7 +10,7 @@
 
 from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.codec import TextCodec
-from fst_mt.text.corpus import check_same_length, read_raw, read_sentences
+from fst_mt.text.corpus import check_same_length, line_up, read_raw, read_sentences
 from fst_mt.text.languages import guess_language
 from fst_mt.text.pairs import read_pairs
 from fst_mt.text.ragged import Ragged
@@ -30,6 +30,7 @@ __all__ = [
     "Vocabulary",
     "check_same_length",
     "guess_language",
+    "line_up",
     "read_pairs",
     "read_raw",
     "read_sentences",

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sized
 from itertools import chain, groupby
+from typing import Any
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.text.files import PathArgument, read_lines, suffix
@@ -69,6 +70,22 @@ def check_same_length(*files: tuple[PathArgument, Sized]) -> None:
                 f"but {display_name(path)} has {len(sentences)}",
                 "Give files that match line for line.",
             )
+
+
+def line_up(*files: tuple[PathArgument, Iterable[Any]]) -> list[list[Any]]:
+    """The entries of parallel files, after `check_same_length`.
+
+    Blank lines after the end of the shortest file, which editors leave, do not count.
+    """
+    contents = [(path, list(entries)) for path, entries in files]
+    length = min(len(entries) for _, entries in contents)
+    if not all(_is_blank(entry) for _, entries in contents for entry in entries[length:]):
+        check_same_length(*contents)
+    return [entries[:length] for _, entries in contents]
+
+
+def _is_blank(entry: object) -> bool:
+    return not entry.strip() if isinstance(entry, str) else entry == []
 
 
 def _read_conllu(lines: Iterable[str], path: PathArgument) -> Iterator[Sentence]:

@@ -3,6 +3,7 @@
 import pytest
 
 from fst_mt import Corpus, InputError, Sentence
+from fst_mt.systems.corpus import DevSet
 
 
 def test_lists_are_tokenised_as_files_are(tmp_path):
@@ -47,3 +48,15 @@ def test_aligning_keeps_each_pair_in_its_place():
 def test_mistakes_in_lists_are_explained(arguments, message):
     with pytest.raises(InputError, match=message):
         Corpus.from_text(*arguments)
+
+
+def test_surplus_blank_lines_at_the_end_do_not_count(tmp_path, fst_mt):
+    files = {"a.de": "a\n\nb\n\n", "a.en": "x\n\ny\n \n\n", "links": "0-0\n\n0-0", "b.en": "x\n\ny"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    source, target, links, other = (tmp_path / name for name in files)
+    assert list(Corpus.read(source, target, links).alignments) == [[(0, 0)], [], [(0, 0)]]
+    links.write_text("0-0\n\n0-0\n\n\n")
+    assert len(Corpus.read(source, other, links).alignments) == 3
+    assert DevSet.read(source, [target, other]).references[-1] == ("y", "y")
+    assert "100" in fst_mt("score", other, "--metric chrf --ref", target).data.decode()

@@ -26,11 +26,11 @@ class Row(NamedTuple):
         return sum(map(bool, self.cells))
 
 
-def read_rows(lines: Sequence[str], is_named_table: bool) -> list[Row]:
+def read_rows(lines: Sequence[str], is_named_csv: bool) -> list[Row]:
     """The rows that are not empty."""
     if hint := _EXCEL_HINT.fullmatch(lines[0] if lines else ""):
         return _split(["", *lines[1:]], hint[1])
-    separator = find_separator(lines[:SAMPLE], commas=True, sure=is_named_table)
+    separator = find_separator(lines[:SAMPLE], commas=True, sure=is_named_csv)
     if separator is None:
         raise InputError(
             "expected sentence pairs as TSV, CSV, source ||| target, TMX or PO",
@@ -55,7 +55,9 @@ def find_separator(lines: Sequence[str], commas: bool, sure: bool = False) -> st
             plain = [len(row.cells) > 1 for row in _plain(lines, separator)]
             return max(_share(plain), _share([width > 1 for width in widths]))
         usual = Counter(width for width in widths if width > 1).most_common(1)
-        return _share([width == usual[0][0] for width in widths]) if usual else 0
+        if _share([width > 1 for width in widths]) <= 0.5:
+            return 0
+        return _share([width == usual[0][0] for width in widths])
 
     shares = {one: regularity(one) for one in ("\t", _BARS, *(";,|" if commas else ""))}
     for separator in "\t", _BARS:

@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 
 from fst_mt.errors import InputError, display_name
-from fst_mt.text.corpus import marked_format
-from fst_mt.text.files import PathArgument
+from fst_mt.text.files import PathArgument, suffix
 from fst_mt.text.languages import language_code, named_language
 from fst_mt.text.pairs.rows import SAMPLE, Row, read_rows, usual_width
 from fst_mt.text.pairs.sides import (
@@ -50,7 +49,7 @@ def read_table(
     names = None if columns is None else [str(one).strip() for one in columns]
     if names is not None and (len(names) != 2 or not all(names)):
         raise InputError(f"expected two columns, not {','.join(names)!r}", _USE_COLUMNS)
-    rows = read_rows(lines, is_named_table=marked_format(path, ()) is not None)
+    rows = read_rows(lines, is_named_csv=suffix(path) == ".csv")
     start, has_header = _find_start(rows, names or ())
     if start:
         message = "%s: skipped the title above line %d"

@@ -110,6 +110,8 @@ def test_a_stray_separator_empties_its_pair(read, caplog):
         ("de,en\na,b\nc,d\nJa, gut,Yes\n", {}, r"a\.csv:4: .*more than 2 cells"),
         ("de,en\n", {}, "no sentence"),
         ("Ja, gut.\nKäse\nBrot, bitte.\n", {"name": "a.de"}, "--src and --tgt"),
+        ("Yes, fine.\nCheese\nBread\n", {}, "--src and --tgt"),
+        ("Yes, fine.\nCheese\nBread, please.\n", {"name": "a.tsv"}, "--src and --tgt"),
         ("PK\x03\x04", {"name": "a.xlsx"}, "save the sheet as CSV"),
     ],
 )
