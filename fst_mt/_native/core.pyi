@@ -202,6 +202,44 @@ class ChunkSettings:
         starts: int,
     ) -> None: ...
 
+class SuffixArray:
+    def __init__(self, text: _Ragged, places: _Ragged) -> None: ...
+    def find(self, words: Sequence[int]) -> NDArray[np.int32]: ...
+
+class Lexicon:
+    def __init__(
+        self, keys: NDArray[Any], first_key: NDArray[Any], probabilities: NDArray[Any], floor: float
+    ) -> None: ...
+
+class MatchSettings:
+    def __init__(
+        self,
+        max_length: int,
+        sample: int,
+        translations: int,
+        max_cost: float,
+        untranslated_cost: float,
+    ) -> None: ...
+
+class ExampleBase:
+    def __init__(
+        self,
+        source_words: Vocabulary,
+        source: SuffixArray,
+        target: SuffixArray,
+        example_at: NDArray[Any],
+        links: _Ragged,
+        chunk_pairs: _Ragged,
+        lexicon: Lexicon,
+        added: NDArray[Any],
+        newest_added: NDArray[Any],
+        source_marks: NDArray[Any],
+        target_marks: NDArray[Any],
+    ) -> None: ...
+    def fragments(
+        self, settings: MatchSettings, lattice: Lattice, chunks: Sequence[Sequence[int]]
+    ) -> tuple[NDArray[Any], ...]: ...
+
 def extract_phrases(
     source_offsets: NDArray[Any], target_offsets: NDArray[Any], links: _Ragged, max_length: int
 ) -> tuple[NDArray[Any], ...]: ...

@@ -67,8 +67,8 @@ class Bitext:
         sources = len(source.values) + np.repeat(np.arange(len(words)), targets.lengths)
         return replace(
             self,
-            source=_followed_by(source, Ragged.from_lengths(words, np.ones_like(words))),
-            target=_followed_by(target, targets),
+            source=Ragged.concatenate([source, Ragged.from_lengths(words, np.ones_like(words))]),
+            target=Ragged.concatenate([target, targets]),
             link_sources=np.append(self.link_sources, sources),
             link_targets=np.append(self.link_targets, len(target.values) + np.arange(len(sources))),
         )
@@ -112,11 +112,6 @@ def _in_corpus(pairs: Ragged, source: Ragged, target: Ragged) -> tuple[Indices, 
         np.repeat(source.offsets[:-1], counts) + pairs.values[0::2],
         np.repeat(target.offsets[:-1], counts) + pairs.values[1::2],
     )
-
-
-def _followed_by(rows: Ragged, more: Ragged) -> Ragged:
-    values, lengths = np.append(rows.values, more.values), np.append(rows.lengths, more.lengths)
-    return Ragged.from_lengths(values, lengths)
 
 
 def _lexical_sums(

@@ -47,7 +47,7 @@ def align_words(
         for step in track(range(2 * sum(schedule)), "Aligning words"):
             while done.value <= step and wait([forward, backward], timeout=0.05).not_done:
                 pass
-        return pool.submit(_symmetrise, forward.result(), backward.result()).result()
+        return pool.submit(symmetrise, forward.result(), backward.result()).result()
 
 
 _passes_done: Any = None
@@ -84,7 +84,10 @@ def _align_one_way(
     )
 
 
-def _symmetrise(forward: Ragged, backward: Ragged) -> Alignments:
+def symmetrise(
+    forward: Ragged, backward: Ragged, method: str = "grow_diag_final_and"
+) -> Alignments:
+    """Join two directions, which give each item's partner counted from 1, or 0 for none."""
     from thot.common import WordAlignmentMatrix
 
     def each_pair() -> Iterator[list[Link]]:
@@ -94,7 +97,7 @@ def _symmetrise(forward: Ragged, backward: Ragged) -> Alignments:
             one.put_list(sources)
             other.put_list(targets)
             other.transpose()
-            one.grow_diag_final_and(other)
+            getattr(one, method)(other)
             yield [(s, t) for s, t in np.argwhere(one.to_numpy()).tolist()]
 
     return Alignments.from_links(each_pair())

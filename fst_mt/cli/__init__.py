@@ -12,7 +12,18 @@ from typing import Annotated
 
 import typer
 
-from fst_mt.cli import data, demo, draw, evaluate, lattices, moses, steps, training, translation
+from fst_mt.cli import (
+    data,
+    demo,
+    draw,
+    evaluate,
+    examples,
+    lattices,
+    moses,
+    steps,
+    training,
+    translation,
+)
 from fst_mt.errors import FstMtError, InputError
 from fst_mt.progress import show_progress
 
@@ -21,6 +32,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
     "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
+    "Examples and chunks": [examples.add_examples, examples.train_chunker, examples.chunk],
     "Moses": [moses.import_moses, moses.export_table],
 }
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")

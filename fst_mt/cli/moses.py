@@ -6,6 +6,7 @@ import typer
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
+from fst_mt.errors import InputError
 
 
 def import_moses(
@@ -32,4 +33,8 @@ def export_table(
     from fst_mt.systems.model import Model
     from fst_mt.units.moses_tables import write_table
 
-    write_table(Model.load(model_path).decoder.table, output, reordering)
+    decoder = Model.load(model_path).decoder
+    if (kind := decoder.contents[1]) != "units":
+        problem = f"this model has {kind}, which make no phrase table"
+        raise InputError(problem, "Train one with --system phrase.", model_path)
+    write_table(decoder.table, output, reordering)

@@ -18,7 +18,7 @@ from fst_mt.errors import InputError, ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, load_arrays, reading_model, save_arrays
-from fst_mt.units import UnitTable
+from fst_mt.units import Unit, UnitTable
 
 DEFAULT_BEAM = 100
 _FORCED_BEAM = 20_000
@@ -70,6 +70,14 @@ class Decoder:
     @property
     def chunker(self) -> BoundaryModel | None:
         return self.reordering.scorer if isinstance(self.reordering, DynamicChunking) else None
+
+    @property
+    def contents(self) -> tuple[int, str]:
+        """How many of what it translates with."""
+        return len(self.table), "units"
+
+    def lookup(self, words: str) -> list[Unit]:
+        return self.table.lookup(words)
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
         """A decoder with these weights changed or added. It shares the tables."""
@@ -193,6 +201,7 @@ class Decoder:
                     score,
                     is_unknown,
                     _DIRECTIONS[move] if is_chunked else None,
+                    self.table.origin_of(unit) if unit >= 0 else None,
                 )
             )
         return tuple(steps)

@@ -12,6 +12,7 @@ from fst_mt.lattice import Arc, Lattice, Path, Token
 from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.storage import Floats
 from fst_mt.text import Span
+from fst_mt.units.table import Origin
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Step:
     is_unknown: bool
     begins_chunk: str | None = None
     """With dynamic chunking: `rightward` or `leftward`, if a new chunk begins here."""
+    origin: Origin | None = None
+    """In an example-based system: the sentence pairs that it comes from."""
 
     @property
     def source(self) -> tuple[Token, ...]:
@@ -97,6 +100,10 @@ class Translation(Drawable):
             lines.append(
                 f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
             )
+            if step.origin:
+                kind = "chunks" if step.features.get("chunk") else "words"
+                lines[-1] += f"  ({kind}, {step.origin.occurrences} found)"
+                lines += [f"{'':24}{example}" for example in step.origin.examples]
         if chunks := self.chunks:
             lines.append(f"  chunks: {_numbered(chunks, self.path.tokens)}")
         lines += [f"  rule: {rule}" for rule in self.path.rules]

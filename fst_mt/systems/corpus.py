@@ -73,6 +73,7 @@ class Corpus:
     alignments: Alignments | None = None
     source_codec: TextCodec = field(default_factory=TextCodec)
     target_codec: TextCodec = field(default_factory=TextCodec)
+    _lines: Sequence[int] = ()
 
     @classmethod
     def read(
@@ -217,7 +218,13 @@ class Corpus:
     def take(self, numbers: Sequence[int]) -> Self:
         links = self.alignments and Alignments(self.alignments.rows.take(np.array(numbers, int)))
         source, target = ([side[n] for n in numbers] for side in (self.source, self.target))
-        return replace(self, source=source, target=target, alignments=links)
+        lines = self.line_numbers()
+        kept = [lines[n] for n in numbers]
+        return replace(self, source=source, target=target, alignments=links, _lines=kept)
+
+    def line_numbers(self) -> Sequence[int]:
+        """Each pair's place, from 1, among those that were read."""
+        return self._lines or range(1, len(self) + 1)
 
     def __len__(self) -> int:
         return len(self.source)

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fst_mt.decode import Decoder, Reach, Translation
+from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
@@ -49,7 +50,8 @@ class Model:
         folder = Path(path)
         manifest = read_manifest(folder)
         with located(folder / MANIFEST):
-            decoder = Decoder.load(folder / "decoder", manifest.weights)
+            kind = ExampleDecoder if manifest.system == "ebmt" else Decoder
+            decoder = kind.load(folder / "decoder", manifest.weights)
         return cls(
             manifest.system,
             LatticeBuilder.load(folder / "lattices"),
@@ -162,12 +164,13 @@ class Model:
 
     def lookup(self, words: str) -> list[Unit]:
         """The units that translate exactly these source tokens, the likeliest first."""
-        units = self.decoder.table.lookup(words)
+        units = self.decoder.lookup(words)
         return sorted(units, key=lambda unit: -unit.scores.get("forward", 0))
 
     def describe(self) -> str:
         """Its parts, weights and settings, as text."""
-        lines = [f"system: {self.system}", f"units: {len(self.decoder.table):,}"]
+        count, kind = self.decoder.contents
+        lines = [f"system: {self.system}", f"{kind}: {count:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
         for ngram in self.decoder.ngrams:
             lines.append(
@@ -189,6 +192,5 @@ class Model:
         return source if isinstance(source, Lattice) else self.sentence(source).acceptor()
 
     def __repr__(self) -> str:
-        return (
-            f"<Model {self.system}: {len(self.decoder.table):,} units, {len(self.grammar):,} rules>"
-        )
+        count, kind = self.decoder.contents
+        return f"<Model {self.system}: {count:,} {kind}, {len(self.grammar):,} rules>"

@@ -11,6 +11,7 @@ from fst_mt.rules.learn import RuleSettings
 from fst_mt.settings import require
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
+from fst_mt.units.examples import ExampleSettings
 from fst_mt.units.phrases import PhraseSettings
 
 _RANGES = {
@@ -55,6 +56,7 @@ class Settings:
     compounds: CompoundSettings = field(default_factory=CompoundSettings)
     phrases: PhraseSettings = field(default_factory=PhraseSettings)
     chunks: ChunkSettings = field(default_factory=ChunkSettings)
+    examples: ExampleSettings = field(default_factory=ExampleSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
     def __post_init__(self) -> None:

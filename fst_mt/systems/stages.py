@@ -189,7 +189,7 @@ class Stages(Pipeline):
             digest.update("\n".join(vocabulary).encode())
         for ragged in rows:
             digest.update(ragged.values.tobytes() + ragged.offsets.tobytes())
-        for sentence in self.corpus.source:
+        for sentence in (*self.corpus.source, *self.corpus.target):
             if sentence.layers:
                 digest.update(repr((sentence.layers, sentence.heads)).encode())
         return digest.hexdigest()[:16]

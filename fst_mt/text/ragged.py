@@ -38,6 +38,12 @@ class Ragged:
         shifts = np.repeat(begins - (np.cumsum(lengths) - lengths), lengths)
         return cls.from_lengths(values[shifts + np.arange(len(shifts))], lengths)
 
+    @classmethod
+    def concatenate(cls, parts: Iterable["Ragged"]) -> Self:
+        """The rows of one after those of another. Precondition: there is a part."""
+        values, lengths = zip(*((part.values, part.lengths) for part in parts), strict=True)
+        return cls.from_lengths(np.concatenate(values), np.concatenate(lengths))
+
     @property
     def lengths(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)

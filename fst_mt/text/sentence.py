@@ -104,6 +104,10 @@ class Sentence:
     @cached_property
     def chunks(self) -> tuple[Span, ...]:
         """The given chunks, or else those of the tree."""
+        return self.annotated_chunks()
+
+    def annotated_chunks(self) -> tuple[Span, ...]:
+        """`chunks` as they were before any `with_chunks`."""
         if "chunk" in self.layers:
             return bio_spans(self.layers["chunk"])
         if self.heads and self.tags and "deprel" in self.layers:

@@ -3,8 +3,8 @@
 Heads are as in CoNLL-U: words count from 1, and the root's head is 0.
 """
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterable, Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fst_mt.errors import InputError
@@ -63,6 +63,21 @@ def bio_spans(tags: Sequence[str]) -> tuple[Span, ...]:
         else:
             spans.append(Span(position, position + 1, label))
     return tuple(spans)
+
+
+def bio_tags(chunks: Iterable[Span], length: int) -> list[str]:
+    """The inverse of `bio_spans`."""
+    tags = ["O"] * length
+    for begin, end, label in chunks:
+        tags[begin:end] = [f"B-{label}", *[f"I-{label}"] * (end - begin - 1)]
+    return tags
+
+
+def chunk_lengths(chunks: Iterable[Span], length: int) -> list[int]:
+    """Of the pieces into which the chunks cut a sentence. A word outside them all is one piece."""
+    inside = {at for begin, end, _ in chunks for at in range(begin + 1, end)}
+    cuts = [at for at in range(length + 1) if at not in inside]
+    return [end - begin for begin, end in pairwise(cuts)]
 
 
 def tree_chunks(

@@ -25,6 +25,25 @@ class Unit(NamedTuple):
         return f"{' '.join(self.source)} => {' '.join(self.target)}\t{scores}"
 
 
+class Example(NamedTuple):
+    number: int
+    """Its place in the training files, or among the added pairs, counted from 1."""
+    is_added: bool
+    source: str
+    target: str
+
+    def __str__(self) -> str:
+        name = "added pair" if self.is_added else "training pair"
+        return f"{name} {self.number}: {self.source} => {self.target}"
+
+
+class Origin(NamedTuple):
+    """Where a fragment was found: how often in the sample, and in which examples best aligned."""
+
+    occurrences: int
+    examples: tuple[Example, ...]
+
+
 class UnitTable:
     """The source sides form a trie, and the units of each node have consecutive numbers."""
 
@@ -132,6 +151,10 @@ class UnitTable:
     def links_of(self, unit: int) -> list[Link]:
         row = self.links[unit]
         return list(zip(row[::2], row[1::2], strict=True))
+
+    def origin_of(self, unit: int) -> Origin | None:
+        """Only a table of fragments knows."""
+        return None
 
     def save(self, folder: Path) -> None:
         self.source_words.save(folder / "source_words")

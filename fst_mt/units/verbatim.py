@@ -31,12 +31,14 @@ def keep_verbatim(table: UnitTable) -> UnitTable:
     sources, targets = table.sources(), table.targets
     sums = []
     for words, rows in (table.source_words, sources), (table.target_words, targets):
-        running = np.concatenate([np.zeros(1, np.uint64), np.cumsum(_marks(words)[rows.values])])
+        running = np.concatenate(
+            [np.zeros(1, np.uint64), np.cumsum(verbatim_marks(words)[rows.values])]
+        )
         sums.append(np.diff(running[rows.offsets]))
     return table.take(np.flatnonzero(sums[0] == sums[1]))
 
 
-def _marks(words: Vocabulary) -> NDArray[np.uint64]:
+def verbatim_marks(words: Vocabulary) -> NDArray[np.uint64]:
     """A hash for each verbatim token, whole or split, and 0 for any other."""
     marks = (
         zlib.crc32(word.encode()) + 1 if is_verbatim(word.partition(" ")[0]) else 0

@@ -8,6 +8,7 @@ void bind_trie(nb::module_&);
 void bind_lattice(nb::module_&);
 void bind_rules(nb::module_&);
 void bind_networks(nb::module_&);
+void bind_fragments(nb::module_&);
 void bind_phrases(nb::module_&);
 void bind_decoder(nb::module_&);
 
@@ -37,6 +38,7 @@ NB_MODULE(core, module) {
   bind_lattice(module);
   bind_rules(module);
   bind_networks(module);
+  bind_fragments(module);
   bind_phrases(module);
   bind_decoder(module);
 

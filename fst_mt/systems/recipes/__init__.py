@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fst_mt.decode import Decoder
 from fst_mt.errors import InputError
 from fst_mt.systems.lattices import LatticeBuilder
-from fst_mt.systems.recipes import chunk, default, ngram, phrase, preorder
+from fst_mt.systems.recipes import chunk, default, ebmt, ngram, phrase, preorder
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
@@ -23,6 +23,7 @@ RECIPES = {
     "preorder": Recipe(preorder.SETTINGS, preorder.build),
     "phrase": Recipe(phrase.SETTINGS, phrase.build),
     "chunk": Recipe(chunk.SETTINGS, chunk.build),
+    "ebmt": Recipe(ebmt.SETTINGS, ebmt.build),
 }
 
 

@@ -1,0 +1,81 @@
+"""The commands `add-examples`, `train-chunker` and `chunk`."""
+
+from typing import Annotated
+
+import typer
+
+from fst_mt.cli import options
+from fst_mt.cli.options import flag, option
+
+
+def add_examples(
+    model_path: options.ModelPath,
+    *,
+    source: options.SourceFile,
+    target: options.TargetFile,
+    align: options.AlignFile = None,
+    output: Annotated[
+        str | None,
+        option("Write a new model, and leave this one.", "-o", "--output", metavar="MODEL"),
+    ] = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Add sentence pairs to an ebmt model, without training."""
+    import logging
+
+    from fst_mt.systems.additions import add_example_files
+    from fst_mt.systems.directory import check_destination
+    from fst_mt.systems.model import Model
+
+    model = Model.load(model_path)
+    check_destination(output or model_path)
+    larger = add_example_files(model, source, target, align, encoding)
+    larger.save(output or model_path)
+    before, after = model.decoder.contents[0], larger.decoder.contents[0]
+    logging.getLogger(__name__).info("Examples: %d added, %d in all", after - before, after)
+
+
+def train_chunker(
+    file: options.Input = "-",
+    *,
+    output: Annotated[str, option("The chunker's file.", "-o", "--output", metavar="CHUNKER")],
+    no_tags: Annotated[
+        bool, flag("Read only words, so as to chunk plain text.", "--no-tags")
+    ] = False,
+    test: Annotated[str | None, option("Chunked sentences to score it on.")] = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Train a chunker on a CoNLL-2000 file, or on CoNLL-U with trees or chunks."""
+    from fst_mt.errors import located
+    from fst_mt.evaluate.chunks import score_chunks
+    from fst_mt.models.crf import CrfChunker
+    from fst_mt.text.chunk_files import read_chunked
+    from fst_mt.text.files import check_writable
+
+    check_writable(output)
+    gold = list(read_chunked(test, encoding)) if test else []
+    with located(file):
+        chunker = CrfChunker.train(read_chunked(file, encoding), tags=not no_tags)
+    chunker.write(output)
+    if test:
+        with located(test):
+            print(score_chunks(map(chunker.chunks, gold), (one.chunks for one in gold)))
+
+
+def chunk(
+    chunker_path: Annotated[str, typer.Argument(metavar="CHUNKER", help="From train-chunker.")],
+    file: options.Input = "-",
+    *,
+    output: options.Output = "-",
+    encoding: options.Encoding = None,
+) -> None:
+    """Chunk tokenised text or CoNLL-U, and write CoNLL-U for training and for chunk rules."""
+    from fst_mt.errors import located
+    from fst_mt.models.crf import CrfChunker
+    from fst_mt.text.chunk_files import format_chunked, read_chunked
+    from fst_mt.text.files import open_text_output
+
+    chunker = CrfChunker.read(chunker_path)
+    with open_text_output(output) as stream, located(file):
+        for sentence in read_chunked(file, encoding):
+            stream.write(format_chunked(sentence.with_chunks(chunker.chunks(sentence))))
