@@ -164,5 +164,5 @@ def _first_file(both: str | None, source: str | None, target: object, one: str, 
         return both
     if source and target and not both:
         return source
-    problem = "the text is given twice" if both else "both sides of the text are needed"
+    problem = "the text is given twice" if both else "the text needs both sides"
     raise InputError(problem, f"Give either {two}, or one file with {one}.")
