@@ -29,7 +29,8 @@ class Decoder:
     """The features are the keys of `weights`; any other that there could be counts for nothing.
 
     `beam` is how many hypotheses the search scores for each number of source words covered. With
-    a `reordering`, it also covers each path out of order. Its methods may be called from several threads at once.
+    a `reordering`, it also covers each path out of order. Its methods may be called from several
+    threads at once.
     """
 
     def __init__(

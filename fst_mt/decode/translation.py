@@ -73,7 +73,7 @@ class Translation(Drawable):
 
     @property
     def chunks(self) -> list[Span]:
-        """With dynamic chunking: the chunks as they were translated, labelled with their direction."""
+        """With dynamic chunking: the chunks as translated, labelled with their direction."""
         chunks: list[Span] = []
         for step in filter(lambda step: step.source, self.steps):
             begin, end = step.source[0].begin, step.source[-1].end

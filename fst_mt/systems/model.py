@@ -83,7 +83,7 @@ class Model:
 
     @property
     def chunker(self) -> BoundaryModel | None:
-        """The model of chunk boundaries, in systems that have one. Added grammars get its chunks."""
+        """The model of chunk boundaries, if the system has one. Added grammars get its chunks."""
         return self.decoder.chunker
 
     def with_weights(self, weights: Mapping[str, float]) -> Model:

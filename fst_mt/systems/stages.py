@@ -163,7 +163,7 @@ class Stages(Pipeline):
         """A decoder that also has the user's language models."""
         if self.corpus.source_codec.tokenizer:
             table = keep_verbatim(table)
-        feature = joint and JointFeature.build(joint, table)
+        feature = JointFeature.build(joint, table) if joint else None
         words = list(table.target_words) if self.language_models else []
         extra = [
             NgramFeature(
