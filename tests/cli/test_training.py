@@ -113,7 +113,7 @@ def test_a_grammar_and_classes_stay_in_the_model(fst_mt, negation, files):
         ("--align short", "short:1: 'word' is no link"),
         ("--align blank", "src has 4 sentences, but blank has 2"),
         ("--align from_one", "from_one:4: link 2-2 .* count from 1"),
-        ("--dev-src src", "needs both sides"),
+        ("--dev-src src", "both sides"),
         ("--dev-src src --dev-ref tgt short", "src has 4 sentences, but short has 1"),
         ("--dev-src latin --dev-ref tgt", "latin:2"),
         ("--grammar short", "short:1"),
