@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fst_mt.errors import FstMtError, InputError
     from fst_mt.lattice import Lattice
+    from fst_mt.parallel import Cluster
     from fst_mt.rules import Grammar, Rule
     from fst_mt.systems.corpus import Corpus, DevSet
     from fst_mt.systems.model import Model
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from fst_mt.text import Sentence, read_sentences
 
 __all__ = [
+    "Cluster",
     "Corpus",
     "DevSet",
     "FstMtError",
@@ -35,6 +37,7 @@ __all__ = [
 
 # Imported on first use, so that `fst-mt --help` need not wait for NumPy.
 _HOMES = {
+    "Cluster": "parallel",
     "Corpus": "systems.corpus",
     "DevSet": "systems.corpus",
     "FstMtError": "errors",

@@ -3,6 +3,8 @@
 Notices that do not stop the work go to the `fst_mt` logger instead.
 """
 
+import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -41,6 +43,18 @@ class ModelError(InputError):
     """A model directory is missing, damaged or too new."""
 
 
+class ClusterError(FstMtError):
+    """A cluster cannot do the work."""
+
+
+class DiskFullError(FstMtError, OSError):
+    """There is no room for `filename`."""
+
+    def __str__(self) -> str:
+        name = "standard output" if self.filename == "-" else self.filename
+        return f"{name}: no room to write it ({self.strerror}). Free some space, and run again."
+
+
 def display_name(path: str | PathLike[str]) -> str:
     """What to call a file in a message."""
     return "standard input" if str(path) == "-" else str(path)
@@ -56,3 +70,14 @@ def located(path: str | PathLike[str] | None, line: int | None = None) -> Iterat
             error.path = path
             error.line = error.line or line
         raise
+
+
+@contextmanager
+def writing(path: str | PathLike[str]) -> Iterator[None]:
+    """Report a full disk or an exhausted quota inside as a `DiskFullError` of `path`."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise DiskFullError(error.errno, error.strerror, os.fspath(path)) from error

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,9 @@ _SIGNS_OF_DAMAGE = (
 def save_arrays(folder: Path, arrays: Arrays) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, array in arrays.items():
-        np.save(folder / f"{name}.npy", array, allow_pickle=False)
+        with (folder / f"{name}.npy").open("wb") as file:
+            # Given a real file, NumPy writes past Python, and does not say why that fails.
+            np.save(cast(Any, SimpleNamespace(write=file.write)), array, allow_pickle=False)
 
 
 def load_arrays(folder: Path) -> Arrays:

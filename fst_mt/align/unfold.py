@@ -4,15 +4,17 @@ Decoding"."""
 
 from array import array
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from fst_mt.align.links import Alignments, Link
+from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.text import Ragged
 
@@ -20,6 +22,8 @@ Place = tuple[int, int]
 """A source position, and which part of that word: 0 for all of it, or 1, 2..."""
 
 _Run = tuple[int, int]  # the first and the last target position
+_Shard = tuple[Ragged, list[int], Alignments]  # sources, and their targets' lengths
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -141,14 +145,34 @@ class Unfoldings:
 
 
 def unfold_corpus(
-    source: Ragged, target: Ragged, alignments: Alignments, settings: UnfoldingSettings
+    source: Ragged,
+    target: Ragged,
+    alignments: Alignments,
+    settings: UnfoldingSettings,
+    jobs: Jobs = 1,
 ) -> Unfoldings:
-    splittable = (
-        _often_apart(source, alignments, settings.min_split_share) if settings.split else ()
+    def of_each_shard(function: Callable[[_Shard], _Result], doing: str) -> Iterator[_Result]:
+        lengths, runs = target.lengths, shards(len(source))
+        parts = (
+            (source.part(rows), lengths[rows].tolist(), Alignments(alignments.rows.part(rows)))
+            for rows in runs
+        )
+        return track(map_in_processes(function, parts, jobs, 1), doing, len(runs))
+
+    apart: Counter[int] = Counter()
+    for found in of_each_shard(_count_apart, "Finding words to split") if settings.split else ():
+        apart.update(found)
+    least = settings.min_split_share * np.bincount(source.values)
+    splittable = {word for word, count in apart.items() if count >= least[word]}
+    done = list(of_each_shard(partial(_unfold_shard, splittable), "Unfolding"))
+    return Unfoldings(
+        Ragged.concatenate(one.orders for one in done), Ragged.concatenate(one.cuts for one in done)
     )
+
+
+def _unfold_shard(splittable: Container[int], shard: _Shard) -> Unfoldings:
     orders, cuts = [], []
-    pairs = zip(source, target.lengths.tolist(), alignments, strict=True)
-    for words, target_length, links in track(pairs, "Unfolding", len(source)):
+    for words, target_length, links in zip(*shard, strict=True):
         split = [position for position, word in enumerate(words) if word in splittable]
         unfolding = unfold(links, len(words), target_length, split)
         orders.append(array("i", chain(*unfolding.order)))
@@ -156,15 +180,13 @@ def unfold_corpus(
     return Unfoldings(Ragged.from_rows(orders), Ragged.from_rows(cuts))
 
 
-def _often_apart(source: Ragged, alignments: Alignments, share: float) -> Container[int]:
-    apart = Counter(
+def _count_apart(shard: _Shard) -> Counter[int]:
+    return Counter(
         word
-        for words, links in zip(source, alignments, strict=True)
+        for words, _, links in zip(*shard, strict=True)
         for word, runs in zip(words, _target_runs(links, len(words)), strict=True)
         if len(runs) > 1
     )
-    counts = np.bincount(source.values)
-    return {word for word, count in apart.items() if count >= share * counts[word]}
 
 
 def _target_runs(links: Iterable[Link], source_length: int) -> list[list[_Run]]:

@@ -2,20 +2,19 @@
 Word Alignment with Markov Chain Monte Carlo"): both directions, then grow-diag-final-and."""
 
 import math
-import multiprocessing
+import mmap
 import os
-import signal
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures import wait
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from fst_mt.align.links import Alignments, Link
-from fst_mt.parallel import count_jobs
+from fst_mt.parallel import Jobs, open_pool, shards
 from fst_mt.progress import track
 from fst_mt.settings import require
+from fst_mt.storage import Ints
 from fst_mt.text import Ragged
 
 
@@ -33,37 +32,36 @@ def align_words(
     target: Ragged,
     settings: AlignmentSettings | None = None,
     seed: int = 0,
-    jobs: int | None = None,
+    jobs: Jobs = None,
 ) -> Alignments:
     """Align sentences of word numbers. Precondition: none is empty or over 1,000 words long."""
     passes = (settings or AlignmentSettings()).effort * min(200, 5000 / math.sqrt(len(source)))
     schedule = (max(2, round(passes / 4)), max(2, round(passes / 4)), max(4, round(passes)))
-    # Thot holds the GIL, so each direction gets a process.
-    context = multiprocessing.get_context("fork")
-    done = context.Value("i", 0)
-    with ProcessPoolExecutor(min(2, count_jobs(jobs)), context, _start_worker, (done,)) as pool:
-        forward = pool.submit(_align_one_way, source, target, schedule, seed)
-        backward = pool.submit(_align_one_way, target, source, schedule, seed)
+    # Forked workers share these counts for the progress bar. Those on a cluster have a copy.
+    passes_done = np.frombuffer(mmap.mmap(-1, 8), np.int32)
+
+    def align(job: tuple[int, Ragged, Ragged]) -> Ragged:
+        way, one, other = job
+        return _align_one_way(one, other, schedule, seed, passes_done[way : way + 1])
+
+    # Thot holds the GIL and starts threads that a fork would not survive, so it runs elsewhere.
+    with open_pool(align, jobs, 2) as pool:
+        ways = [pool.submit([job]) for job in ((0, source, target), (1, target, source))]
         for step in track(range(2 * sum(schedule)), "Aligning words"):
-            while done.value <= step and wait([forward, backward], timeout=0.05).not_done:
+            while passes_done.sum() <= step and wait(ways, timeout=0.05).not_done:
                 pass
-        return pool.submit(symmetrise, forward.result(), backward.result()).result()
-
-
-_passes_done: Any = None
-
-
-def _start_worker(counter: Any) -> None:
-    global _passes_done
-    _passes_done = counter
-    os.environ["OMP_NUM_THREADS"] = "1"
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+        (forward,), (backward,) = map(pool.results, ways)
+    parts = [(forward.part(rows), backward.part(rows)) for rows in shards(len(source))]
+    return Alignments(
+        Ragged.concatenate(open_pool(_symmetrise_shard, jobs, len(parts)).map(parts, 1))
+    )
 
 
 def _align_one_way(
-    source: Ragged, target: Ragged, schedule: tuple[int, int, int], seed: int
+    source: Ragged, target: Ragged, schedule: tuple[int, int, int], seed: int, passes_done: Ints
 ) -> Ragged:
     """For each target word, its source word counted from 1, or 0 for none."""
+    os.environ["OMP_NUM_THREADS"] = "1"
     from thot.alignment import EflomalAlignmentModel
 
     model = EflomalAlignmentModel()
@@ -76,8 +74,7 @@ def _align_one_way(
     model.start_training()
     for _ in range(model.scheduled_iterations):
         model.train()
-        with _passes_done.get_lock():
-            _passes_done.value += 1
+        passes_done += 1
     model.end_training()
     return Ragged.from_rows(
         model.get_training_alignment(n)[1].to_list() for n in range(len(source))
@@ -101,3 +98,8 @@ def symmetrise(
             yield [(s, t) for s, t in np.argwhere(one.to_numpy()).tolist()]
 
     return Alignments.from_links(each_pair())
+
+
+def _symmetrise_shard(ways: tuple[Ragged, Ragged]) -> Ragged:
+    os.environ["OMP_NUM_THREADS"] = "1"
+    return symmetrise(*ways).rows

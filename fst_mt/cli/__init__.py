@@ -5,6 +5,7 @@ Exit status: 0 done, 2 the user's input or options are wrong, 1 anything else.
 
 import inspect
 import os
+import signal
 import sys
 from collections.abc import Callable
 from itertools import takewhile
@@ -64,11 +65,15 @@ def main(arguments: list[str] | None = None) -> None:
     # Starting BLAS threads costs more than the small products here would gain from them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     show_progress()
+    # A job scheduler ends a command with SIGTERM. To exit, and not just die, deletes any drafts.
+    handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(_repeat_flags(sys.argv[1:] if arguments is None else arguments), prog_name="fst-mt")
     except (FstMtError, OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        signal.signal(signal.SIGTERM, handler)
 
 
 def _repeat_flags(arguments: list[str]) -> list[str]:

@@ -28,6 +28,7 @@ def lattice(
     max_paths: Annotated[int, option("For paths: the most to list.", metavar="N", min=1)] = 1000,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Make the lattice of each sentence, from a model or from grammars."""
     import logging
@@ -35,7 +36,8 @@ def lattice(
     from fst_mt.lattice.batch import generate
 
     inputs, build = prepare(file, model, grammars, classes, beam, encoding)
-    summary = generate(inputs, build, output, format, jobs, max_paths=max_paths)
+    with options.workers(jobs, cluster) as workers:
+        summary = generate(inputs, build, output, format, workers, max_paths=max_paths)
     logging.getLogger(__name__).info("%s", summary)
 
 

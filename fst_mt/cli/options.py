@@ -1,8 +1,14 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated, Any
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fst_mt.errors import InputError
+
+if TYPE_CHECKING:
+    from fst_mt import parallel
 
 
 def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any) -> Any:
@@ -11,6 +17,15 @@ def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any)
 
 def flag(help: str, name: str) -> Any:
     return typer.Option(name, help=help)
+
+
+def workers(jobs: int | None, cluster: str | None) -> "AbstractContextManager[parallel.Jobs]":
+    """What `--jobs` and `--cluster` ask for."""
+    from fst_mt.parallel import Cluster
+
+    if cluster is not None and jobs is not None:
+        raise InputError("--cluster uses all of its workers", "Leave --jobs out.")
+    return nullcontext(jobs) if cluster is None else Cluster(cluster)
 
 
 ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model directory.")]
@@ -31,6 +46,9 @@ Changes = Annotated[
 Tokenized = Annotated[bool, flag("Split on spaces and change nothing.", "--tokenized")]
 Encoding = Annotated[str | None, option("The files' encoding, if not Unicode.", metavar="NAME")]
 Jobs = Annotated[int | None, option("Cores to use. By default, all.", metavar="N", min=1, max=1024)]
+Cluster = Annotated[
+    str | None, option("Use the workers of this Dask scheduler.", metavar="ADDRESS")
+]
 Seed = Annotated[int, option("The same seed gives the same result.", metavar="N", min=0, max=2**30)]
 Beam = Annotated[
     int | None, option("Less is faster. By default, the model's.", metavar="N", min=1, max=10**6)

@@ -50,6 +50,7 @@ def train(
     seed: options.Seed = 0,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Train and tune a model on parallel text."""
     from fst_mt.models import WordClasses
@@ -86,19 +87,21 @@ def train(
     )
     del pairs
     extra = read_language_models(language_models or (), corpus, settings.target_order, encoding)
-    training.train(
-        corpus,
-        dev,
-        system=system,
-        settings=settings,
-        grammars=added,
-        classes=word_classes,
-        language_models=extra,
-        seed=seed,
-        jobs=jobs,
-        work=work_folder(output),
-        tidy=True,
-    ).save(output)
+    with options.workers(jobs, cluster) as workers:
+        model = training.train(
+            corpus,
+            dev,
+            system=system,
+            settings=settings,
+            grammars=added,
+            classes=word_classes,
+            language_models=extra,
+            seed=seed,
+            jobs=workers,
+            work=work_folder(output),
+            tidy=True,
+        )
+    model.save(output)
 
 
 def tune(
@@ -124,6 +127,7 @@ def tune(
     seed: options.Seed = 0,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Choose a model's feature weights anew, on sentences or lattices."""
     from fst_mt.lattice.formats import read_inputs
@@ -154,7 +158,8 @@ def tune(
     dev = DevSet.read(
         dev_source, dev_references or (), encoding, sources, languages=languages, columns=columns
     )
-    tuned = tune_model(model.with_beam(beam), dev, settings, reorder=reorder, jobs=jobs)
+    with options.workers(jobs, cluster) as workers:
+        tuned = tune_model(model.with_beam(beam), dev, settings, reorder=reorder, jobs=workers)
     tuned.with_beam(model.beam).save(output or model_path)
 
 

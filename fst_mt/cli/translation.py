@@ -1,7 +1,7 @@
 """The commands `translate`, `decode` and `force`."""
 
-import sys
 from collections.abc import Iterable
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
 
 from fst_mt.cli import options
@@ -11,7 +11,8 @@ from fst_mt.errors import InputError
 if TYPE_CHECKING:
     from fst_mt.decode import Reach
     from fst_mt.lattice import Lattice
-    from fst_mt.systems.model import Model
+    from fst_mt.parallel import Jobs
+    from fst_mt.systems.model import Model, Source
 
 Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
@@ -43,6 +44,7 @@ def translate(
     grammars: options.Grammars = None,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Translate text or CoNLL-U: one line for each sentence."""
     from fst_mt.lattice.formats import read_inputs
@@ -52,8 +54,9 @@ def translate(
     search = _search(nbest, mbr, mbr_size, mbr_scale, trace, lattices)
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam).with_grammars(*added)
-    sources = model.prepare(read_inputs(file, encoding=encoding, from_text=str))
-    _write(model, sources, output, search, _jobs_for(file, jobs))
+    sources = read_inputs(file, encoding=encoding, from_text=str)
+    with options.workers(jobs, cluster) as workers:
+        _write(model, sources, output, search, workers)
 
 
 def decode(
@@ -75,6 +78,7 @@ def decode(
     weights: options.Weights = "auto",
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Translate lattices: one line for each."""
     from fst_mt.lattice.formats import read_lattices
@@ -89,7 +93,8 @@ def decode(
     inputs = read_lattices(
         file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights)
     )
-    _write(model, model.prepare(inputs), output, search, _jobs_for(file, jobs))
+    with options.workers(jobs, cluster) as workers:
+        _write(model, inputs, output, search, workers)
 
 
 def force(
@@ -160,25 +165,22 @@ def _search(
     return _Search(nbest, risk if mbr else None, trace, lattice_format)
 
 
-def _jobs_for(file: str, jobs: int | None) -> int | None:
-    """Several jobs take their input in batches, but someone who types waits for each line."""
-    return 1 if file == "-" and sys.stdin.isatty() else jobs
-
-
 def _write(
-    model: "Model", sources: Iterable["Lattice"], output: str, search: _Search, jobs: int | None
+    model: "Model", sources: Iterable["Source"], output: str, search: _Search, jobs: "Jobs"
 ) -> None:
-    from fst_mt.lattice.formats import write_lattices
-    from fst_mt.parallel import map_in_order
+    from fst_mt.lattice.formats import LatticeWriter
+    from fst_mt.parallel import map_in_processes
     from fst_mt.progress import track
+    from fst_mt.rules.coverage import SAMPLE
     from fst_mt.text.files import open_text_output
 
     nbest, mbr, trace, lattice_format = search
 
-    def to_lattice(source: "Lattice") -> "Lattice":
-        return model.translation_lattice(model.lattice(source))
+    def to_lattice(numbered: tuple[int, "Source"]) -> bytes:
+        number, source = numbered
+        return writer.serialise(model.translation_lattice(model.lattice(source)), number)
 
-    def to_text(numbered: tuple[int, "Lattice"]) -> str:
+    def to_text(numbered: tuple[int, "Source"]) -> str:
         number, source = numbered
         lattice = model.lattice(source)
         translations = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
@@ -186,9 +188,14 @@ def _write(
             return "".join(f"{one.trace()}\n\n" for one in translations)
         return "".join(f"{one.nbest_line(number) if nbest else one}\n" for one in translations)
 
-    sources = track(sources, "Translating", beside=output)
+    # Tags are checked on the first inputs. The rest go as they are, for the workers to tokenise.
+    remaining = iter(sources)
+    inputs = enumerate(chain(model.prepare(islice(remaining, SAMPLE)), remaining))
     if lattice_format:
-        write_lattices(map_in_order(to_lattice, sources, jobs), output, lattice_format)
+        writer = LatticeWriter(output, lattice_format)
+        entries = map_in_processes(to_lattice, inputs, jobs)
+        writer.write(track(entries, "Translating", beside=output))
     else:
         with open_text_output(output) as stream:
-            stream.writelines(map_in_order(to_text, enumerate(sources), jobs))
+            texts = map_in_processes(to_text, inputs, jobs)
+            stream.writelines(track(texts, "Translating", beside=output))

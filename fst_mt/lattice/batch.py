@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from fst_mt.lattice.formats import MAX_PATHS, LatticeWriter
 from fst_mt.lattice.lattice import Lattice
-from fst_mt.parallel import map_in_processes
+from fst_mt.parallel import Jobs, map_in_processes
 from fst_mt.progress import track
 from fst_mt.text.files import PathArgument
 
@@ -95,13 +95,13 @@ def generate(
     build: Callable[[Input], Lattice],
     path: PathArgument,
     format: str | None = None,
-    jobs: int | None = None,
+    jobs: Jobs = None,
     *,
     max_paths: int = MAX_PATHS,
 ) -> Summary:
     """Write `build(input)` for each input, as `write_lattices` would, whatever `jobs` is.
 
-    `build` runs in forked processes, so what it changes outside itself is lost. For the summary to
+    `build` runs in other processes, so what it changes outside itself is lost. For the summary to
     name rules rightly, it must apply the same grammars in the same order to each input.
     """
     writer, summary = LatticeWriter(path, format, max_paths), Summary()
@@ -110,12 +110,11 @@ def generate(
     if first and isinstance(first[0], Lattice) and first[0].grammars:
         jobs = 1  # each lattice would take its grammars along to the worker
 
+    summary.example = build(first[0]) if first else None
+
     def make(numbered: tuple[int, Input]) -> _Made:
         number, source = numbered
         lattice = build(source)
-        # This lasts for the first inputs only, which are done before the fork.
-        if not summary.example or len(lattice.grammars) > len(summary.example.grammars):
-            summary.example = lattice
         data = writer.serialise(lattice, number)
         return _Made(data, lattice.num_arcs, _count_routes(lattice), lattice.native.rules())
 

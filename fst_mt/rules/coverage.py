@@ -9,7 +9,7 @@ from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import Item, Kind, input_spans, token_tags
 from fst_mt.rules.notation import format_item
 
-_SAMPLE = 200
+SAMPLE = 200
 _SHOWN = 6
 _UNIVERSAL_TAGS = frozenset(
     (
@@ -32,7 +32,7 @@ def check_tags(lattices: Iterable[Lattice], grammars: Sequence[Grammar]) -> Iter
     or subtrees, of which none can match because the input never has all that it names."""
     remaining = iter(lattices)
     sample = []
-    for lattice in islice(remaining, _SAMPLE if grammars else 0):
+    for lattice in islice(remaining, SAMPLE if grammars else 0):
         sample.append(lattice)
         yield lattice
     if any(lattice.num_arcs for lattice in sample):

@@ -7,7 +7,7 @@ have it. Native code composes the trie with a lattice and expands the matches.
 from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -67,6 +67,9 @@ class RuleIndex:
     def load(cls, folder: Path) -> Self:
         with reading_model(folder):
             return cls(Vocabulary.load(folder / "symbols"), load_arrays(folder))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.symbols, self.arrays)
 
     def __len__(self) -> int:
         return len(self.arrays["costs"])

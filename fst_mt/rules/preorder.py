@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 from fst_mt.align.links import Link, format_links, read_alignments
 from fst_mt.lattice import Arc, Lattice, Path, Token
-from fst_mt.parallel import map_in_order
+from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
 from fst_mt.text import check_same_length
 from fst_mt.text.files import PathArgument, open_text_output
@@ -81,6 +81,6 @@ def preorder_corpus(
         files = [
             stack.enter_context(open_text_output(one)) for one in (output, align_output) if one
         ]
-        for lines in track(map_in_order(reorder, entries, jobs), "Preordering", beside=output):
+        for lines in track(map_in_processes(reorder, entries, jobs), "Preordering", beside=output):
             for file, line in zip(files, lines, strict=False):
                 print(line, file=file)

@@ -34,6 +34,9 @@ class SavedRules:
     def __iter__(self) -> Iterator[Rule]:
         return map(Rule, self.lines())
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_text": bytes(self._text)}
+
     def __len__(self) -> int:
         return len(self._starts) - 1
 

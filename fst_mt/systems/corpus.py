@@ -10,6 +10,7 @@ import numpy as np
 from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignments
 from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
+from fst_mt.parallel import Jobs
 from fst_mt.systems.model import Source
 from fst_mt.text import Sentence, Vocabulary, line_up, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
@@ -175,7 +176,7 @@ class Corpus:
         sources, targets = (list(map(TextCodec().encode, lines)) for _, lines in sides)
         return cls(sources, targets, alignments)
 
-    def aligned(self, seed: int = 0, jobs: int | None = None) -> Self:
+    def aligned(self, seed: int = 0, jobs: Jobs = None) -> Self:
         """A copy with word alignments, unless it has some. An empty or huge pair gets no links."""
         if self.alignments is not None:
             return self

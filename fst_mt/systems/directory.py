@@ -1,14 +1,16 @@
 """The model directory: a readable manifest beside the parts, which appear whole or not at all."""
 
+import fcntl
+import glob
 import json
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from fst_mt.errors import InputError, ModelError
+from fst_mt.errors import InputError, ModelError, writing
 from fst_mt.storage import reading_model
 from fst_mt.text.files import PathArgument, open_text_output, read_lines
 
@@ -97,23 +99,47 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
     stem = f".{folder.name}.{os.urandom(4).hex()}"  # in a container, process numbers repeat
     draft, old = folder.with_name(f"{stem}.new"), folder.with_name(f"{stem}.old")
     try:
-        draft.mkdir(parents=True)
-        yield draft
-        tables = sorted(draft.rglob("*.npy"))
-        files = {table.relative_to(draft).as_posix(): table.stat().st_size for table in tables}
-        replace(manifest, files=files).write(draft)
-        if folder.exists():
-            folder.rename(old)
-        draft.rename(folder)
+        _delete_abandoned_drafts(folder)
+        with writing(path):
+            draft.mkdir(parents=True)
+        with writing(path), _claimed(draft):
+            yield draft
+            tables = sorted(draft.rglob("*.npy"))
+            files = {one.relative_to(draft).as_posix(): one.stat().st_size for one in tables}
+            replace(manifest, files=files).write(draft)
+            if folder.exists():
+                folder.rename(old)
+            draft.rename(folder)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
         if old.exists() and not folder.exists():
             old.rename(folder)
-    if old.exists():
-        for entry in old.iterdir():
-            if not (folder / entry.name).exists():
-                entry.rename(folder / entry.name)
-        shutil.rmtree(old)
+        if old.exists():
+            for entry in old.iterdir():
+                if not (folder / entry.name).exists():
+                    entry.rename(folder / entry.name)
+            shutil.rmtree(old)
+
+
+@contextmanager
+def _claimed(draft: Path) -> Iterator[bool]:
+    """Whether this process now holds the draft's lock, which ends with the process."""
+    descriptor, is_held = os.open(draft, os.O_RDONLY), False
+    try:
+        with suppress(OSError):  # another holds it, or the file system has no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_held = True
+        yield is_held
+    finally:
+        os.close(descriptor)
+
+
+def _delete_abandoned_drafts(folder: Path) -> None:
+    """A process that is killed while it saves leaves its draft."""
+    for draft in folder.parent.glob(f".{glob.escape(folder.name)}.{'[0-9a-f]' * 8}.new"):
+        with suppress(OSError), _claimed(draft) as is_abandoned:
+            if is_abandoned:
+                shutil.rmtree(draft)
 
 
 def _is_replaceable(folder: Path) -> bool:

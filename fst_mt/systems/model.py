@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from fst_mt.decode import Decoder, Reach, Translation
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
-from fst_mt.errors import located
+from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.parallel import map_in_order
+from fst_mt.parallel import Cluster, Jobs, map_in_order
+from fst_mt.parallel.recipes import extends_recipe, recipe_of, with_recipe
 from fst_mt.rules import Grammar, Kind
 from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
 from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.systems.remote import reopening, translate_on_cluster
 from fst_mt.systems.tags import TagCheck
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
@@ -52,7 +55,7 @@ class Model:
         with located(folder / MANIFEST):
             kind = ExampleDecoder if manifest.system == "ebmt" else Decoder
             decoder = kind.load(folder / "decoder", manifest.weights)
-        return cls(
+        model = cls(
             manifest.system,
             LatticeBuilder.load(folder / "lattices"),
             decoder,
@@ -61,6 +64,7 @@ class Model:
             TextCodec.load(folder / "target"),
             tuple(manifest.settings),
         )
+        return with_recipe(model, reopening(cls, folder, manifest))
 
     def save(self, path: PathArgument) -> None:
         """Write a model directory, or replace one. It appears whole or not at all."""
@@ -86,18 +90,22 @@ class Model:
         """The model of chunk boundaries, if the system has one. Added grammars get its chunks."""
         return self.decoder.chunker
 
+    @extends_recipe
     def with_weights(self, weights: Mapping[str, float]) -> Model:
         return replace(self, decoder=self.decoder.with_weights(weights))
 
+    @extends_recipe
     def with_beam(self, beam: int | None) -> Model:
         """A smaller beam is faster, a larger one searches more. None changes nothing."""
         return self if beam is None else replace(self, beam=beam)
 
+    @extends_recipe
     def with_grammars(self, *grammars: Grammar) -> Model:
         """A model that also applies these. They may name its word classes."""
         classed = (one.with_classes(one.classes or self.builder.classes) for one in grammars)
         return replace(self, builder=replace(self.builder, added=(*self.builder.added, *classed)))
 
+    @extends_recipe
     def without_reordering(self) -> Model:
         """A model that takes its input as it is, but for grammars that are added afterwards."""
         return replace(self, builder=LatticeBuilder(Grammar(classes=self.builder.classes)))
@@ -147,10 +155,10 @@ class Model:
     def translate(self, source: Source) -> Translation:
         return self.decode(self.lattice(source))
 
-    def translate_all(
-        self, sources: Iterable[Source], jobs: int | None = None
-    ) -> Iterator[Translation]:
-        """`translate` lazily, in order, on `jobs` threads (by default, all cores)."""
+    def translate_all(self, sources: Iterable[Source], jobs: Jobs = None) -> Iterator[Translation]:
+        """`translate` lazily, in order, on `jobs` threads (by default, all cores) or a cluster."""
+        if isinstance(jobs, Cluster):
+            return translate_on_cluster(self, self.prepare(sources), jobs)
         return map_in_order(self.translate, self.prepare(sources), jobs)
 
     def translation_lattice(self, lattice: Lattice) -> Lattice:
@@ -191,6 +199,19 @@ class Model:
     def _acceptor(self, source: Source) -> Lattice:
         return source if isinstance(source, Lattice) else self.sentence(source).acceptor()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For a cluster: the name of its folder, and the changes that were made after loading."""
+        if not (recipe := recipe_of(self)):
+            remedy = "Save it where they can read it, and use Model.load."
+            raise InputError("other machines cannot use a model that is only in memory", remedy)
+        return _remade, (recipe,)
+
     def __repr__(self) -> str:
         count, kind = self.decoder.contents
         return f"<Model {self.system}: {count:,} {kind}, {len(self.grammar):,} rules>"
+
+
+def _remade(recipe: Callable[[], Model]) -> Model:
+    model = recipe()
+    model._tags.dismiss()
+    return model

@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
-from fst_mt.errors import ModelError
+from fst_mt.errors import ModelError, writing
 from fst_mt.systems.settings import Settings
 
 Result = TypeVar("Result")
@@ -51,13 +51,20 @@ class Pipeline:
 
     @property
     def settings(self) -> Settings:
-        return cast(Settings, _Watched(self._settings, self._running[-1].settings))
+        return cast(Settings, _Watched(self._settings, self._running))
 
-    def run(self, name: str, compute: Callable[[], Result], kind: type[Stored] | None) -> Result:
-        """The result of a stage. Without a `kind` to load it as, it is not stored."""
+    def run(
+        self, name: str, compute: Callable[[], Result], kind: type[Stored] | None, inputs: str = ""
+    ) -> Result:
+        """The result of a stage. Without a `kind` to load it as, it is not stored.
+
+        `inputs` is a digest of whatever it rests on besides the training data and the settings.
+        """
         start = time.perf_counter()
         if name not in self._results:
-            self._results[name] = self._load(name, kind) or self._compute(name, compute, kind)
+            self._results[name] = self._load(name, kind, inputs) or self._compute(
+                name, compute, kind, inputs
+            )
         result, run = self._results[name]
         caller = self._running[-1]
         caller.settings |= run.settings
@@ -73,7 +80,7 @@ class Pipeline:
                 shutil.rmtree(entry, ignore_errors=True)
 
     def _compute(
-        self, name: str, compute: Callable[[], Any], kind: type[Stored] | None
+        self, name: str, compute: Callable[[], Any], kind: type[Stored] | None, inputs: str
     ) -> tuple[Any, _Run]:
         start, run = time.perf_counter(), _Run()
         self._running.append(run)
@@ -82,39 +89,33 @@ class Pipeline:
         finally:
             self._running.pop()
         if kind and self._folder:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            entry = self._folder / self._entry(name, run.settings)
+            entry = self._folder / self._entry(name, run.settings, inputs)
             run.stages.add(Path(entry.name))
-            with TemporaryDirectory(dir=self._folder) as scratch:
-                (draft := Path(scratch, "draft")).mkdir()
-                result.save(draft / "result")
-                record = {"settings": sorted(run.settings), "stages": sorted(map(str, run.stages))}
-                (draft / _RECORD).write_text(json.dumps(record))
-                shutil.rmtree(entry, ignore_errors=True)
-                draft.rename(entry)
+            with writing(self._folder):
+                _store(result, run, entry)
             result = kind.load(entry / "result")  # mapped from disk, so it holds no memory
         if kind:
             _logger.info("%s: %.1f s", name, time.perf_counter() - start - run.waited)
         return result, run
 
-    def _load(self, name: str, kind: type[Stored] | None) -> tuple[Any, _Run] | None:
+    def _load(self, name: str, kind: type[Stored] | None, inputs: str) -> tuple[Any, _Run] | None:
         if not (kind and self._folder):
             return None
         for entry in self._folder.glob(f"{_slug(name)}.*"):
             try:
                 record = json.loads((entry / _RECORD).read_bytes())
                 run = _Run(set(record["settings"]), set(map(Path, record["stages"])))
-                if entry.name == self._entry(name, run.settings):
+                if entry.name == self._entry(name, run.settings, inputs):
                     result = kind.load(entry / "result")
                     _logger.info("%s: kept from an earlier run", name)
                     return result, run
-            except (ModelError, OSError, ValueError, LookupError, AttributeError):
+            except (ModelError, OSError, ValueError, LookupError, AttributeError, TypeError):
                 continue  # damaged, or from another version: it is made again
         return None
 
-    def _entry(self, name: str, settings: set[str]) -> str:
+    def _entry(self, name: str, settings: set[str], inputs: str) -> str:
         values = [(key, getattr(self._settings, key)) for key in sorted(settings)]
-        return f"{_slug(name)}.{hashlib.sha256(repr(values).encode()).hexdigest()[:16]}"
+        return f"{_slug(name)}.{hashlib.sha256(repr((values, inputs)).encode()).hexdigest()[:16]}"
 
 
 @dataclass(frozen=True)
@@ -139,12 +140,26 @@ def stage(
     return lambda compute: Stage(name, compute, kind)
 
 
+def _store(result: Stored, run: _Run, entry: Path) -> None:
+    """The entry appears whole or not at all."""
+    entry.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=entry.parent) as scratch:
+        (draft := Path(scratch, "draft")).mkdir()
+        result.save(draft / "result")
+        record = {"settings": sorted(run.settings), "stages": sorted(map(str, run.stages))}
+        (draft / _RECORD).write_text(json.dumps(record))
+        shutil.rmtree(entry, ignore_errors=True)
+        draft.rename(entry)
+
+
 class _Watched:
-    def __init__(self, settings: Settings, read: set[str]) -> None:
-        self._settings, self._read = settings, read
+    """Charges a setting to the stage that is running when it is read."""
+
+    def __init__(self, settings: Settings, running: list[_Run]) -> None:
+        self._settings, self._running = settings, running
 
     def __getattr__(self, name: str) -> Any:
-        self._read.add(name)
+        self._running[-1].settings.add(name)
         return getattr(self._settings, name)
 
 

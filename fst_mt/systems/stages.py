@@ -15,6 +15,7 @@ from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.joint import JointModel
 from fst_mt.models.network import WordFeatures
 from fst_mt.models.next_word import NextWordModel
+from fst_mt.parallel import Jobs
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
 from fst_mt.systems.corpus import Corpus
@@ -36,7 +37,7 @@ class Stages(Pipeline):
         corpus: Corpus,
         settings: Settings,
         seed: int = 0,
-        jobs: int | None = None,
+        jobs: Jobs = None,
         classes: WordClasses | None = None,
         language_models: Sequence[NgramModel] = (),
         work: Path | None = None,
@@ -66,7 +67,8 @@ class Stages(Pipeline):
 
     @stage("Unfolding", Unfoldings)
     def unfoldings(self) -> Unfoldings:
-        return unfold_corpus(self.source, self.target, self.alignments, self.settings.unfolding)
+        settings = self.settings.unfolding
+        return unfold_corpus(self.source, self.target, self.alignments, settings, self.jobs)
 
     @property
     def grammar(self) -> Grammar:
@@ -78,8 +80,8 @@ class Stages(Pipeline):
 
     @stage("Rules", Grammar)
     def _rules(self) -> Grammar:
-        settings = self.settings.rules
-        return learn_grammar(self.corpus.source, self.unfoldings, settings, self._rule_classes)
+        settings, classes = self.settings.rules, self._rule_classes
+        return learn_grammar(self.corpus.source, self.unfoldings, settings, classes, self.jobs)
 
     @stage("Tuples")
     def tuples(self) -> TupleCorpus:

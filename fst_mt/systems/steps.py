@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fst_mt.align import UnfoldingSettings
 from fst_mt.errors import InputError
 from fst_mt.models import WordClasses
+from fst_mt.parallel import Jobs
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import STYMNE, check_annotations
 from fst_mt.settings import override
@@ -25,7 +26,7 @@ def learn_rules(
     preset: str | None = None,
     classes: WordClasses | None = None,
     seed: int = 0,
-    jobs: int | None = None,
+    jobs: Jobs = None,
 ) -> Grammar:
     """Learn a grammar, with `settings` such as `rules.threshold=0.1` on top of the `preset`.
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from fst_mt.lattice import Lattice
 from fst_mt.rules import Grammar, Item, Kind
@@ -34,6 +35,10 @@ class TagCheck:
                 yield lattice
 
         return check_tags(each(), self._builder.added)
+
+    def dismiss(self) -> None:
+        """Check nothing, because the input is checked elsewhere."""
+        self._seen.update(product((False, True), (False, True)))
 
     def _is_new_kind(self, lattice: Lattice) -> bool:
         sentence = lattice.sentence

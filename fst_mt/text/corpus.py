@@ -6,10 +6,12 @@ from itertools import chain, groupby
 from typing import Any
 
 from fst_mt.errors import InputError, display_name, located
+from fst_mt.text.arriving import must_wait
 from fst_mt.text.files import PathArgument, read_lines, suffix
 from fst_mt.text.sentence import NO_TAG, Sentence
 
 _CONLLU_WORD = re.compile(r"\d+([-.]\d+)?(\t[^\t]*){9}\s*$")
+_CONLLU_COMMENT = re.compile(r"# (newdoc|newpar|[\w.]+ =)")
 _LAYER_COLUMNS = {"lemma": 2, "pos": 3, "xpos": 4, "feats": 5, "deprel": 7, "deps": 8, "misc": 9}
 _CHUNK_IN_MISC = re.compile(r"(?:^|\|)Chunk=([^|]+)")
 _PAIR_SUFFIXES = {".tmx": "TMX", ".po": "PO", ".pot": "PO", ".csv": "CSV", ".tsv": "TSV"}
@@ -40,6 +42,8 @@ def parse_raw(lines: Iterator[str], path: PathArgument) -> Iterator[str | Senten
     for line in lines:
         head.append(line)
         if line.strip() and not line.startswith("#"):
+            break
+        if not _CONLLU_COMMENT.match(line) and must_wait(lines):
             break
     if suffix(path) == ".conllu" or (head and _CONLLU_WORD.match(head[-1])):
         yield from _read_conllu(chain(head, lines), path)

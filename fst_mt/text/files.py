@@ -14,10 +14,11 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, cast
 
-from fst_mt.errors import InputError
+from fst_mt.errors import DiskFullError, InputError, writing
 
 PathArgument = str | os.PathLike[str]
 
@@ -62,12 +63,10 @@ def open_bytes(path: PathArgument) -> Iterator[io.BufferedReader]:
     """A file's bytes, uncompressed. The stream can `peek`, so a pipe need only be read once."""
     with ExitStack() as stack:
         try:
-            raw = (
-                sys.stdin.buffer if str(path) == "-" else stack.enter_context(Path(path).open("rb"))
-            )
+            raw = _standard_input() if str(path) == "-" else Path(path).open("rb", 0)  # noqa: SIM115
         except OSError as error:
             raise _unreadable(path, error) from error
-        stream = _peekable(raw)
+        stream = _peekable(raw if str(path) == "-" else stack.enter_context(raw))
         for magic, ending in _MAGIC.items():
             if stream.peek().startswith(magic):
                 stream = _peekable(stack.enter_context(_COMPRESSORS[ending](stream, "rb")), path)
@@ -88,6 +87,13 @@ def decode_lines(
 
     Only LF ends a line, with any CRs before it. A file with no LF at all is split at its CRs.
     """
+    return chain.from_iterable(decode_blocks(stream, path, encoding))
+
+
+def decode_blocks(
+    stream: io.BufferedReader, path: PathArgument, encoding: str | None = None
+) -> Iterator[list[str]]:
+    """`decode_lines`, in lists of the lines that one read completes."""
     encoding = _choose_encoding(stream.peek(), encoding)
     decoder = codecs.getincrementaldecoder(encoding)()
     count = 0
@@ -110,11 +116,11 @@ def decode_lines(
         pieces.append(rest)
         count += len(ended)
         # Files that were joined keep a byte-order mark at the start of each.
-        yield from (line.rstrip("\r").lstrip("\ufeff") for line in ended)
+        yield [line.rstrip("\r").lstrip("\ufeff") for line in ended]
         if not block:
             break
     if last := "".join(pieces).lstrip("\ufeff"):
-        yield from [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
+        yield [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
 
 
 def check_writable(path: PathArgument) -> None:
@@ -130,21 +136,25 @@ def check_writable(path: PathArgument) -> None:
 def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
     """A file that takes its name only when complete, compressed if that name ends so."""
     if str(path) == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        with writing(path):
+            sys.stdout.flush()
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
         return
     # A device or a named pipe is written in place.
     in_place = Path(path).exists() and not Path(path).is_file()
     target = Path(path) if in_place else Path(path).resolve()
     draft = target if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        file = draft.open("wb")
+        with writing(path):
+            file = draft.open("wb")
+    except DiskFullError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write it ({error.strerror})", _WRITE_ELSEWHERE, path) from error
     try:
         compress = _COMPRESSORS.get(Path(path).suffix.lower())
-        with file, compress(file, "wb") if compress else file as stream:
+        with writing(path), file, compress(file, "wb") if compress else file as stream:
             yield stream
         if not in_place:
             draft.replace(target)
@@ -157,9 +167,8 @@ def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
 def open_text_output(path: PathArgument) -> Iterator[IO[str]]:
     """`open_output` for UTF-8 text."""
     with open_output(path) as stream:
-        text = io.TextIOWrapper(
-            cast(Any, stream), "utf-8", newline="\n", line_buffering=str(path) == "-"
-        )
+        piped = str(path) == "-" or Path(path).is_fifo()
+        text = io.TextIOWrapper(cast(Any, stream), "utf-8", newline="\n", line_buffering=piped)
         try:
             yield text
         finally:
@@ -197,6 +206,11 @@ def _encoding_error(problem: str, path: PathArgument, line: int) -> InputError:
     return InputError(problem, remedy, path, line)
 
 
+def _standard_input() -> Any:
+    """Unbuffered: Python aborts at its exit if a thread is waiting inside `sys.stdin`'s buffer."""
+    return getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+
+
 def _peekable(stream: Any, compressed_path: PathArgument | None = None) -> io.BufferedReader:
     return io.BufferedReader(_Blocks(stream, compressed_path), _BLOCK)
 
@@ -210,9 +224,12 @@ class _Blocks(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
+    def fileno(self) -> int:
+        return super().fileno() if self._compressed_path else int(self._stream.fileno())
+
     def readinto(self, buffer: Any) -> int:
         try:
-            block = self._stream.read1(len(buffer))
+            block = getattr(self._stream, "read1", self._stream.read)(len(buffer))
         except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
             if self._compressed_path is None:
                 raise

@@ -40,7 +40,8 @@ class Ragged:
 
     @classmethod
     def concatenate(cls, parts: Iterable["Ragged"]) -> Self:
-        """The rows of one after those of another. Precondition: there is a part."""
+        """The rows of one after those of another."""
+        parts = cls.from_rows([]), *parts
         values, lengths = zip(*((part.values, part.lengths) for part in parts), strict=True)
         return cls.from_lengths(np.concatenate(values), np.concatenate(lengths))
 
@@ -51,6 +52,9 @@ class Ragged:
     def take(self, rows: NDArray[Any]) -> Self:
         """The rows with these numbers."""
         return self.from_slices(self.values, self.offsets[rows], self.offsets[rows + 1])
+
+    def part(self, rows: slice) -> Self:
+        return self.take(np.arange(*rows.indices(len(self))))
 
     def map(self, table: NDArray[Any]) -> Self:
         """Replace each value `v` by `table[v]`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from fst_mt._native import core
 from fst_mt.storage import load_arrays, reading_model, save_arrays
@@ -39,6 +39,12 @@ class Vocabulary:
         with reading_model(folder):
             vocabulary.native = core.Vocabulary(*(arrays[name] for name in _ARRAYS))
         return vocabulary
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return tuple(self.native.arrays())
+
+    def __setstate__(self, arrays: tuple[Any, ...]) -> None:
+        self.native = core.Vocabulary(*arrays)
 
     def __getitem__(self, number: int) -> str:
         if not 0 <= number < len(self):

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 from fst_mt.errors import display_name, located
@@ -12,10 +12,11 @@ from fst_mt.lattice.arcs import make_arc, parse_origin
 from fst_mt.lattice.formats.source import Source, Weights, cost_of_probability
 from fst_mt.lattice.labels import Spelling
 from fst_mt.lattice.lattice import Lattice
+from fst_mt.text.arriving import must_wait
 
 SPELLING = Spelling("*EPS*")
 LOOKAHEAD = 100
-"""How many lattices decide what kind of scores a file has."""
+"""How many lattices decide what kind of scores a file has. Of a pipe, only those that have come."""
 
 _MAX_COST = 80.0  # e to the power of ±80 still fits Moses' 32-bit floats
 _NOISE = 1e-3  # recognisers' rounding gives logs just over 0, and probabilities just over 1
@@ -42,7 +43,11 @@ def lattices(networks: Iterator[Network], source: Source) -> Iterator[Lattice]:
     weights = source.weights
     while network := next(networks, None):
         if weights == "auto" and network.arcs and not network.origins:
-            ahead = list(islice(networks, LOOKAHEAD - 1))
+            ahead: list[Network] = []
+            while len(ahead) < LOOKAHEAD - 1 and not must_wait(source.lines):
+                if not (following := next(networks, None)):
+                    break
+                ahead.append(following)
             weights = _assume_weights([network, *ahead], source)
             networks = chain(ahead, networks)
         with located(source.path, network.line):

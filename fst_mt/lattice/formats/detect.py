@@ -1,19 +1,20 @@
 """Tell a lattice format from the start of a file, and all of them from ordinary sentences.
 
 Each test reads on only while the lines could be in its format, so a sentence that is typed into a
-pipe is known for one at once.
+pipe is known for one at once. Nor does a test wait for lines that have not been sent.
 """
 
 import re
 from collections.abc import Callable, Container, Iterator
 from io import BufferedReader
-from itertools import chain, dropwhile, islice
+from itertools import dropwhile, islice
 
 from fst_mt.errors import InputError
 from fst_mt.lattice.arcs import parse_origin
 from fst_mt.lattice.binary import FST_MAGIC
 from fst_mt.lattice.formats import cn, far, plf, slf
 from fst_mt.lattice.formats.source import is_index, is_number
+from fst_mt.text.arriving import Lines
 
 _MAGIC = {FST_MAGIC: "fst", far.TABLE_MAGIC: "far", far.LIST_MAGIC: "far"}
 _PLF_START = re.compile(r"\s*\(\s*\(\s*" + plf.ARC.pattern)
@@ -24,23 +25,16 @@ def binary_format(stream: BufferedReader) -> str | None:
     return _MAGIC.get(stream.peek()[: len(FST_MAGIC)])
 
 
-def text_format(lines: Iterator[str], expected: Container[str]) -> tuple[str | None, Iterator[str]]:
-    """The format, and the lines again. For the `expected` formats, a likeness is enough."""
-    head: list[str] = []
-
-    def from_the_start() -> Iterator[str]:
-        yield from head
-        for line in lines:
-            head.append(line)
-            yield line
+def text_format(lines: Lines, expected: Container[str]) -> str | None:
+    """For the `expected` formats, a likeness is enough."""
 
     def filled() -> Iterator[str]:
-        return islice(dropwhile(lambda line: not line.strip(), from_the_start()), _ENOUGH_LINES)
+        return islice(dropwhile(lambda line: not line.strip(), lines.ahead()), _ENOUGH_LINES)
 
     found = next((name for name, fits in _TESTS.items() if fits(filled())), None)
     if not found and (like := _likeness(next(filled(), "()"))) and like in expected:
         found = like
-    return found, chain(head, lines)
+    return found
 
 
 def _is_plf(lines: Iterator[str]) -> bool:

@@ -14,6 +14,7 @@ from fst_mt.lattice.formats.source import Source, Weights, is_index
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import Symbols
 from fst_mt.text import Sentence
+from fst_mt.text.arriving import Lines
 from fst_mt.text.corpus import parse_raw
 from fst_mt.text.files import PathArgument, decode_lines, open_bytes, suffix
 
@@ -103,29 +104,29 @@ def _opened(
     if format is not None and format not in _READERS:
         raise InputError(f"cannot read the format {format!r}", f"Use {', '.join(READ_FORMATS)}.")
     with open_bytes(path) as stream:
-        lines = decode_lines(stream, path, encoding)
+        lines = Lines(stream, path, encoding)
         binary = binary_format(stream)
         if binary and format and format not in (binary, "far"):
             raise InputError(f"this is in the format {binary}", "Leave --format out.", path)
         if not (format := format or binary):
-            format, lines = _text_format(path, lines, expected)
+            format = _text_format(path, lines, expected)
         yield format, Source(path, stream, lines, encoding)
 
 
-def _text_format(
-    path: PathArgument, lines: Iterator[str], expected: bool
-) -> tuple[str | None, Iterator[str]]:
+def _text_format(path: PathArgument, lines: Lines, expected: bool) -> str | None:
     named = suffix(path)[1:]
     if named in ("att", "plf", "slf"):
-        found, lines = text_format(lines, ())
-        return found or named, lines
+        return text_format(lines, ()) or named
     # These names need content to match: AT&T text is often called .fst, and Chinese text .cn.
     binary_name = named in ("far", "fst")
-    found, lines = text_format(lines, READ_FORMATS if expected or binary_name else [named])
+    if expected or binary_name:
+        # Blank lines and comments tell nothing, and without the format there is no answer.
+        next((line for line in lines.ahead(wait=True) if line.strip()[:1] not in ("", "#")), None)
+    found = text_format(lines, READ_FORMATS if expected or binary_name else [named])
     if binary_name and not found:
         problem = "this is neither OpenFst's binary format nor its text format"
         raise InputError(problem, "Check the file, or name its format with --format.", path)
-    return found, lines
+    return found
 
 
 def _read(

@@ -14,6 +14,7 @@ from fst_mt.lattice.arcs import Arc, make_arc, stored_arcs
 from fst_mt.lattice.formats.source import IMPOSSIBLE, Source, is_index
 from fst_mt.lattice.labels import Spelling
 from fst_mt.lattice.lattice import Lattice
+from fst_mt.text.arriving import must_wait
 
 Fields = dict[str, str]
 
@@ -41,6 +42,11 @@ class _Entry:
     header: Fields = field(default_factory=dict)
     nodes: dict[int, str] = field(default_factory=dict)
     links: list[tuple[int, Fields]] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        sizes = str(len(self.nodes)), str(len(self.links))
+        return sizes == (self.header.get("N"), self.header.get("L"))
 
 
 def read(source: Source) -> Iterator[Lattice]:
@@ -102,22 +108,28 @@ def _entries(source: Source) -> Iterator[_Entry]:
     entry, number = None, 0
     try:
         for number, line in enumerate(source.lines, 1):
-            if not (fields := parse_fields(line, source.encoding)):
-                continue
-            entry = entry or _Entry(number)
+            fields = parse_fields(line, source.encoding)
             if "SUBLAT" in fields or ("I" in fields and "L" in fields):
                 raise InputError(
                     "cannot read sub-lattices", "Expand them first, as HBuild -x does."
                 )
+            if fields and not entry:
+                entry = _Entry(number)
+            if not entry:
+                continue
             if "J" in fields:
                 entry.links.append((number, fields))
             elif "I" in fields:
                 entry.nodes[_index(fields, "I")] = fields.get("W", "")
-            elif entry.nodes or entry.links or entry.header.keys() & fields:
+            elif fields and (entry.nodes or entry.links or entry.header.keys() & fields):
                 yield entry
                 entry = _Entry(number, fields)
             else:
                 entry.header |= fields
+            # In a file, the next header ends a lattice, so that a link too many shows.
+            if must_wait(source.lines, patience=0) and entry.is_complete:
+                yield entry
+                entry = None
     except InputError:
         with located(source.path, number):
             raise

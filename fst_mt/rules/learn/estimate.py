@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import islice
 
 import numpy as np
 
 from fst_mt.align import Unfolding
+from fst_mt.align.unfold import Place
 from fst_mt.errors import InputError
 from fst_mt.models import WordClasses
+from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import GAP, Move
@@ -17,6 +20,7 @@ from fst_mt.rules.learn.example import Example, Pattern
 from fst_mt.rules.learn.settings import RuleSettings
 from fst_mt.rules.notation import MAX_ITEMS
 from fst_mt.rules.rule import Rule
+from fst_mt.storage import Ints
 from fst_mt.text import Sentence
 
 
@@ -25,6 +29,7 @@ def learn_grammar(
     unfoldings: Iterable[Unfolding],
     settings: RuleSettings | None = None,
     classes: WordClasses | None = None,
+    jobs: Jobs = 1,
 ) -> Grammar:
     """A rule's probability is how often it was seen, over how often its left-hand side matches.
 
@@ -41,14 +46,24 @@ def learn_grammar(
         chunks.find: settings.chunks,
     }
     learners = [learner for learner, is_wanted in wanted.items() if is_wanted]
+
+    def find(shard: list[tuple[Sentence, list[Place]]]) -> Counter[Pattern]:
+        found: Counter[Pattern] = Counter()
+        for sentence, order in shard:
+            if order != [(position, 0) for position in range(len(sentence))]:
+                tagged = classes.tag(sentence) if classes else sentence
+                example = Example(tagged, order, settings.layer)
+                for learner in learners:
+                    found.update(learner(example, settings))
+        return found
+
+    pairs = zip(sentences, (unfolding.order for unfolding in unfoldings), strict=True)
+    runs = shards(len(sentences)) if learners else []
+    parts = (list(islice(pairs, rows.stop - rows.start)) for rows in runs)
     seen: Counter[Pattern] = Counter()
-    pairs = zip(sentences, unfoldings, strict=True)
-    for sentence, unfolding in track(pairs, "Finding rules", len(sentences)) if learners else ():
-        if unfolding.order != [(position, 0) for position in range(len(sentence))]:
-            tagged = classes.tag(sentence) if classes else sentence
-            example = Example(tagged, unfolding.order, settings.layer)
-            for learner in learners:
-                seen.update(learner(example, settings))
+    # Shards are added in order, so rules that are equally frequent stay in the corpus's order.
+    for found in track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs)):
+        seen.update(found)
 
     moves = cache(lambda order: tuple(map(Move._make, order)))
     counted = [
@@ -59,9 +74,8 @@ def learn_grammar(
     del seen
     # One rule for each left-hand side is enough to count its matches.
     sides = {items: Rule.from_parts(items, order) for items, order, _ in counted}
-    matches = dict(
-        zip(sides, _count_matches(Grammar(sides.values(), classes=classes), sentences), strict=True)
-    )
+    counts = _count_matches(Grammar(sides.values(), classes=classes), sentences, jobs)
+    matches = dict(zip(sides, counts, strict=True))
     rules = []
     for items, order, count in counted:
         probability = count / (max(count, matches[items]) + settings.smoothing)
@@ -70,10 +84,15 @@ def learn_grammar(
     return Grammar(rules, settings.options, classes, "the learned grammar")
 
 
-def _count_matches(grammar: Grammar, sentences: Sequence[Sentence]) -> list[int]:
-    counts = np.zeros(len(grammar), np.int64)
-    for sentence in track(sentences, "Counting matches") if len(grammar) else ():
-        np.add.at(counts, grammar.matches(sentence)[:, 0], 1)
+def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:
+    def matching_rules(shard: Sequence[Sentence]) -> Ints:
+        return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
+
+    counts = np.zeros(len(grammar.compiled), np.int64)  # compiled here, and not by each worker
+    parts = [sentences[rows] for rows in shards(len(sentences))] if len(grammar) else []
+    found = map_in_processes(matching_rules, parts, jobs, 1)
+    for rules in track(found, "Counting matches", len(parts)):
+        np.add.at(counts, rules, 1)
     result: list[int] = counts.tolist()
     return result
 

@@ -8,7 +8,6 @@ import pywrapfst
 from fst_mt import InputError, Sentence
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.formats import detect_format, read_inputs, read_lattices, write_lattices
-from fst_mt.lattice.formats.detect import text_format
 
 SENTENCES = [
     "",
@@ -39,12 +38,6 @@ def test_sentences_are_not_lattices(text, name, tmp_path):
     (tmp_path / name).write_text(text)
     assert detect_format(tmp_path / name) is None
     assert list(read_inputs(tmp_path / name, from_text=str)) == text.splitlines()
-
-
-def test_a_sentence_is_known_from_its_own_line():
-    lines = iter(["a house", "unread"])
-    assert text_format(lines, ())[0] is None
-    assert next(lines) == "unread"
 
 
 def test_a_pipe_may_hold_text_conllu_or_lattices(pipe):

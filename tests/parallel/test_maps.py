@@ -1,11 +1,13 @@
 import multiprocessing
 import os
+import signal
 import threading
+import time
 from itertools import count
 
 import pytest
 
-from fst_mt import parallel
+from fst_mt import FstMtError, InputError, parallel
 from fst_mt.parallel import count_jobs, map_in_order, map_in_processes
 
 
@@ -59,4 +61,64 @@ def test_processes_keep_the_order_read_little_ahead_and_end(monkeypatch):
     assert numbers == tuple(range(50))
     assert processes.count(os.getpid()) == 1
     assert next(items) <= 50 + 20
+    assert not multiprocessing.active_children()
+
+
+@pytest.fixture(params=[map_in_order, map_in_processes])
+def map_on_two(request, monkeypatch):
+    monkeypatch.setattr(parallel, "HEAD_START", 0)
+    return lambda function, items: request.param(function, items, 2)
+
+
+def test_no_result_waits_for_an_item_that_has_not_come(map_on_two):
+    answered = threading.Semaphore(0)
+
+    def conversation():
+        for number in range(5):
+            yield number
+            assert answered.acquire(timeout=20)
+
+    results = []
+    for result in map_on_two(str, conversation()):
+        results.append(result)
+        answered.release()
+    assert results == list("01234")
+
+
+@pytest.mark.parametrize("where", ["reading", "working"])
+def test_all_results_before_a_mistake_are_given(map_on_two, where):
+    def check(number):
+        if number == 50:
+            raise InputError("wrong", line=number)
+        return number
+
+    function, items = (check, range(99)) if where == "working" else (int, map(check, range(99)))
+    results = []
+    with pytest.raises(InputError, match="line 50: wrong"):
+        results.extend(map_on_two(function, items))
+    assert results == list(range(50))
+
+
+def test_a_killed_process_is_reported(monkeypatch):
+    monkeypatch.setattr(parallel, "HEAD_START", 0)
+
+    def die(number):
+        if number:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    with pytest.raises(FstMtError, match="was killed"):
+        list(map_in_processes(die, range(9), 2))
+
+
+def test_to_give_up_does_not_wait_for_long_work(tmp_path):
+    def work(_):
+        (tmp_path / "begun").touch()
+        time.sleep(60)
+
+    start = time.monotonic()
+    with parallel.open_pool(work, 1) as pool:
+        pool.submit([0])
+        while not (tmp_path / "begun").exists():
+            time.sleep(0.01)
+    assert time.monotonic() - start < 30
     assert not multiprocessing.active_children()
