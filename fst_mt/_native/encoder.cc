@@ -4,6 +4,24 @@
 
 namespace fst_mt {
 
+namespace {
+
+constexpr float kFade = 0.95f;
+
+// A quarter of a hidden layer's channels carry their highest value on to the right, fading as they
+// go, and a quarter to the left. So a word hears of a negation or a question at the far end.
+template <class Carry>
+void each_carry(size_t positions, size_t width, Carry carry, bool is_reversed = false) {
+  for (size_t count = 1; count < positions; ++count) {
+    size_t step = is_reversed ? positions - count : count;
+    size_t right = step * width, left = (positions - 1 - step) * width + width / 4;
+    for (size_t at = 0; at < width / 4; ++at) carry(right - width + at, right + at);
+    for (size_t at = 0; at < width / 4; ++at) carry(left + width + at, left + at);
+  }
+}
+
+}  // namespace
+
 Encoder::Encoder(const std::vector<size_t>& sizes, const std::vector<Array<float>>& weights) {
   if (weights.size() < 2 || sizes.size() != 2 * weights.size() - 1) throw DamagedTable();
   embeddings = weights[0];
@@ -50,8 +68,9 @@ void Encoding::compute() {
       std::copy_n(weights.end() - outputs, outputs, out + position * outputs);
     add_product({out, outputs}, {values_[number].data(), inputs}, {weights.begin(), outputs},
                 positions, window * inputs, outputs);
-    if (!is_last)
-      for (float& value : values_[number + 1]) value = std::max(value, 0.0f);
+    if (is_last) break;
+    for (float& value : values_[number + 1]) value = std::max(value, 0.0f);
+    each_carry(positions, outputs, [&](size_t from, size_t to) { out[to] = std::max(out[to], kFade * out[from]); });
   }
 }
 
@@ -113,8 +132,17 @@ void EncoderTrainer::backward(float rate) {
     below_.assign(values.size(), 0);
     add_product({below_.data(), inputs}, {above, outputs}, {transposed_[number].data(), fan_in},
                 positions, outputs, fan_in);
-    if (number > 0)
+    if (number > 0) {
+      const float* kept = values.data() + window / 2 * inputs;
+      float* owed = below_.data() + window / 2 * inputs;
+      auto pass_back = [&](size_t from, size_t to) {
+        float carried = kept[to] == kFade * kept[from] ? owed[to] : 0;
+        owed[from] += kFade * carried;
+        owed[to] -= carried;
+      };
+      each_carry(positions, inputs, pass_back, true);
       for (size_t at = 0; at < values.size(); ++at) below_[at] = values[at] > 0 ? below_[at] : 0;
+    }
     std::swap(gradient_, below_);
     above = gradient_.data() + window / 2 * inputs;
   }

@@ -51,8 +51,7 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
   encoding.compute();
 
   std::vector<float> vectors;
-  int32_t reach = 0, length = sentence.size();
-  for (const Convolution& layer : encoder.layers) reach += layer.window / 2;
+  int32_t reach = 6, length = sentence.size();  // words on either side of a variant
   for (const Token& token : lattice.tokens) {
     int32_t begin = std::ranges::lower_bound(sentence, token.begin, {}, &Token::begin) - sentence.begin();
     int32_t end = std::ranges::lower_bound(sentence, token.end, {}, &Token::begin) - sentence.begin();
