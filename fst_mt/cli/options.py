@@ -21,8 +21,12 @@ def flag(help: str, name: str) -> Any:
 
 def workers(jobs: int | None, cluster: str | None) -> "AbstractContextManager[parallel.Jobs]":
     """What `--jobs` and `--cluster` ask for."""
+    import logging
+
     from fst_mt.parallel import Cluster
 
+    # It logs a traceback for a lost scheduler, which the command reports in one line.
+    logging.getLogger("distributed.client").disabled = True
     if cluster is not None and jobs is not None:
         raise InputError("--cluster uses all of its workers", "Leave --jobs out.")
     return nullcontext(jobs) if cluster is None else Cluster(cluster)

@@ -68,7 +68,7 @@ def redone(run):
 
 
 def interrupt(arguments, after, number):
-    """Send a signal to a command when it has said `after`. Its status, and the rest that it said."""
+    """Signal a command when it has said `after`. Its status, and the rest that it said."""
     program = [sys.executable, "-m", "fst_mt", *arguments]
     root = Path(__file__).parents[2]
     with subprocess.Popen(program, cwd=root, stderr=subprocess.PIPE, text=True) as process:
