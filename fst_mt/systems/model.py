@@ -64,7 +64,7 @@ class Model:
             TextCodec.load(folder / "target"),
             tuple(manifest.settings),
         )
-        return with_recipe(model, reopening(cls, folder, manifest))
+        return with_recipe(model, reopening(folder, manifest))
 
     def save(self, path: PathArgument) -> None:
         """Write a model directory, or replace one. It appears whole or not at all."""

@@ -23,20 +23,22 @@ if TYPE_CHECKING:
     from fst_mt.systems.model import Model
 
 
-def reopening(kind: type[Model], folder: Path, manifest: Manifest) -> Callable[[], Model]:
+def reopening(folder: Path, manifest: Manifest) -> Callable[[], Model]:
     """The recipe of a model that was just loaded. A worker follows it once."""
     # With a token for each loading, a worker that lives on never answers from an older model.
-    return partial(_reopen, kind, folder.absolute(), repr(manifest), os.urandom(8))
+    return partial(_reopen, folder.absolute(), repr(manifest), os.urandom(8))
 
 
 @lru_cache(2)
-def _reopen(kind: type[Model], folder: Path, manifest: str, token: bytes) -> Model:
+def _reopen(folder: Path, manifest: str, token: bytes) -> Model:
+    from fst_mt.systems.model import Model
+
     worker = f"the worker on {platform.node()}"
     remedy = "Keep the model on a file system that all machines share, under the same name."
     try:
         if repr(read_manifest(folder)) != manifest:
             raise ClusterError(f"{worker} finds another model at {folder}. {remedy}")
-        return kind.load(folder)
+        return Model.load(folder)
     except (ModelError, OSError) as error:
         problem = error.problem if isinstance(error, ModelError) else error.strerror
         raise ClusterError(f"{worker} cannot open {folder} ({problem}). {remedy}") from error
