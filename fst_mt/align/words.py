@@ -20,7 +20,7 @@ from fst_mt.text import Ragged
 
 @dataclass(frozen=True)
 class AlignmentSettings:
-    effort: float = 0.5
+    effort: float = 1.5
     """Sampling passes, as a multiple of eflomal's, which are 5000 / sqrt(sentence pairs)."""
 
     def __post_init__(self) -> None:

@@ -44,6 +44,8 @@ class Settings:
     """`chunk`: the boundary scorer also looks at word classes."""
     beam: int = 100
     """How many hypotheses the search scores for each source word."""
+    max_beam: int = 0
+    """Before tuning, double the beam up to this while the search makes many errors on dev."""
 
     alignment: AlignmentSettings = field(default_factory=AlignmentSettings)
     unfolding: UnfoldingSettings = field(default_factory=UnfoldingSettings)

@@ -25,7 +25,7 @@ from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_verbatim
 
-_VERSION = 2
+_VERSION = 3
 """Raise it when a stage computes something else than before, to make stored results stale."""
 
 
@@ -76,7 +76,8 @@ class Stages(Pipeline):
 
     @property
     def _rule_classes(self) -> WordClasses | None:
-        return self.source_classes if self.settings.rules.layer == "class" else None
+        settings = self.settings.rules.for_corpus(self.corpus.source, bool(self.given_classes))
+        return self.source_classes if settings.layer == "class" else None
 
     @stage("Rules", Grammar)
     def _rules(self) -> Grammar:

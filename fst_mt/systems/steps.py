@@ -1,6 +1,7 @@
 """Steps of training that are also useful alone."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from fst_mt.align import UnfoldingSettings
 from fst_mt.errors import InputError
@@ -36,7 +37,7 @@ def learn_rules(
     if not isinstance(settings, Settings):
         settings = rule_settings(corpus, settings, preset, classes)
     corpus = corpus.cleaned(settings.max_length)
-    check_annotations(corpus.source, settings.rules)
+    check_annotations(corpus.source, settings.rules.for_corpus(corpus.source, bool(classes)))
     return Stages(corpus, settings, seed, jobs, classes).grammar
 
 
@@ -46,6 +47,5 @@ def rule_settings(
     """The settings that `learn_rules` makes of its arguments."""
     if preset not in _PRESETS:
         raise InputError(f"there is no preset {preset!r}", "Use stymne.")
-    layers = set() if classes else {name for one in corpus.source for name in one.layers}
-    layer = next((name for name in ("pos", "xpos") if name in layers), "class")
-    return override(_PRESETS[preset], [f"rules.layer={layer}", *changes])
+    settings = override(_PRESETS[preset], changes)
+    return replace(settings, rules=settings.rules.for_corpus(corpus.source, bool(classes)))

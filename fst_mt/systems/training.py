@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -19,6 +20,7 @@ from fst_mt.rules import Grammar
 from fst_mt.rules.learn import check_annotations
 from fst_mt.settings import describe_settings, override
 from fst_mt.storage import Floats
+from fst_mt.systems.beam import widen_beam
 from fst_mt.systems.corpus import Corpus, DevSet
 from fst_mt.systems.model import Model
 from fst_mt.systems.monolingual import check_count
@@ -64,6 +66,7 @@ def train(
     recipe = find_recipe(system)
     check_count(language_models)
     corpus = corpus.cleaned(settings.max_length)
+    settings = replace(settings, rules=settings.rules.for_corpus(corpus.source, bool(classes)))
     check_annotations(corpus.source, settings.rules)
     if dev is None and settings.tuning.iterations:
         corpus, dev = corpus.hold_out(seed)
@@ -83,6 +86,7 @@ def train(
         tuple(describe_settings(settings)),
     ).with_grammars(*grammars)
     if dev is not None and settings.tuning.iterations:
+        model = widen_beam(model, dev.sources, settings.max_beam)
         tuning = override(settings.tuning, [f"seed={settings.tuning.seed + seed}"])
         tuned = partial(tune_model, model, dev, tuning, jobs=jobs, scratch=folder or ".")
         inputs = _digest(model, dev, language_models) if folder else ""

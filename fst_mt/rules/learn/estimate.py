@@ -36,7 +36,7 @@ def learn_grammar(
     `classes` supplies the layer `class`, here and wherever the grammar is applied. The rules come
     most frequent first.
     """
-    settings = settings or RuleSettings()
+    settings = (settings or RuleSettings()).for_corpus(sentences, bool(classes))
     classes = classes if settings.layer == "class" else None
     check_annotations(sentences, settings, classes is not None)
     wanted = {

@@ -1,15 +1,19 @@
 """What can be chosen about learning rules."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
 
 from fst_mt.rules.grammar import GrammarOptions
 from fst_mt.settings import require
+from fst_mt.text import Sentence
 
 
 @dataclass(frozen=True)
 class RuleSettings:
-    layer: str = "class"
-    """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`..."""
+    layer: str = "auto"
+    """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`... `auto`
+    is the parts of speech if the corpus has them and no classes are given, and else `class`."""
 
     short_range: bool = True
     """Learn rules that name every word they move."""
@@ -45,6 +49,13 @@ class RuleSettings:
     def __post_init__(self) -> None:
         sides = ("left", "right", "both", "none")
         require(self.gaps in sides, "gaps", self.gaps, " or ".join(sides))
+
+    def for_corpus(self, sentences: Iterable[Sentence], has_classes: bool) -> Self:
+        """These settings, with the layer that `auto` stands for."""
+        if self.layer != "auto":
+            return self
+        layers = set() if has_classes else {name for one in sentences for name in one.layers}
+        return replace(self, layer=next((one for one in ("pos", "xpos") if one in layers), "class"))
 
     @property
     def options(self) -> GrammarOptions:

@@ -2,7 +2,6 @@
 
 from fst_mt.align import UnfoldingSettings
 from fst_mt.decode import Decoder
-from fst_mt.decode.features import LEXICAL_REORDERING
 from fst_mt.rules.learn import RuleSettings
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.recipes import ngram
@@ -11,6 +10,7 @@ from fst_mt.systems.stages import Stages
 from fst_mt.units import TupleSettings
 
 SETTINGS = Settings(
+    max_beam=800,
     rules=RuleSettings(gaps="none", threshold=0.2, min_count=2, smoothing=2.0),
     tuples=TupleSettings(sequence_words=5, singleton_words=3, lexical_reordering=True),
     unfolding=UnfoldingSettings(split=False),
@@ -23,25 +23,16 @@ WEIGHTS = {
     "next_word": -0.5,
     "rules": -1.0,
     "compounds": -0.05,
-    "unknown": -3.0,
+    "unknown": -6.0,
 }
 
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    settings, weights = stages.settings, dict(WEIGHTS)
+    settings = stages.settings
     builder = LatticeBuilder(
         stages.grammar,
         next_word=stages.next_word if settings.next_word.enabled else None,
         compounds=stages.compounds if settings.compounds.enabled else None,
     )
-    ngrams = [stages.tuple_lm, stages.target_lm]
-    if settings.class_order:
-        ngrams.append(stages.class_lm)
-        weights["class_lm"] = 0.1
-    if settings.tuples.lexical_reordering:
-        weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
-    joint = None
-    if settings.joint.enabled:
-        joint = stages.joint_model
-        weights["joint"] = 0.4
-    return builder, stages.decoder(stages.tuple_table, ngrams, weights, joint)
+    joint = stages.joint_model if settings.joint.enabled else None
+    return builder, ngram.decoder(stages, WEIGHTS, joint)

@@ -1,12 +1,16 @@
 """The system of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding":
 minimal tuples over a lattice of reordering and split rules."""
 
+from collections.abc import Mapping
+
 from fst_mt.decode import Decoder
+from fst_mt.decode.features import LEXICAL_REORDERING
+from fst_mt.models.joint import JointModel
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
-SETTINGS = Settings()
+SETTINGS = Settings(class_order=0, beam=50)
 
 WEIGHTS = {
     "tuple_lm": 0.6,
@@ -30,6 +34,21 @@ WEIGHTS = {
 }
 
 
+def decoder(
+    stages: Stages, weights: Mapping[str, float], joint: JointModel | None = None
+) -> Decoder:
+    """A decoder over tuples, with these `weights` and those of the parts that the settings add."""
+    settings, weights = stages.settings, dict(weights)
+    ngrams = [stages.tuple_lm, stages.target_lm]
+    if settings.class_order:
+        ngrams.append(stages.class_lm)
+        weights["class_lm"] = 0.1
+    if settings.tuples.lexical_reordering:
+        weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
+    if joint:
+        weights["joint"] = 0.4
+    return stages.decoder(stages.tuple_table, ngrams, weights, joint)
+
+
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    builder = LatticeBuilder(stages.grammar)
-    return builder, stages.decoder(stages.tuple_table, [stages.tuple_lm, stages.target_lm], WEIGHTS)
+    return LatticeBuilder(stages.grammar), decoder(stages, WEIGHTS)

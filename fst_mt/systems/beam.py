@@ -1,0 +1,33 @@
+"""Choosing a model's beam. What is ample for one language pair loses two BLEU on another."""
+
+import logging
+from collections.abc import Sequence
+
+from fst_mt.systems.model import Model, Source
+
+_SAMPLE = 200  # sentences
+_ERRORS_A_WORD = 0.012
+
+_logger = logging.getLogger(__name__)
+
+
+def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
+    """Double the beam, up to `most`, while that finds better scores for many of `sources`."""
+    if 2 * model.beam > most:
+        return model
+    sample = list(model.prepare(sources[:_SAMPLE]))
+    allowed = _ERRORS_A_WORD * sum(lattice.native.length() for lattice in sample)
+    scores = _scores(model, sample)
+    while 2 * model.beam <= most:
+        wider = model.with_beam(2 * model.beam)
+        narrow, scores = scores, _scores(wider, sample)
+        improved = sum(new > old + 0.01 for old, new in zip(narrow, scores, strict=True))
+        _logger.info("Beam %d scores %d of %d sentences better", wider.beam, improved, len(sample))
+        if improved <= allowed:
+            break
+        model = wider
+    return model
+
+
+def _scores(model: Model, sources: Sequence[Source]) -> list[float]:
+    return [model.translate(source).score for source in sources]
