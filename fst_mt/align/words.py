@@ -13,18 +13,18 @@ import numpy as np
 from fst_mt.align.links import Alignments, Link
 from fst_mt.parallel import Jobs, open_pool, shards
 from fst_mt.progress import track
-from fst_mt.settings import require
 from fst_mt.storage import Ints
 from fst_mt.text import Ragged
+
+_SAMPLE = 2000
+_LEAST_EFFORT, _MOST_EFFORT, _EFFORT_A_STEP = 0.5, 2.0, 10
 
 
 @dataclass(frozen=True)
 class AlignmentSettings:
-    effort: float = 1.5
-    """Sampling passes, as a multiple of eflomal's, which are 5000 / sqrt(sentence pairs)."""
-
-    def __post_init__(self) -> None:
-        require(self.effort > 0, "effort", self.effort, "a number above 0")
+    effort: float = 0.0
+    """Sampling passes, as a multiple of eflomal's, which are 5000 / sqrt(sentence pairs). 0 chooses
+    from 0.5 to 2, by how much the two word orders differ: the more, the slower sampling settles."""
 
 
 def align_words(
@@ -35,7 +35,8 @@ def align_words(
     jobs: Jobs = None,
 ) -> Alignments:
     """Align sentences of word numbers. Precondition: none is empty or over 1,000 words long."""
-    passes = (settings or AlignmentSettings()).effort * min(200, 5000 / math.sqrt(len(source)))
+    effort = (settings or AlignmentSettings()).effort or _choose_effort(source, target, seed, jobs)
+    passes = effort * min(200, 5000 / math.sqrt(len(source)))
     schedule = (max(2, round(passes / 4)), max(2, round(passes / 4)), max(4, round(passes)))
     # Forked workers share these counts for the progress bar. Those on a cluster have a copy.
     passes_done = np.frombuffer(mmap.mmap(-1, 8), np.int32)
@@ -55,6 +56,21 @@ def align_words(
     return Alignments(
         Ragged.concatenate(open_pool(_symmetrise_shard, jobs, len(parts)).map(parts, 1))
     )
+
+
+def _choose_effort(source: Ragged, target: Ragged, seed: int, jobs: Jobs) -> float:
+    """By the share of steps backwards in the source, in a quick alignment of a sample."""
+    if len(source) <= 2 * _SAMPLE:
+        return _MOST_EFFORT
+    rows = np.linspace(0, len(source) - 1, _SAMPLE, dtype=np.int64)
+
+    def align(sample: tuple[Ragged, Ragged]) -> Ragged:
+        return _align_one_way(*sample, (5, 5, 10), seed, np.zeros(1, np.int32))
+
+    (partners,) = open_pool(align, jobs, 1).map([(source.take(rows), target.take(rows))], 1)
+    steps = np.concatenate([np.diff([at for at in row if at]) for row in partners])
+    backwards = np.count_nonzero(steps < 0) / max(1, len(steps))
+    return float(np.clip(_EFFORT_A_STEP * backwards, _LEAST_EFFORT, _MOST_EFFORT))
 
 
 def _align_one_way(

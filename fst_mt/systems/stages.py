@@ -25,7 +25,7 @@ from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_verbatim
 
-_VERSION = 3
+_VERSION = 4
 """Raise it when a stage computes something else than before, to make stored results stale."""
 
 

@@ -9,8 +9,9 @@ from fst_mt.models.joint import JointModel
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
+from fst_mt.units import TupleSettings
 
-SETTINGS = Settings(class_order=0, beam=50)
+SETTINGS = Settings(tuples=TupleSettings(lexical_reordering=True))
 
 WEIGHTS = {
     "tuple_lm": 0.6,
