@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def moses2_command(binaries: Path, models: Path, name: str, work: Path) -> list[str | Path]:
-    """For one of the tuned systems in `models`, such as `de-en.strong`. Converts it on first use."""
+    """For a tuned system in `models`, such as `de-en.strong`. Converts it on first use."""
     folder = (work / "moses" / name).resolve()
     if not (folder / "ready").exists():
         shutil.copytree(models, folder.parent, copy_function=shutil.copyfile, dirs_exist_ok=True)
@@ -27,7 +27,7 @@ def moses2_command(binaries: Path, models: Path, name: str, work: Path) -> list[
 def time_translation(
     command: Sequence[str | Path], lines: Sequence[str]
 ) -> tuple[list[str], float]:
-    """The translations, and the CPU seconds from the answer to a first line until the last one's."""
+    """The translations, and the CPU seconds from the answer to a first line to the end."""
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:

@@ -1,4 +1,4 @@
-"""Start-up time, memory, two cores against one, and time against length. Needs quality.py's models."""
+"""Start-up, memory, two cores against one, and time against length. Needs quality.py's models."""
 
 import tempfile
 from collections.abc import Iterator

@@ -33,7 +33,7 @@ class BoundaryModel(ABC):
     def save(self, folder: Path) -> None: ...
 
     def transducer(self, sentence: Sentence) -> pynini.Fst:
-        """The model bound to a sentence: it copies the words, and may put `BOUNDARY` between two."""
+        """The model bound to a sentence: it copies the words, and may put in a `BOUNDARY`."""
         from fst_mt.lattice.fst import FstBuilder
 
         builder = FstBuilder()
@@ -49,7 +49,8 @@ class BoundaryModel(ABC):
 
     def lattice(self, sentence: Sentence) -> Lattice:
         """All chunkings: `sentence.acceptor() @ model.transducer(sentence)`."""
-        return sentence.acceptor() @ self.transducer(sentence)
+        chunkings: Lattice = sentence.acceptor() @ self.transducer(sentence)
+        return chunkings
 
     def chunks(self, sentence: Sentence, margin: float = 0.0) -> list[Span]:
         """The chunks of the best chunking, and of all that cost up to `margin` nats more."""

@@ -54,8 +54,8 @@ class ChunkScorer(BoundaryModel):
     def train(
         cls, examples: Examples, words: Vocabulary, classes: WordClasses | None = None
     ) -> Self:
-        """Counts from one part of the corpus, and weights from another, where they are as unreliable
-        as they will be on new text."""
+        """Counts from one part of the corpus, and weights from another, where they are as
+        unreliable as they will be on new text."""
         from sklearn.linear_model import LogisticRegression
 
         sets_weights = examples.sentence % _WEIGHTS_SHARE == _WEIGHTS_SHARE - 1

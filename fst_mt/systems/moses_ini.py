@@ -23,7 +23,7 @@ class Feature:
 
     @property
     def path(self) -> Path:
-        """Its file, which may be named from the ini's folder, without `.gz`, or have moved there."""
+        """Its file, which may be named from the ini's folder, lack `.gz`, or have moved there."""
         named, folder = Path(self.options.get("path", "")), Path(self.ini).parent
         for path in (folder / named, named, folder / named.name):
             for candidate in (path, Path(f"{path}.gz")):

@@ -38,7 +38,8 @@ def read_table(
     The target vocabulary begins with `target_words`. A pair that the reordering table lacks gets 0.
     """
     sides = _Side({}), _Side({word: number for number, word in enumerate(target_words)})
-    scores, links, units = array("f"), [], {}
+    scores, units = array("f"), {}
+    links: list[Sequence[int]] = []
     for number, pair, values, rest in _entries(path, columns, encoding):
         with located(path, number):
             own = parse_links(rest[0]) if rest else []

@@ -203,7 +203,7 @@ def test_figure_2_jumps_over_a_chunk_of_nine_words():
     assert [chunk[:2] for chunk in translation.chunks] == [(0, 2), (11, 12), (2, 11), (12, 13)]
     assert translation.features["chunk_distortion"] == 1 + 2 + 1
     assert translation.features["chunking"] == pytest.approx(12 * math.log(0.9))
-    chunks = "[man muss]1 [die schwierigkeiten bei der bestimmung von ursache und wirkung]3 [anerkennen]2 [.]4"
+    chunks = f"[man muss]1 [{' '.join(GERMAN.split()[2:11])}]3 [anerkennen]2 [.]4"
     assert chunks in translation.trace()
 
 

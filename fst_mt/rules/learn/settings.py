@@ -13,7 +13,7 @@ from fst_mt.text import Sentence
 class RuleSettings:
     layer: str = "auto"
     """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`... `auto`
-    is the parts of speech if the corpus has them and no classes are given, and else `class`."""
+    is the parts of speech if the corpus has them and no classes are given, else `class`."""
 
     short_range: bool = True
     """Learn rules that name every word they move."""
