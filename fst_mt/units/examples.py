@@ -40,13 +40,13 @@ class ExampleSettings:
     """Without them it is the paper's lexical baseline."""
     max_length: int = 7
     """The most source words in a match."""
-    sample: int = 100
+    sample: int = 50
     """The most examples that are read for one n-gram."""
     translations: int = 20
     """How many fragments one n-gram keeps."""
-    max_cost: float = 3.0
+    max_cost: float = 6.0
     """A target span that the phrasal aligner finds dearer than this, in nats, is dropped."""
-    untranslated_cost: float = 1.0
+    untranslated_cost: float = 0.7
     """Of each word in a target span that has no link to the match."""
     trust: float = 0.8
     """The share of the word alignment in the aligner's evidence. The rest is the lexicon's."""

@@ -69,7 +69,7 @@ def test_the_aligner_picks_the_cheapest_span(aligned, random_pair):
             [f"{word}{n}" for n, word in enumerate(side.split())] for side in (source, target)
         )
         corpus = aligned((" ".join(source), " ".join(target), links))
-        examples = examples_of(corpus, BASELINE, "examples.max_cost=99", "examples.translations=1")
+        examples = examples_of(corpus, BASELINE, "examples.max_cost=99", "examples.untranslated_cost=1", "examples.translations=1")
         soft = np.reshape(examples.links[0], (-1, 5)).tolist()
         for begin, end in combinations(range(len(source) + 1), 2):
             linked = {t for s, t in links if begin <= s < end}

@@ -27,13 +27,18 @@ from fst_mt.units.examples import Examples, Side, cut, pair_chunks
 SETTINGS = Settings()
 
 WEIGHTS = {
-    "distortion": -0.2,
-    "aligner_forward": 0.05,
-    "aligner_backward": 0.05,
-    "untranslated_source": 0.0,
+    "forward": 0.2,
+    "backward": 0.35,
+    "lexical_forward": 0.25,
+    "words": 1.4,
+    "units": 0.2,
+    "distortion": -0.1,
+    "aligner_forward": 0.2,
+    "aligner_backward": 0.1,
+    "untranslated_source": 0.1,
     "untranslated_target": 0.0,
-    "rarity": -0.1,
-    "deletions": -0.5,
+    "rarity": 0.0,
+    "deletions": -0.8,
     "added": 6.0,
 }
 CHUNK_WEIGHTS = {"chunk": 0.1}
