@@ -38,6 +38,8 @@ _SETTINGS = "settings.json"
 class ExampleSettings:
     chunks: bool = True
     """Without them it is the paper's lexical baseline."""
+    chunk_words: float = 1.5
+    """The mean length of a chunk, in a language without annotation. The paper's are as long."""
     max_length: int = 7
     """The most source words in a match."""
     sample: int = 50
@@ -54,6 +56,7 @@ class ExampleSettings:
 
     def __post_init__(self) -> None:
         require(1 <= self.max_length <= 50, "max_length", self.max_length, "1 to 50")
+        require(self.chunk_words >= 1, "chunk_words", self.chunk_words, "1 or more")
         require(self.sample > 0, "sample", self.sample, "1 or more")
         require(self.translations > 0, "translations", self.translations, "1 or more")
         require(0 <= self.trust <= 1, "trust", self.trust, "0 to 1")

@@ -44,7 +44,7 @@ def test_matches_on_all_paths_equal_a_scan(aligned):
         *((" ".join(r), " ".join(r).upper(), [(n, n) for n in range(len(r))]) for r in rows)
     )
     strict = ["examples.max_cost=0", "examples.trust=1", "examples.max_length=4"]
-    examples = examples_of(corpus, BASELINE, *strict)
+    examples = examples_of(corpus, BASELINE, *strict, "examples.sample=999")
 
     def ngrams(sentences):
         return Counter(
@@ -69,7 +69,13 @@ def test_the_aligner_picks_the_cheapest_span(aligned, random_pair):
             [f"{word}{n}" for n, word in enumerate(side.split())] for side in (source, target)
         )
         corpus = aligned((" ".join(source), " ".join(target), links))
-        examples = examples_of(corpus, BASELINE, "examples.max_cost=99", "examples.untranslated_cost=1", "examples.translations=1")
+        examples = examples_of(
+            corpus,
+            BASELINE,
+            "examples.max_cost=99",
+            "examples.untranslated_cost=1",
+            "examples.translations=1",
+        )
         soft = np.reshape(examples.links[0], (-1, 5)).tolist()
         for begin, end in combinations(range(len(source) + 1), 2):
             linked = {t for s, t in links if begin <= s < end}

@@ -2,7 +2,7 @@
 and aligned chunks or a phrasal aligner give their translations."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from fst_mt.align import Alignments
 from fst_mt.align.chunks import Chunked
@@ -14,6 +14,7 @@ from fst_mt.decode.reordering import DistortionLimit
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.models.chunk_scorer import ChunkScorer
 from fst_mt.models.chunk_scorer import Examples as Places
+from fst_mt.models.chunkers import SizedChunker
 from fst_mt.models.crf import CrfChunker
 from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
@@ -44,6 +45,7 @@ WEIGHTS = {
 CHUNK_WEIGHTS = {"chunk": 0.1}
 
 _CHUNKER_SENTENCES = 5000
+_Learner = Callable[[Stages], BoundaryModel]
 
 _logger = logging.getLogger(__name__)
 
@@ -77,11 +79,16 @@ def target_boundaries(stages: Stages) -> ChunkScorer:
 
 @stage("Chunkers")
 def chunkers(stages: Stages) -> tuple[BoundaryModel, BoundaryModel]:
-    corpus = stages.corpus
-    return (
-        source_crf(stages) if _has_chunks(corpus.source, "source") else chunk.scorer(stages),
-        target_crf(stages) if _has_chunks(corpus.target, "target") else target_boundaries(stages),
-    )
+    def choose(side: str, crf: _Learner, boundaries: _Learner) -> BoundaryModel:
+        sentences = getattr(stages.corpus, side)
+        if any(sentence.chunks for sentence in sentences):
+            return crf(stages)
+        message = "The %s has no chunks or trees: using boundaries learned from the word alignments"
+        _logger.info(message, side)
+        return SizedChunker.fit(boundaries(stages), sentences, stages.settings.examples.chunk_words)
+
+    source = choose("source", source_crf, chunk.scorer)
+    return source, choose("target", target_crf, target_boundaries)
 
 
 @stage("Source chunks", Ragged)
@@ -128,10 +135,3 @@ def _crf(sentences: Sequence[Sentence]) -> CrfChunker:
     """It reads no tags, since it is for input that comes without annotation."""
     chunked = [sentence for sentence in sentences if sentence.chunks]
     return CrfChunker.train(chunked[:: -(-len(chunked) // _CHUNKER_SENTENCES)], tags=False)
-
-
-def _has_chunks(sentences: Sequence[Sentence], side: str) -> bool:
-    if not (found := any(sentence.chunks for sentence in sentences)):
-        message = "The %s has no chunks or trees: using boundaries learned from the word alignments"
-        _logger.info(message, side)
-    return found
