@@ -14,11 +14,11 @@ from typing import Annotated
 import typer
 
 from fst_mt.cli import (
+    chunks,
     data,
     demo,
     draw,
     evaluate,
-    examples,
     lattices,
     moses,
     steps,
@@ -33,7 +33,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
     "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
-    "Examples and chunks": [examples.add_examples, examples.train_chunker, examples.chunk],
+    "Examples and chunks": [training.add_examples, chunks.train_chunker, chunks.chunk],
     "Moses": [moses.import_moses, moses.export_table],
 }
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")

@@ -1,4 +1,4 @@
-"""The commands `train` and `tune`."""
+"""The commands `train`, `tune` and `add-examples`."""
 
 from typing import Annotated, Any, cast
 
@@ -6,6 +6,9 @@ from fst_mt.cli import options
 from fst_mt.cli.options import option
 from fst_mt.errors import InputError
 
+_SOURCE = option("Source sentences: one a line, or CoNLL-U.", "--src")
+_TARGET = option("Their translations.", "--tgt")
+_CORPUS = option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--corpus")
 _DEV_SOURCE = option("Sentences or lattices to tune on.", "--dev-src")
 _DEV_REFERENCES = option("Their translations. Repeat for several references.", "--dev-ref")
 _DEV_CORPUS = option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--dev-corpus")
@@ -19,13 +22,9 @@ _COLUMNS = option("A table's source and target, by heading or number from 1.", m
 
 def train(
     *,
-    source: Annotated[
-        str | None, option("Source sentences: one a line, or CoNLL-U.", "--src")
-    ] = None,
-    target: Annotated[str | None, option("Their translations.", "--tgt")] = None,
-    corpus_file: Annotated[
-        str | None, option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--corpus")
-    ] = None,
+    source: Annotated[str | None, _SOURCE] = None,
+    target: Annotated[str | None, _TARGET] = None,
+    corpus_file: Annotated[str | None, _CORPUS] = None,
     output: Annotated[str, option("The model directory.", "-o", "--output", metavar="MODEL")],
     dev_source: Annotated[str | None, _DEV_SOURCE] = None,
     dev_references: Annotated[list[str] | None, _DEV_REFERENCES] = None,
@@ -161,6 +160,49 @@ def tune(
     with options.workers(jobs, cluster) as workers:
         tuned = tune_model(model.with_beam(beam), dev, settings, reorder=reorder, jobs=workers)
     tuned.with_beam(model.beam).save(output or model_path)
+
+
+def add_examples(
+    model_path: options.ModelPath,
+    *,
+    source: Annotated[str | None, _SOURCE] = None,
+    target: Annotated[str | None, _TARGET] = None,
+    corpus_file: Annotated[str | None, _CORPUS] = None,
+    source_language: Annotated[str | None, _SOURCE_LANGUAGE] = None,
+    target_language: Annotated[str | None, _TARGET_LANGUAGE] = None,
+    columns: Annotated[str | None, _COLUMNS] = None,
+    align: options.AlignFile = None,
+    output: Annotated[
+        str | None,
+        option("Write a new model, and leave this one.", "-o", "--output", metavar="MODEL"),
+    ] = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Add sentence pairs to an ebmt model, without training."""
+    import logging
+
+    from fst_mt.systems.additions import add_corpus
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.directory import check_destination
+    from fst_mt.systems.model import Model
+
+    source = _first_file(corpus_file, source, target, "--corpus", "--src and --tgt")
+    model = Model.load(model_path)
+    check_destination(output or model_path)
+    languages = source_language, target_language
+    corpus = Corpus.read(
+        source,
+        target,
+        align,
+        tokenized=True,
+        encoding=encoding,
+        languages=languages,
+        columns=columns,
+    )
+    larger = add_corpus(model, corpus)
+    larger.save(output or model_path)
+    before, after = model.decoder.contents[0], larger.decoder.contents[0]
+    logging.getLogger(__name__).info("Examples: %d added, %d in all", after - before, after)
 
 
 def _first_file(both: str | None, source: str | None, target: object, one: str, two: str) -> str:

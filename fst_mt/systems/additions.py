@@ -12,7 +12,6 @@ from fst_mt.systems.model import Model
 from fst_mt.systems.settings import Settings
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
-from fst_mt.text.files import PathArgument
 
 
 def add_examples(
@@ -25,22 +24,13 @@ def add_examples(
 
     Its language models and weights stay as they are.
     """
-    return _add(model, Corpus.from_text(sources, targets, alignments, tokenized=True))
+    return add_corpus(model, Corpus.from_text(sources, targets, alignments, tokenized=True))
 
 
-def add_example_files(
-    model: Model,
-    source: PathArgument,
-    target: PathArgument,
-    align: PathArgument | None = None,
-    encoding: str | None = None,
-) -> Model:
-    """`add_examples` for plain text or CoNLL-U."""
-    return _add(model, Corpus.read(source, target, align, tokenized=True, encoding=encoding))
-
-
-def _add(model: Model, written: Corpus) -> Model:
-    """`written` is only split at its spaces."""
+def add_corpus(model: Model, written: Corpus) -> Model:
+    """`add_examples` for a corpus that was read with `tokenized=True`, and so is as written."""
+    if written.source_codec.tokenizer:
+        raise InputError("the model must tokenise new pairs itself", "Read with tokenized=True.")
     decoder = model.decoder
     if not isinstance(decoder, ExampleDecoder):
         problem = f"a model of the {model.system} system cannot take new examples"

@@ -35,7 +35,7 @@ def folder(trained, tmp_path):
 
 def write_pairs(folder, source, target):
     for name, text in ("new.de", source), ("new.en", target):
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, "utf-8")
     return "--src", folder / "new.de", "--tgt", folder / "new.en"
 
 
@@ -128,6 +128,9 @@ def test_adding_by_command(fst_mt, folder, tmp_path):
     pairs = write_pairs(tmp_path, "Das Zebra döst.\n\n", "The zebra dozes.\nNothing.\n")
     assert "1 added" in fst_mt("add-examples", folder, *pairs).errors
     assert fst_mt("translate", folder, stdin="Das Zebra döst.\n").lines == ["The zebra dozes."]
+    (table := tmp_path / "new.tsv").write_text("Das Zebra döst.\tThe zebra naps.\n", "utf-8")
+    fst_mt("add-examples", folder, "--corpus", table)
+    assert fst_mt("translate", folder, stdin="Das Zebra döst.\n").lines == ["The zebra naps."]
 
 
 @pytest.mark.parametrize(

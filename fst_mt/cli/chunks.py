@@ -1,4 +1,4 @@
-"""The commands `add-examples`, `train-chunker` and `chunk`."""
+"""The commands `train-chunker` and `chunk`."""
 
 from typing import Annotated
 
@@ -6,33 +6,6 @@ import typer
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-
-
-def add_examples(
-    model_path: options.ModelPath,
-    *,
-    source: options.SourceFile,
-    target: options.TargetFile,
-    align: options.AlignFile = None,
-    output: Annotated[
-        str | None,
-        option("Write a new model, and leave this one.", "-o", "--output", metavar="MODEL"),
-    ] = None,
-    encoding: options.Encoding = None,
-) -> None:
-    """Add sentence pairs to an ebmt model, without training."""
-    import logging
-
-    from fst_mt.systems.additions import add_example_files
-    from fst_mt.systems.directory import check_destination
-    from fst_mt.systems.model import Model
-
-    model = Model.load(model_path)
-    check_destination(output or model_path)
-    larger = add_example_files(model, source, target, align, encoding)
-    larger.save(output or model_path)
-    before, after = model.decoder.contents[0], larger.decoder.contents[0]
-    logging.getLogger(__name__).info("Examples: %d added, %d in all", after - before, after)
 
 
 def train_chunker(
