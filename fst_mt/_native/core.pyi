@@ -262,6 +262,52 @@ class Decoding:
     def longest_prefix(self) -> int: ...
     def offered_words(self) -> list[str]: ...
 
+# Hierarchical rules
+
+MAX_RULE_SYMBOLS: int
+MAX_CHART_ORDER: int
+
+class CorpusSide:
+    def __init__(self, sentences: _Ragged, lexical_sums: NDArray[Any], first_gap: int) -> None: ...
+
+class RuleLimits:
+    def __init__(
+        self, max_length: int, max_symbols: int, max_gaps: int, unaligned_edges: int
+    ) -> None: ...
+
+class ExtractedRules:
+    def __init__(
+        self, source: CorpusSide, target: CorpusSide, links: _Ragged, limits: RuleLimits
+    ) -> None: ...
+    def take_columns(self) -> tuple[NDArray[Any], ...]: ...
+    def spell(self, rules: NDArray[Any]) -> list[tuple[NDArray[np.int32], NDArray[np.int32]]]: ...
+
+def span_begins(lengths: NDArray[Any], links: _Ragged) -> NDArray[np.uint8]: ...
+
+class ChartSettings:
+    def __init__(
+        self, links: _Ragged, order: int, max_span: int, tags: NDArray[Any], segments: Sequence[int]
+    ) -> None: ...
+
+class ChartDecoding:
+    def __init__(
+        self,
+        model: LogLinearModel,
+        lattice: Lattice,
+        settings: ChartSettings,
+        beam: int,
+        nbest: int,
+    ) -> None: ...
+    def texts(self) -> list[str]: ...
+    def scores(self) -> list[float]: ...
+    def features(self) -> NDArray[np.float32]: ...
+    def trace(
+        self, rank: int
+    ) -> tuple[
+        list[tuple[int, list[int], list[int]]], list[int], list[int], NDArray[np.float32]
+    ]: ...
+    def graph(self) -> list[tuple[int, int, list[str], float]]: ...
+
 # Tuning
 
 class BleuCounts:

@@ -35,6 +35,8 @@ enum Feature {
   kChunking,
   kChunks,
   kChunkDistortion,
+  kGlue,
+  kBoundaries,
   kDistortion,
   kJumpCounts,  // one for each orientation but kMonotone
   kBackwardReordering = kJumpCounts + (kOrientations - 1),

@@ -1,15 +1,18 @@
 """Decoding.
 
 - `decoder`: `Decoder`, which searches a lattice for its best translations.
+- `chart`: `ChartDecoder`, which does so with hierarchical rules; `derivation`: its results.
+- `base`: what the two share.
 - `features`: what a translation is scored by.
 - `translation`: a result and its trace; `drawing`: its picture.
 - `forced`: whether a reference is within reach.
 - `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """
 
+from fst_mt.decode.chart import ChartDecoder
 from fst_mt.decode.decoder import Decoder
 from fst_mt.decode.features import NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Step, Translation
 
-__all__ = ["Decoder", "NgramFeature", "Reach", "Step", "Translation"]
+__all__ = ["ChartDecoder", "Decoder", "NgramFeature", "Reach", "Step", "Translation"]

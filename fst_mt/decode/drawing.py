@@ -42,11 +42,11 @@ def draw_translation(translation: Translation) -> Picture:
     if len(steps) < len(translation.steps):
         notes.append(f"showing the first {len(steps)} of {len(translation.steps):,} units")
     top = canvas.notes([legible(translation.text, 200)], UNITS_END + LINE + 10, INK)
-    _draw_features(canvas, translation, canvas.notes(notes, top) + 10)
+    draw_features(canvas, translation, canvas.notes(notes, top) + 10)
     return canvas.picture(f"the translation {translation.text}")
 
 
-def _draw_features(canvas: Canvas, translation: Translation, top: float) -> None:
+def draw_features(canvas: Canvas, translation: Translation, top: float) -> None:
     """Those that are not 0, the weightiest first, each with a bar for its share."""
     weights, values = translation.weights, translation.features
     shares = {name: value * weights[name] for name, value in values.items() if value}

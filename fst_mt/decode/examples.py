@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from fst_mt.decode.decoder import DEFAULT_BEAM, Decoder
+from fst_mt.decode.base import DEFAULT_BEAM
+from fst_mt.decode.decoder import Decoder
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Translation
 from fst_mt.lattice import Lattice

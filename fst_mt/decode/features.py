@@ -30,6 +30,8 @@ BUILT_IN = (
     "chunking",
     "chunks",
     "chunk_distortion",
+    "glue",
+    "boundaries",
     "distortion",
     *_ORIENTATIONS[1:],
     *LEXICAL_REORDERING,
@@ -59,7 +61,9 @@ class NgramFeature:
         Without context a unit scores worse than it will where it fits. Taken at face value, that
         would make the search favour units that say little, and a narrow beam translate too short.
         """
-        rows: Ragged = table.tuples if self.over_tuples else table.targets
+        return self.estimate_rows(table.tuples if self.over_tuples else table.targets)
+
+    def estimate_rows(self, rows: Ragged) -> Floats:
         if len(self.numbers):
             rows = rows.map(np.append(self.numbers, self.unknown))
         begins = rows.offsets[:-1]

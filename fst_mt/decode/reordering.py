@@ -10,11 +10,15 @@ import numpy as np
 from fst_mt._native import core
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.models.chunk_scorer import ChunkScorer
 from fst_mt.settings import require
 from fst_mt.text import Sentence
 
-BOUNDARY_MODELS = {"ChunkScorer": ChunkScorer}
+BOUNDARY_MODELS: dict[str, type[ChunkScorer | BoundaryClassifier]] = {
+    "ChunkScorer": ChunkScorer,
+    "BoundaryClassifier": BoundaryClassifier,
+}
 
 _SETTINGS = "settings.json"
 

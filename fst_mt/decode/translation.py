@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import count
+from typing import Self
 
 from fst_mt.align.links import Link, format_links
 from fst_mt.lattice import Arc, Lattice, Path, Token
@@ -84,6 +85,10 @@ class Translation(Drawable):
                 chunks[-1] = Span(min(begin, last.begin), max(end, last.end), last.label)
         return chunks
 
+    def detached(self) -> Self:
+        """A copy that holds on to no search, and so can be pickled."""
+        return replace(self, _find_steps=partial(tuple, self.steps))
+
     def nbest_line(self, number: int) -> str:
         """In Moses' format. A word made of three or more bars is written with `&#124;`."""
         text = self.text.replace("|||", "&#124;" * 3)
@@ -92,20 +97,7 @@ class Translation(Drawable):
 
     def trace(self) -> str:
         """The units, the rules, the alignment and each feature's share of the score, as text."""
-        lines = [self.text]
-        for step in self.steps:
-            positions = ",".join(str(token.begin) for token in step.source)
-            source = " ".join(token.label for token in step.source)
-            note = "  (unknown)" if step.is_unknown else ""
-            lines.append(
-                f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
-            )
-            if step.origin:
-                kind = "chunks" if step.features.get("chunk") else "words"
-                lines[-1] += f"  ({kind}, {step.origin.occurrences} found)"
-                lines += [f"{'':24}{example}" for example in step.origin.examples]
-        if chunks := self.chunks:
-            lines.append(f"  chunks: {_numbered(chunks, self.path.tokens)}")
+        lines = [self.text, *self._unit_lines()]
         lines += [f"  rule: {rule}" for rule in self.path.rules]
         lines.append(f"  alignment: {format_links(self.alignment)}")
         for name, value in self.features.items():
@@ -119,6 +111,23 @@ class Translation(Drawable):
         from fst_mt.decode.drawing import draw_translation
 
         return draw_translation(self)
+
+    def _unit_lines(self) -> list[str]:
+        lines = []
+        for step in self.steps:
+            positions = ",".join(str(token.begin) for token in step.source)
+            source = " ".join(token.label for token in step.source)
+            note = "  (unknown)" if step.is_unknown else ""
+            lines.append(
+                f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
+            )
+            if step.origin:
+                kind = "chunks" if step.features.get("chunk") else "words"
+                lines[-1] += f"  ({kind}, {step.origin.occurrences} found)"
+                lines += [f"{'':24}{example}" for example in step.origin.examples]
+        if chunks := self.chunks:
+            lines.append(f"  chunks: {_numbered(chunks, self.path.tokens)}")
+        return lines
 
     def __str__(self) -> str:
         return self.text

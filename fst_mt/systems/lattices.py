@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from fst_mt.decode.decoder import DEFAULT_BEAM
+from fst_mt.decode.base import DEFAULT_BEAM
 from fst_mt.lattice import Arc, Lattice
 from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fst_mt.decode import Decoder, Reach, Translation
+from fst_mt.decode import ChartDecoder, Decoder, Reach, Translation
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
 from fst_mt.errors import InputError, located
@@ -29,6 +29,7 @@ from fst_mt.units.table import Unit
 Source = str | Sentence | Lattice
 
 _CHUNK_MARGIN = 1.0
+_DECODERS: dict[str, type[Decoder | ChartDecoder]] = {"ebmt": ExampleDecoder, "hiero": ChartDecoder}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +41,7 @@ class Model:
 
     system: str
     builder: LatticeBuilder
-    decoder: Decoder
+    decoder: Decoder | ChartDecoder
     beam: int
     source_codec: TextCodec = field(default_factory=TextCodec)
     target_codec: TextCodec = field(default_factory=TextCodec)
@@ -53,7 +54,7 @@ class Model:
         folder = Path(path)
         manifest = read_manifest(folder)
         with located(folder / MANIFEST):
-            kind = ExampleDecoder if manifest.system == "ebmt" else Decoder
+            kind = _DECODERS.get(manifest.system, Decoder)
             decoder = kind.load(folder / "decoder", manifest.weights)
         model = cls(
             manifest.system,

@@ -63,7 +63,7 @@ def translate_on_cluster(
     def translate(source: Lattice) -> Translation:
         found = model.translate(source)
         lattice = Lattice(found.lattice.native, found.lattice.sentence, source.grammars)
-        return replace(found, lattice=lattice, _find_steps=partial(tuple, found.steps))
+        return replace(found.detached(), lattice=lattice)
 
     applied = tuple(filter(None, model.builder.grammars))
     for found in map_in_order(translate, sources, cluster):

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 
 from fst_mt.align import AlignmentSettings, UnfoldingSettings
+from fst_mt.decode.chart import ChartSettings
 from fst_mt.decode.reordering import ChunkSettings
+from fst_mt.models.boundary_classifier import ClassifierSettings
 from fst_mt.models.compounds import CompoundSettings
 from fst_mt.models.network import NetworkSettings
 from fst_mt.models.word_classes import MAX_CLASSES
@@ -12,6 +14,7 @@ from fst_mt.settings import require
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
 from fst_mt.units.examples import ExampleSettings
+from fst_mt.units.hierarchical import HierarchicalSettings
 from fst_mt.units.phrases import PhraseSettings
 
 _RANGES = {
@@ -42,6 +45,8 @@ class Settings:
     """`preorder`: extract phrases from the corpus in its best lattice order."""
     chunk_classes: bool = False
     """`chunk`: the boundary scorer also looks at word classes."""
+    chunk_classifier: bool = False
+    """`chunk`: the phrase boundary classifier of `hiero` takes the place of the boundary scorer."""
     beam: int = 100
     """How many hypotheses the search scores for each source word."""
     max_beam: int = 0
@@ -59,6 +64,9 @@ class Settings:
     phrases: PhraseSettings = field(default_factory=PhraseSettings)
     chunks: ChunkSettings = field(default_factory=ChunkSettings)
     examples: ExampleSettings = field(default_factory=ExampleSettings)
+    hiero: HierarchicalSettings = field(default_factory=HierarchicalSettings)
+    chart: ChartSettings = field(default_factory=ChartSettings)
+    boundaries: ClassifierSettings = field(default_factory=ClassifierSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
     def __post_init__(self) -> None:

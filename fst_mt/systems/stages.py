@@ -163,10 +163,17 @@ class Stages(Pipeline):
         joint: JointModel | None = None,
         reordering: Reordering | None = None,
     ) -> Decoder:
-        """A decoder that also has the user's language models."""
+        """A stack decoder of the `completed` parts."""
+        table, ngrams, weights = self.completed(table, ngrams, weights)
+        feature = JointFeature.build(joint, table) if joint else None
+        return Decoder(table, ngrams, weights, feature, reordering=reordering)
+
+    def completed(
+        self, table: UnitTable, ngrams: Sequence[NgramFeature], weights: Mapping[str, float]
+    ) -> tuple[UnitTable, Sequence[NgramFeature], Mapping[str, float]]:
+        """With the user's language models, and for raw text with numbers kept as they are."""
         if self.corpus.source_codec.tokenizer:
             table = keep_verbatim(table)
-        feature = JointFeature.build(joint, table) if joint else None
         words = list(table.target_words) if self.language_models else []
         extra = [
             NgramFeature(
@@ -175,9 +182,7 @@ class Stages(Pipeline):
             for n, model in enumerate(self.language_models, 1)
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
-        return Decoder(
-            table, [*ngrams, *extra], {**weights, **shares}, feature, reordering=reordering
-        )
+        return table, [*ngrams, *extra], {**weights, **shares}
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(f"{_VERSION} {self.seed}".encode())

@@ -2,6 +2,7 @@
 
 - `table`: `UnitTable`, where the decoder looks units up.
 - `scoring`: from occurrences in a corpus to a table.
+- `hierarchical`: rules with gaps.
 - `tuples`: minimal tuples and their sequences.
 """
 

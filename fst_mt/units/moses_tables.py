@@ -14,7 +14,7 @@ from fst_mt.errors import InputError, located
 from fst_mt.progress import track
 from fst_mt.text import Ragged, Vocabulary, split_tokens
 from fst_mt.text.files import PathArgument, open_text_output, read_lines
-from fst_mt.units.table import UnitTable
+from fst_mt.units.table import GAPS, UnitTable
 
 COLUMNS = ("backward", "lexical_backward", "forward", "lexical_forward")
 """What the usual four scores are called here."""
@@ -70,6 +70,11 @@ def write_table(
     table: UnitTable, path: PathArgument, reordering: PathArgument | None = None
 ) -> None:
     """Write the table, sorted as Moses' tools want it, and its orientations if there is a path."""
+    if GAPS[0] in table.source_words:
+        raise InputError(
+            "a phrase table cannot hold hierarchical rules",
+            "List them with `fst-mt info MODEL --lookup WORDS`.",
+        )
     if reordering and not table.arrays["orientations"].size:
         raise InputError(
             "the model has no lexicalised reordering", "Ask for the phrase table alone."

@@ -67,16 +67,9 @@ def build_table(
     units[ranking] = np.cumsum(is_first) - 1
     counts, sources, targets = np.bincount(units), sources[examples], targets[examples]
 
-    scores = {
-        "forward": _log_frequency(counts, sources, targets, discount),
-        "backward": _log_frequency(counts, targets, sources, discount),
-        "lexical_forward": lexical_forward[examples],
-        "lexical_backward": lexical_backward[examples],
-        "singleton": counts == 1,
-        **{name: values[examples] for name, values in occurrences.columns.items()},
-    }
-    quality = scores["forward"] + 0.2 * (scores["backward"] + scores["lexical_forward"])
-    kept = best_of_each(sources, quality, translations)
+    lexical = lexical_forward[examples], lexical_backward[examples]
+    scores, kept = score_units(counts, sources, targets, lexical, translations, discount)
+    scores |= {name: values[examples] for name, values in occurrences.columns.items()}
     chosen = examples[kept]
     orientations = None
     if occurrences.orientations:
@@ -91,6 +84,27 @@ def build_table(
         occurrences.tuples[1].rows(occurrences.tuples[0], chosen) if occurrences.tuples else None,
         orientations,
     )
+
+
+def score_units(
+    counts: NDArray[Any],
+    sources: Indices,
+    targets: Indices,
+    lexical: tuple[NDArray[Any], NDArray[Any]],
+    translations: int,
+    discount: float,
+) -> tuple[dict[str, NDArray[Any]], Indices]:
+    """The columns of distinct units, and which to keep. `sources` and `targets` number their sides;
+    `lexical` is forward and backward."""
+    scores: dict[str, NDArray[Any]] = {
+        "forward": _log_frequency(counts, sources, targets, discount),
+        "backward": _log_frequency(counts, targets, sources, discount),
+        "lexical_forward": lexical[0],
+        "lexical_backward": lexical[1],
+        "singleton": counts == 1,
+    }
+    quality = scores["forward"] + 0.2 * (scores["backward"] + scores["lexical_forward"])
+    return scores, best_of_each(sources, quality, translations)
 
 
 def best_of_each(groups: NDArray[Any], quality: NDArray[Any], count: int) -> Indices:

@@ -12,6 +12,9 @@ from fst_mt.align import Link
 from fst_mt.storage import Arrays, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Vocabulary, split_tokens
 
+GAPS = (" [X1]", " [X2]")
+"""The non-terminals of hierarchical rules, which end both vocabularies. No token has a space."""
+
 
 class Unit(NamedTuple):
     source: tuple[str, ...]
@@ -175,12 +178,15 @@ class UnitTable:
         sources: dict[int, tuple[str, ...]] = {0: ()}
         for parent, word, node in slots[np.argsort(slots[:, 2])].tolist():
             if node >= 0:  # a node's number is higher than its parent's
-                sources[node] = (*sources[parent], self.source_words[word].replace(" ", "^"))
+                sources[node] = (
+                    *sources[parent],
+                    self.source_words[word].lstrip(" ").replace(" ", "^"),
+                )
                 yield from self._units_at(node, sources[node])
 
     def _units_at(self, node: int, source: tuple[str, ...]) -> Iterator[Unit]:
         for unit in range(*self.arrays["first_unit"][node : node + 2]):
-            target = tuple(self.target_words[word] for word in self.targets[unit])
+            target = tuple(self.target_words[word].lstrip(" ") for word in self.targets[unit])
             scores = dict(zip(self.columns, self.arrays["scores"][unit].tolist(), strict=True))
             yield Unit(
                 source,

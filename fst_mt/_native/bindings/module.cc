@@ -11,6 +11,7 @@ void bind_networks(nb::module_&);
 void bind_fragments(nb::module_&);
 void bind_phrases(nb::module_&);
 void bind_decoder(nb::module_&);
+void bind_chart(nb::module_&);
 
 void bind_ngram_model(nb::module_&);
 void bind_word_classes(nb::module_&);
@@ -41,6 +42,7 @@ NB_MODULE(core, module) {
   bind_fragments(module);
   bind_phrases(module);
   bind_decoder(module);
+  bind_chart(module);
 
   bind_ngram_model(module);
   bind_word_classes(module);

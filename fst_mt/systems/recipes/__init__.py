@@ -4,17 +4,17 @@ puts `Stages` together into a `LatticeBuilder` and a decoder with starting weigh
 from collections.abc import Callable
 from typing import NamedTuple
 
-from fst_mt.decode import Decoder
+from fst_mt.decode import ChartDecoder, Decoder
 from fst_mt.errors import InputError
 from fst_mt.systems.lattices import LatticeBuilder
-from fst_mt.systems.recipes import chunk, default, ebmt, ngram, phrase, preorder
+from fst_mt.systems.recipes import chunk, default, ebmt, hiero, ngram, phrase, preorder
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
 
 class Recipe(NamedTuple):
     settings: Settings
-    build: Callable[[Stages], tuple[LatticeBuilder, Decoder]]
+    build: Callable[[Stages], tuple[LatticeBuilder, Decoder | ChartDecoder]]
 
 
 RECIPES = {
@@ -23,6 +23,7 @@ RECIPES = {
     "preorder": Recipe(preorder.SETTINGS, preorder.build),
     "phrase": Recipe(phrase.SETTINGS, phrase.build),
     "chunk": Recipe(chunk.SETTINGS, chunk.build),
+    "hiero": Recipe(hiero.SETTINGS, hiero.build),
     "ebmt": Recipe(ebmt.SETTINGS, ebmt.build),
 }
 

@@ -7,7 +7,7 @@ from fst_mt.models.chunk_scorer import ChunkScorer, Examples
 from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
-from fst_mt.systems.recipes import phrase
+from fst_mt.systems.recipes import hiero, phrase
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
@@ -24,7 +24,8 @@ def scorer(stages: Stages) -> ChunkScorer:
 
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    chunking = DynamicChunking(scorer(stages), stages.settings.chunks)
+    model = hiero.classifier(stages) if stages.settings.chunk_classifier else scorer(stages)
+    chunking = DynamicChunking(model, stages.settings.chunks)
     return LatticeBuilder(Grammar()), phrase.decoder(
         stages, phrase.table(stages), WEIGHTS, chunking
     )

@@ -1,0 +1,152 @@
+"""`BaseDecoder`: what the stack search and the chart search have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from itertools import count
+from pathlib import Path
+from typing import Generic, Self, TypeVar
+
+import numpy as np
+
+from fst_mt._native import core
+from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
+from fst_mt.decode.forced import Reach
+from fst_mt.decode.translation import Translation
+from fst_mt.errors import InputError
+from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.storage import Floats, load_arrays, save_arrays
+from fst_mt.units import Unit, UnitTable
+
+DEFAULT_BEAM = 100
+
+Search = TypeVar("Search", core.Decoding, core.ChartDecoding)
+
+
+class BaseDecoder(ABC, Generic[Search]):
+    """The features are the keys of `weights`; any other that there could be counts for nothing.
+
+    Its methods may be called from several threads at once.
+    """
+
+    def __init__(
+        self,
+        table: UnitTable,
+        ngrams: Sequence[NgramFeature],
+        weights: Mapping[str, float],
+        joint: JointFeature | None = None,
+        estimates: Floats | None = None,
+    ) -> None:
+        if len(ngrams) > core.MAX_NGRAM_FEATURES:
+            problem = f"there are {len(ngrams)} n-gram models"
+            raise InputError(problem, f"Use at most {core.MAX_NGRAM_FEATURES}.")
+        self.table, self.ngrams, self.joint = table, tuple(ngrams), joint
+        if estimates is None:
+            estimates = np.empty((len(table), len(ngrams)), np.float32)
+            for column, ngram in enumerate(ngrams):
+                estimates[:, column] = self._estimate(ngram)
+        self._estimates = estimates
+        self._set_weights(weights)
+
+    @property
+    @abstractmethod
+    def chunker(self) -> BoundaryModel | None: ...
+
+    @abstractmethod
+    def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach: ...
+
+    @property
+    def contents(self) -> tuple[int, str]:
+        """How many of what it translates with."""
+        return len(self.table), "units"
+
+    def lookup(self, words: str) -> list[Unit]:
+        return self.table.lookup(words)
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """A decoder with these weights changed or added. It shares the tables."""
+        other = copy(self)
+        other._set_weights({**self.weights, **weights})
+        return other
+
+    def decode(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Translation:
+        return self.nbest(lattice, 1, beam)[0]
+
+    def nbest(self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM) -> list[Translation]:
+        """Up to `size` distinct translations, best first."""
+        return self._translations(self._search(lattice, beam, size), lattice)
+
+    def nbest_features(
+        self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM
+    ) -> tuple[list[str], Floats]:
+        """`nbest` for tuning: the texts, and a row for each with the features in `weights`."""
+        decoding = self._search(lattice, beam, size)
+        return decoding.texts(), self._features(decoding)
+
+    def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
+        """All translations that the search completed. A path's cost is minus its score."""
+        graph = self._search(lattice, beam, 1).graph()
+        new_states = count(max(source for source, *_ in graph) + 1)
+        arcs = []
+        for source, target, words, score in graph:
+            scores = Scores(-score)
+            for word in words[:-1]:
+                arcs.append(Arc(source, source := next(new_states), Token(word), scores))
+                scores = Scores()
+            arcs.append(Arc(source, target, Token(words[-1]) if words else None, scores))
+        return Lattice.from_arcs(arcs, [-1])
+
+    def save(self, folder: Path) -> None:
+        """Write all but the weights, which belong in a model's manifest."""
+        self.table.save(folder / "units")
+        for ngram in self.ngrams:
+            ngram.save(folder / ngram.name)
+        if self.joint:
+            self.joint.save(folder / "joint")
+        names = np.array([ngram.name for ngram in self.ngrams], str)
+        save_arrays(folder, {"estimates": self._estimates, "ngrams": names})
+
+    @staticmethod
+    def _load_tables(folder: Path) -> tuple[UnitTable, list[NgramFeature], Floats]:
+        arrays = load_arrays(folder)
+        ngrams = [NgramFeature.load(folder / name) for name in arrays["ngrams"].tolist()]
+        return UnitTable.load(folder / "units"), ngrams, arrays["estimates"]
+
+    @abstractmethod
+    def _search(self, lattice: Lattice, beam: int, size: int) -> Search: ...
+
+    @abstractmethod
+    def _translations(self, decoding: Search, lattice: Lattice) -> list[Translation]: ...
+
+    @staticmethod
+    def _check_room(beam: int, size: int) -> None:
+        if beam < 1 or size < 1:
+            raise InputError("the beam or the n-best list has no room", "Give 1 or more.")
+
+    def _estimate(self, ngram: NgramFeature) -> Floats:
+        return ngram.estimates(self.table)
+
+    def _set_weights(self, weights: Mapping[str, float]) -> None:
+        self.weights = {name: float(weight) for name, weight in weights.items()}
+        names = (*BUILT_IN, *self.table.columns, *(ngram.name for ngram in self.ngrams))
+        for name, weight in self.weights.items():
+            if name not in names:
+                raise InputError(f"there is no feature {name!r}", f"Use {', '.join(names)}.")
+            if not abs(weight) < 1e9:
+                raise InputError(f"the weight of {name} is {weight}", "Give an ordinary number.")
+        self._size = len(names)
+        self._active = np.array([names.index(name) for name in self.weights], np.intp)
+        self._native = core.LogLinearModel(
+            self.table.native,
+            [ngram.native for ngram in self.ngrams],
+            self._estimates,
+            [self.weights.get(name, 0.0) for name in names],
+            (self.joint.model.native, self.joint.events) if self.joint else None,
+        )
+
+    def _features(self, decoding: Search) -> Floats:
+        return decoding.features().reshape(-1, self._size)[:, self._active]
+
+    def _results(self, decoding: Search) -> Iterator[tuple[str, float, Floats]]:
+        return zip(decoding.texts(), decoding.scores(), self._features(decoding), strict=True)
