@@ -104,7 +104,8 @@ class Experiment:
     def speed(self) -> Iterator[list[object]]:
         task, corpus = self.task, self.corpus
         tenth = corpus.take(range(0, len(corpus), 10))
-        small = train(tenth, system="ebmt", settings=["tuning.iterations=0"], work=self.work)
+        untuned, jobs = ["tuning.iterations=0"], task.options.jobs
+        small = train(tenth, system="ebmt", settings=untuned, jobs=jobs, work=self.work)
         models: dict[str, Model] = {
             "phrase": task.train("phrase"),
             "EBMT": self.lexical,
@@ -112,8 +113,11 @@ class Experiment:
             "EBMT(C), a tenth of the corpus": small.with_weights(self.chunked.weights),
         }
         test = task.read("test")
-        for name, model in models.items():
-            each = min(milliseconds_each(model, test.sources) for _ in range(2))
+        # By turns, so that a busy moment does not fall on one model alone.
+        times = [
+            [milliseconds_each(one, test.sources) for one in models.values()] for _ in range(3)
+        ]
+        for (name, model), each in zip(models.items(), np.min(times, axis=0), strict=True):
             yield [name, each, task.bleu(task.translate(model))]
         start = time.process_time()
         larger = add_examples(self.chunked, test.sources, [all_[0] for all_ in test.references])

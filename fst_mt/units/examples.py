@@ -44,7 +44,7 @@ class ExampleSettings:
     """The most source words in a match."""
     sample: int = 50
     """The most examples that are read for one n-gram."""
-    translations: int = 20
+    translations: int = 12
     """How many fragments one n-gram keeps."""
     max_cost: float = 6.0
     """A target span that the phrasal aligner finds dearer than this, in nats, is dropped."""
