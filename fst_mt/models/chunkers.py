@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.models.chunk_scorer import ChunkScorer
+from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.models.crf import CrfChunker
 from fst_mt.storage import load_arrays, reading_model, save_arrays
 from fst_mt.text import Sentence
@@ -53,10 +53,10 @@ class SizedChunker(BoundaryModel):
             return cls(load_chunker(folder), float(load_arrays(folder)["threshold"]))
 
 
-_KINDS: dict[str, type[CrfChunker | SizedChunker | ChunkScorer]] = {
+_KINDS: dict[str, type[CrfChunker | SizedChunker | BoundaryClassifier]] = {
     "crf": CrfChunker,
     "sized": SizedChunker,
-    "boundaries": ChunkScorer,
+    "boundaries": BoundaryClassifier,
 }
 
 

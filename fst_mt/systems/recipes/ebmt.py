@@ -12,14 +12,13 @@ from fst_mt.decode import Decoder
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.decode.reordering import DistortionLimit
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.models.chunk_scorer import ChunkScorer
-from fst_mt.models.chunk_scorer import Examples as Places
+from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.models.chunkers import SizedChunker
 from fst_mt.models.crf import CrfChunker
 from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
-from fst_mt.systems.recipes import chunk, phrase
+from fst_mt.systems.recipes import hiero, phrase
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 from fst_mt.text import Ragged, Sentence
@@ -71,10 +70,11 @@ def target_crf(stages: Stages) -> CrfChunker:
     return _crf(stages.corpus.target)
 
 
-@stage("Target chunk scorer", ChunkScorer)
-def target_boundaries(stages: Stages) -> ChunkScorer:
+@stage("Target boundary classifier", BoundaryClassifier)
+def target_boundaries(stages: Stages) -> BoundaryClassifier:
     turned = Alignments.from_links([link[::-1] for link in row] for row in stages.alignments)
-    return ChunkScorer.train(Places.collect(stages.target, turned), stages.target_words)
+    classes, settings = stages.target_classes, stages.settings.boundaries
+    return BoundaryClassifier.train(stages.corpus.target, turned, classes, settings)
 
 
 @stage("Chunkers")
@@ -87,7 +87,7 @@ def chunkers(stages: Stages) -> tuple[BoundaryModel, BoundaryModel]:
         _logger.info(message, side)
         return SizedChunker.fit(boundaries(stages), sentences, stages.settings.examples.chunk_words)
 
-    source = choose("source", source_crf, chunk.scorer)
+    source = choose("source", source_crf, hiero.classifier)
     return source, choose("target", target_crf, target_boundaries)
 
 
