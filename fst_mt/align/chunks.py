@@ -144,7 +144,8 @@ class ChunkModel:
         return Ragged(choices.astype(np.int32), self._offsets)
 
     def _scores(self) -> NDArray[np.float64]:
-        return self.translations() * self._positions[self._places]
+        positions: NDArray[np.float64] = self._positions[self._places]
+        return self.translations() * positions
 
     def _shares(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         sums: NDArray[np.float64] = np.add.reduceat(scores, self._grid.lines)

@@ -161,6 +161,11 @@ def test_commands(fst_mt, folder, sample):
     assert fst_mt("decode", folder, "--format plf", stdin=lattices).lines == one
     fst_mt("tune", folder, "--dev-src", test, "--dev-ref", sample / "test.en", "--set iterations=1")
     assert "chunk= " in fst_mt("translate", folder, test, "--nbest 2").lines[0]
+    assert len(fst_mt("translate", folder, test, "--mbr").lines) == 20
+    assert len(fst_mt("translate", folder, test, "--lattices plf --beam 5").lines) == 20
+    assert "training pair" in fst_mt("translate", folder, test, "--trace").data.decode()
+    assert len(fst_mt("force", folder, test, "--ref", sample / "test.en").lines) == 20
+    assert "=> I\t" in fst_mt("info", folder, "--lookup ich").data.decode()
     assert "phrase table" in fst_mt("export-table", folder, status=2).errors
 
 
