@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 NATIVE := $(wildcard $(addprefix fst_mt/_native/,*.cc *.h bindings/* CMakeLists.txt))
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint notebook clean
+.PHONY: demo test lint sanitize notebook clean
 
 demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
@@ -17,6 +17,15 @@ lint: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict fst_mt
+
+# A second build, in build/sanitize. Needs GCC on Linux. Choose tests with TESTS=...
+TESTS ?= tests
+sanitize: $(VENV)/installed $(VENV)/extra-test
+	rm -rf build/sanitize
+	$(PIP) --no-deps --target build/sanitize -Ccmake.define.FST_MT_SANITIZE=ON -Cinstall.strip=false .
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0 FST_MT_CORE=$(CURDIR)/build/sanitize/fst_mt/_native \
+	  $(BIN)/python -m pytest --capture=sys $(TESTS)
 
 notebook: $(VENV)/installed $(VENV)/extra-notebook
 	$(BIN)/jupyter lab notebooks

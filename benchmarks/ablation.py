@@ -1,6 +1,7 @@
 """What each part of a system is worth: retrain and retune without it.
 
 The default system is scored on dev, where its parts were chosen; the ngram system on test.
+The beam is 100 throughout.
 """
 
 from harness import Task, make_parser, milliseconds_each, print_table
@@ -24,7 +25,7 @@ WITHOUT = {
 
 def run(task: Task, system: str, changes: list[str]) -> str:
     part = "dev" if system == "default" else "test"
-    model = task.train(system, *changes)
+    model = task.train(system, "max_beam=0", *changes)
     bleu = task.bleu(task.translate(model, part), part)
     return f"{bleu:.2f} ({milliseconds_each(model, task.read(part).sources):.2f} ms)"
 

@@ -66,7 +66,7 @@ def located(path: str | PathLike[str] | None, line: int | None = None) -> Iterat
     try:
         yield
     except InputError as error:
-        if error.path is None:
+        if error.path is None and not isinstance(error, ModelError):
             error.path = path
             error.line = error.line or line
         raise

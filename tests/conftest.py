@@ -81,7 +81,9 @@ def fst_mt():
             finally:
                 logger.setLevel(level)
         output.flush()
-        assert stop.value.code == status, errors.getvalue()
+        assert stop.value.code in (status if isinstance(status, tuple) else [status]), (
+            errors.getvalue()
+        )
         return Run(output.buffer.getvalue(), errors.getvalue())
 
     return run

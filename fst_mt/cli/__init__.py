@@ -8,7 +8,8 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import pairwise, takewhile
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,7 +26,7 @@ from fst_mt.cli import (
     training,
     translation,
 )
-from fst_mt.errors import FstMtError, InputError
+from fst_mt.errors import FstMtError, InputError, ModelError
 from fst_mt.progress import show_progress
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
@@ -68,12 +69,26 @@ def main(arguments: list[str] | None = None) -> None:
     # A job scheduler ends a command with SIGTERM. To exit, and not just die, deletes any drafts.
     handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(_repeat_flags(sys.argv[1:] if arguments is None else arguments), prog_name="fst-mt")
+        _run(sys.argv[1:] if arguments is None else arguments)
     except (FstMtError, OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         signal.signal(signal.SIGTERM, handler)
+
+
+def _run(arguments: list[str]) -> None:
+    try:
+        app(_repeat_flags(arguments), prog_name="fst-mt")
+    except Exception as error:
+        # Loading reads no table, so damage inside one shows later, and as anything at all.
+        if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
+            from fst_mt.systems.directory import MANIFEST, verify
+
+            for previous, argument in pairwise(arguments):
+                if previous not in ("-o", "--output") and Path(argument, MANIFEST).is_file():
+                    verify(Path(argument))
+        raise
 
 
 def _repeat_flags(arguments: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, located
 
 if TYPE_CHECKING:
     from fst_mt.decode import Reach
@@ -55,7 +55,7 @@ def translate(
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam).with_grammars(*added)
     sources = read_inputs(file, encoding=encoding, from_text=str)
-    with options.workers(jobs, cluster) as workers:
+    with options.workers(jobs, cluster) as workers, located(file):
         _write(model, sources, output, search, workers)
 
 
@@ -93,7 +93,7 @@ def decode(
     inputs = read_lattices(
         file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights)
     )
-    with options.workers(jobs, cluster) as workers:
+    with options.workers(jobs, cluster) as workers, located(file):
         _write(model, inputs, output, search, workers)
 
 
@@ -182,7 +182,8 @@ def _write(
 
     def to_text(numbered: tuple[int, "Source"]) -> str:
         number, source = numbered
-        lattice = model.lattice(source)
+        with located(None, number + 1):
+            lattice = model.lattice(source)
         translations = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
         if trace:
             return "".join(f"{one.trace()}\n\n" for one in translations)

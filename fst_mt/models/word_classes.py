@@ -142,6 +142,8 @@ class WordClasses:
             classes = arrays["classes"]
             if classes.shape != (len(vocabulary),) or classes.dtype != np.int32:
                 raise ValueError("the classes do not fit the vocabulary")
+            if not 0 < arrays["count"] <= 10**6:  # as many as a file of classes can name
+                raise ValueError("the number of classes is wrong")
             return cls(vocabulary, classes, int(arrays["count"]), int(arrays["unknown_class"]))
 
     @cached_property

@@ -5,6 +5,7 @@ import glob
 import json
 import os
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -29,6 +30,8 @@ class Manifest:
     """What the model was trained with, as arguments of `--set`."""
     files: dict[str, int] = field(default_factory=dict)
     """The size of each table, by which a truncated copy shows."""
+    checksums: dict[str, int] = field(default_factory=dict)
+    """The CRC-32 of each. Loading does not wait for them; see `verify`."""
 
     def write(self, folder: Path) -> None:
         with open_text_output(folder / MANIFEST) as file:
@@ -56,6 +59,7 @@ def read_manifest(folder: Path) -> Manifest:
             {name: float(weight) for name, weight in dict(entries["weights"]).items()},
             list(entries["settings"]),
             dict(entries["files"]),
+            dict(entries["checksums"]),
         )
     if not 0 < manifest.beam < 2**31:
         raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
@@ -66,6 +70,21 @@ def read_manifest(folder: Path) -> Manifest:
             problem = f"this part of the model is truncated or changed: {found} bytes, not {size}"
             raise ModelError(problem, _RECOPY, folder / name)
     return manifest
+
+
+def verify(folder: Path) -> None:
+    """Read every table, and name the first that is not as it was written."""
+    for name, expected in read_manifest(folder).checksums.items():
+        if _checksum(folder / name) != expected:
+            raise ModelError("this part of the model is damaged", _RECOPY, folder / name)
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
 
 
 def work_folder(path: PathArgument) -> Path:
@@ -106,7 +125,8 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
             yield draft
             tables = sorted(draft.rglob("*.npy"))
             files = {one.relative_to(draft).as_posix(): one.stat().st_size for one in tables}
-            replace(manifest, files=files).write(draft)
+            checksums = {name: _checksum(draft / name) for name in files}
+            replace(manifest, files=files, checksums=checksums).write(draft)
             if folder.exists():
                 folder.rename(old)
             draft.rename(folder)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from fst_mt.parallel.recipes import extends_recipe, recipe_of, with_recipe
 from fst_mt.rules import Grammar, Kind
 from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
 from fst_mt.systems.lattices import LatticeBuilder
+from fst_mt.systems.limits import check_lattice, check_text
 from fst_mt.systems.remote import reopening, translate_on_cluster
 from fst_mt.systems.tags import TagCheck
 from fst_mt.text import Sentence
@@ -113,6 +115,8 @@ class Model:
 
     def sentence(self, text: str | Sentence) -> Sentence:
         """Text as the model reads it: tokenised and cased like its training data."""
+        if isinstance(text, str):
+            check_text(text)
         sentence = self.source_codec.encode(text)
         has_chunk_rules = any(Kind.CHUNK in one.compiled.kinds for one in self.builder.added)
         if has_chunk_rules and self.chunker:
@@ -127,7 +131,12 @@ class Model:
 
     def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
         """Each source as an acceptor, with a warning if they lack the tags that rules need."""
-        return self._tags.check_all(map(self._acceptor, sources))
+
+        def acceptor(source: Source, number: int) -> Lattice:
+            with located(None, number):
+                return self._acceptor(source)
+
+        return self._tags.check_all(map(acceptor, sources, count(1)))
 
     def decode(self, lattice: Lattice) -> Translation:
         """The best translation of any path of the lattice, which is taken as it is."""
@@ -178,8 +187,8 @@ class Model:
 
     def describe(self) -> str:
         """Its parts, weights and settings, as text."""
-        count, kind = self.decoder.contents
-        lines = [f"system: {self.system}", f"{kind}: {count:,}"]
+        size, kind = self.decoder.contents
+        lines = [f"system: {self.system}", f"{kind}: {size:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
         for ngram in self.decoder.ngrams:
             lines.append(
@@ -198,7 +207,9 @@ class Model:
         return replace(translation, text=self.target_codec.decode(translation.words))
 
     def _acceptor(self, source: Source) -> Lattice:
-        return source if isinstance(source, Lattice) else self.sentence(source).acceptor()
+        acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()
+        check_lattice(acceptor)
+        return acceptor
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For a cluster: the name of its folder, and the changes that were made after loading."""
@@ -208,8 +219,8 @@ class Model:
         return _remade, (recipe,)
 
     def __repr__(self) -> str:
-        count, kind = self.decoder.contents
-        return f"<Model {self.system}: {count:,} {kind}, {len(self.grammar):,} rules>"
+        size, kind = self.decoder.contents
+        return f"<Model {self.system}: {size:,} {kind}, {len(self.grammar):,} rules>"
 
 
 def _remade(recipe: Callable[[], Model]) -> Model:

@@ -39,6 +39,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _BLOCK = 1 << 16
+
+MAX_LINE = 50_000_000
+"""Characters. A lattice on one line can have millions."""
 _WRITE_ELSEWHERE = "Name a file in a folder that exists."
 
 
@@ -96,7 +99,7 @@ def decode_blocks(
     """`decode_lines`, in lists of the lines that one read completes."""
     encoding = _choose_encoding(stream.peek(), encoding)
     decoder = codecs.getincrementaldecoder(encoding)()
-    count = 0
+    count = unended = 0
     pieces: list[str] = []
     while True:
         block = stream.read1(_BLOCK)
@@ -115,6 +118,10 @@ def decode_blocks(
             pieces.clear()
         pieces.append(rest)
         count += len(ended)
+        unended = len(rest) + (0 if ended or "\r" in rest else unended)
+        if unended > MAX_LINE:
+            problem = f"the line has over {MAX_LINE:,} characters"
+            raise InputError(problem, "Put each sentence on a line of its own.", path, count + 1)
         # Files that were joined keep a byte-order mark at the start of each.
         yield [line.rstrip("\r").lstrip("\ufeff") for line in ended]
         if not block:
