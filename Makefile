@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 NATIVE := $(wildcard $(addprefix fst_mt/_native/,*.cc *.h bindings/* CMakeLists.txt))
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint sanitize notebook clean
+.PHONY: demo test lint sanitize check-install notebook clean
 
 demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
@@ -26,6 +26,18 @@ sanitize: $(VENV)/installed $(VENV)/extra-test
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0 FST_MT_CORE=$(CURDIR)/build/sanitize/fst_mt/_native \
 	  $(BIN)/python -m pytest --capture=sys $(TESTS)
+
+# The two ways that a release is installed, each tried from an empty folder. Uses the last commit.
+check-install:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf $$scratch' EXIT; cd $$scratch; \
+	$(PYTHON) -m venv env; env/bin/pip install --quiet build; \
+	git clone --quiet $(CURDIR) clone; env/bin/python -m build --outdir dist clone > build.log; \
+	for source in dist/*.whl git+file://$(CURDIR); do \
+	  env/bin/pip uninstall --quiet --yes fst-mt; env/bin/pip install --quiet $$source; \
+	  test -f env/lib/*/site-packages/fst_mt/py.typed; \
+	  rm -rf empty; mkdir empty; cd empty; ../env/bin/fst-mt demo; \
+	  echo "das ist gut" | ../env/bin/fst-mt lattice --grammar de-en --format paths; cd ..; \
+	done
 
 notebook: $(VENV)/installed $(VENV)/extra-notebook
 	$(BIN)/jupyter lab notebooks

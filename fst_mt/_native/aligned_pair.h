@@ -12,7 +12,11 @@ class AlignedPair {
  public:
   // `links` is source, target, source...
   AlignedPair(int32_t sources, int32_t targets, std::span<const int32_t> links)
-      : sources_(sources), targets_(targets), of_source_(sources), of_target_(targets), matrix_(size_t{1} * sources * targets) {
+      : sources_(sources),
+        targets_(targets),
+        of_source_(sources),
+        of_target_(targets),
+        matrix_(size_t{1} * sources * targets) {
     for (size_t at = 0; at + 1 < links.size(); at += 2) {
       of_source_.at(links[at]).include({links[at + 1], links[at + 1]});
       of_target_.at(links[at + 1]).include({links[at], links[at]});
@@ -37,10 +41,12 @@ class AlignedPair {
         reach.include(of_source_[end - 1]);
         if (reach.is_empty() || reach.last - reach.first >= max_length) continue;
         Reach back;
-        for (int32_t target = reach.first; target <= reach.last; ++target) back.include(of_target_[target]);
+        for (int32_t target = reach.first; target <= reach.last; ++target)
+          back.include(of_target_[target]);
         if (back.first < begin || back.last >= end) continue;
         for (int32_t first = reach.first; first == reach.first || is_free(first); --first)
-          for (int32_t last = reach.last; (last == reach.last || is_free(last)) && last - first < max_length; ++last)
+          for (int32_t last = reach.last;
+               (last == reach.last || is_free(last)) && last - first < max_length; ++last)
             visit(begin, end, first, last + 1);
       }
     }
@@ -52,10 +58,14 @@ class AlignedPair {
     int32_t first = INT32_MAX, last = -1;
 
     bool is_empty() const { return last < 0; }
-    void include(const Reach& other) { *this = {std::min(first, other.first), std::max(last, other.last)}; }
+    void include(const Reach& other) {
+      *this = {std::min(first, other.first), std::max(last, other.last)};
+    }
   };
 
-  bool is_free(int32_t target) const { return target >= 0 && target < targets_ && of_target_[target].is_empty(); }
+  bool is_free(int32_t target) const {
+    return target >= 0 && target < targets_ && of_target_[target].is_empty();
+  }
 
   int32_t sources_, targets_;
   std::vector<Reach> of_source_, of_target_;

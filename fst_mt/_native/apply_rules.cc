@@ -74,7 +74,8 @@ class Rewriter {
         target = source;
       }
       int32_t history = lattice_.add_rule(detour.history, options_.first_rule + detour.rule);
-      lattice_.arcs.push_back({detour.source, target, tokens_[detour.begin], detour.scores, history});
+      lattice_.arcs.push_back(
+          {detour.source, target, tokens_[detour.begin], detour.scores, history});
     }
     detours_.clear();
     tokens_.clear();
@@ -119,7 +120,8 @@ std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
   Matcher matcher(index, lattice, annotations);
   std::unordered_map<int32_t, int32_t> applications;
   if (options.max_applications)
-    matcher.search(Matcher::kAnyLength, kSteps, [&](const Match& match) { ++applications[match.rule]; });
+    matcher.search(Matcher::kAnyLength, kSteps,
+                   [&](const Match& match) { ++applications[match.rule]; });
 
   Rewriter rewriter(index, lattice, options);
   size_t max_arcs = lattice.arcs.size() + options.max_arcs;

@@ -28,11 +28,13 @@ class Array {
   }
 
   const T& operator[](size_t index) const {
-    if (index >= size_) [[unlikely]] throw DamagedTable();
+    if (index >= size_) [[unlikely]]
+      throw DamagedTable();
     return data_[index];
   }
   std::span<const T> slice(size_t begin, size_t end) const {
-    if (begin > end || end > size_) [[unlikely]] throw DamagedTable();
+    if (begin > end || end > size_) [[unlikely]]
+      throw DamagedTable();
     return {data_ + begin, end - begin};
   }
   // The same bytes as another type: records are stored as rows of 32-bit numbers.

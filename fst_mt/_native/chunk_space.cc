@@ -9,7 +9,7 @@ namespace {
 constexpr int32_t kFarthestStart = 100;  // words past the first uncovered one
 constexpr float kNearness = 0.25f;       // log odds that a start gives up for each word of distance
 
-constexpr float kStranded = 100;          // off the future of a hypothesis that may never finish
+constexpr float kStranded = 100;  // off the future of a hypothesis that may never finish
 
 float clamped(float probability) { return std::clamp(probability, 1e-6f, 1 - 1e-6f); }
 
@@ -34,7 +34,8 @@ ChunkSpace::ChunkSpace(const Options& options, const float* weights, ChunkSettin
       states_(1) {
   for (int32_t at = 1; at <= last_level(); ++at)
     inside_[at] = inside_[at - 1] + (at < last_level() ? -std::log1p(std::exp(log_odds_[at])) : 0);
-  for (const Segment& segment : options.segments()) segments_to_[segment.target].push_back(&segment);
+  for (const Segment& segment : options.segments())
+    segments_to_[segment.target].push_back(&segment);
   states_[0].gaps = {{0, options.lattice().final_state()}};
 }
 
@@ -51,10 +52,15 @@ ChunkSpace::Opening ChunkSpace::open(const State& state, int32_t position, bool 
     return at > 0 && at < last_level() && !std::ranges::binary_search(known, at);
   };
   int32_t closing = stretches_.depth[state.head];
-  Opening opening{{is_new(closing) ? closing : -1, position != closing && is_new(position) ? position : -1},
-                  {}, {}, 0, true};
+  Opening opening{
+      {is_new(closing) ? closing : -1, position != closing && is_new(position) ? position : -1},
+      {},
+      {},
+      0,
+      true};
   auto placed_in = [&](int32_t low, int32_t high) {
-    return static_cast<int32_t>(std::ranges::count_if(opening.placed, [&](int32_t at) { return low <= at && at <= high; }));
+    return static_cast<int32_t>(
+        std::ranges::count_if(opening.placed, [&](int32_t at) { return low <= at && at <= high; }));
   };
   for (const Limit& limit : state.limits) {
     int32_t count = placed_in(limit.low, limit.high);
@@ -64,7 +70,8 @@ ChunkSpace::Opening ChunkSpace::open(const State& state, int32_t position, bool 
 
   // The jump's length is the number of boundaries between the last chunk's end and the new chunk.
   int32_t word = position - is_leftward;
-  auto [low, high] = word >= state.end ? std::pair(state.end + 1, word) : std::pair(word + 1, state.end);
+  auto [low, high] =
+      word >= state.end ? std::pair(state.end + 1, word) : std::pair(word + 1, state.end);
   int32_t length = std::ranges::upper_bound(known, high) - std::ranges::lower_bound(known, low);
   length = std::max(length, 0) + placed_in(low, high) + (high == last_level());
   opening.jump = {low, high, settings_.distortion_limit - length, true};
@@ -73,11 +80,13 @@ ChunkSpace::Opening ChunkSpace::open(const State& state, int32_t position, bool 
   opening.waiting = {1, 0, 0, false};
   if (settings_.max_chunks) {
     int32_t rightmost = std::max(word, state.gaps.back().to == std::ssize(segments_to_) - 1
-                                           ? stretches_.depth[state.gaps.back().from] - 1 : last_level());
+                                           ? stretches_.depth[state.gaps.back().from] - 1
+                                           : last_level());
     int32_t waiting = 0;
     for (auto [from, to] : state.gaps) {
       int32_t begin = stretches_.depth[from], end = stretches_.depth[to];
-      if (begin <= rightmost) waiting += 1 + (begin < position && position < end && position <= rightmost);
+      if (begin <= rightmost)
+        waiting += 1 + (begin < position && position < end && position <= rightmost);
     }
     opening.waiting = {1, rightmost, settings_.max_chunks - waiting, false};
   }
@@ -96,7 +105,8 @@ void ChunkSpace::score(const Opening& opening, Sink& sink) const {
 }
 
 // Every word first pays for having no boundary after it, and a boundary then adds its log odds.
-void ChunkSpace::explain(int32_t number, const Segment& segment, int32_t move, FeatureVector& sink) const {
+void ChunkSpace::explain(int32_t number, const Segment& segment, int32_t move,
+                         FeatureVector& sink) const {
   sink.add(kChunking, inside_[segment.end] - inside_[segment.begin]);
   sink.add(kChunks, number == 0);
   if (move == kContinue) return;
@@ -141,7 +151,8 @@ std::span<const Edge> ChunkSpace::edges_from(int32_t number) {
     if (word <= first) return 0;
     const auto& known = state.boundaries;
     int32_t count = std::ranges::upper_bound(known, word) - std::ranges::upper_bound(known, first);
-    for (int32_t at : opening ? opening->placed : std::array{-1, -1}) count += first < at && at <= word;
+    for (int32_t at : opening ? opening->placed : std::array{-1, -1})
+      count += first < at && at <= word;
     return count + 1;
   };
 
@@ -177,7 +188,8 @@ const Stretch* ChunkSpace::gap_at(const State& state, int32_t place, bool is_lef
 }
 
 // The segments that begin at `place`, or for a leftward chunk end there.
-void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float score, int32_t chunks_back) {
+void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float score,
+                           int32_t chunks_back) {
   bool is_leftward = move == kContinue ? state.is_leftward : move == kStartLeftward;
   const Stretch* gap = gap_at(state, place, is_leftward);
   if (!gap) return;
@@ -191,7 +203,8 @@ void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float s
     if (segment.source < gap->from || segment.target > gap->to) return;
     if (segment.end - segment.begin > room - (move == kStartLeftward)) return;
     if (move == kStartLeftward && segment.source == gap->from) return;
-    float rest = stretches_.future(gap->from, segment.source) + stretches_.future(segment.target, gap->to);
+    float rest =
+        stretches_.future(gap->from, segment.source) + stretches_.future(segment.target, gap->to);
     if (rest == -kInfinity) return;
     int32_t level = level_ + segment.end - segment.begin;
     // The first part of the chunking cost falls due at the end, so that it does not sway the beam.
@@ -212,7 +225,8 @@ int32_t ChunkSpace::follow(int32_t number, const Segment& segment, int32_t move)
     for (int32_t position : opening.placed) {
       if (position < 0) continue;
       next.boundaries.insert(std::ranges::upper_bound(next.boundaries, position), position);
-      for (Limit& limit : next.limits) limit.slack -= limit.low <= position && position <= limit.high;
+      for (Limit& limit : next.limits)
+        limit.slack -= limit.low <= position && position <= limit.high;
     }
     next.limits.insert(next.limits.end(), {opening.jump, opening.waiting});
     next.is_leftward = is_leftward;
@@ -229,7 +243,8 @@ int32_t ChunkSpace::follow(int32_t number, const Segment& segment, int32_t move)
   std::erase_if(next.gaps, [](const Stretch& one) { return one.from == one.to; });
   forget(next);
 
-  uint64_t key = combine(pack(next.head, next.end), pack(next.begin, 2 * next.is_leftward + next.must_continue));
+  uint64_t key = combine(pack(next.head, next.end),
+                         pack(next.begin, 2 * next.is_leftward + next.must_continue));
   for (auto [from, to] : next.gaps) key = combine(key, pack(from, to));
   for (int32_t position : next.boundaries) key = combine(key, ~position);
   for (auto [low, high, slack, is_jump] : next.limits)
@@ -244,10 +259,12 @@ void ChunkSpace::forget(State& state) const {
   if (state.gaps.empty()) return;
   const auto& depth = stretches_.depth;
   int32_t first = std::min(depth[state.gaps[0].from], state.end), head = depth[state.head];
-  std::erase_if(state.boundaries, [&](int32_t position) { return position < first && position != head; });
+  std::erase_if(state.boundaries,
+                [&](int32_t position) { return position < first && position != head; });
   std::erase_if(state.limits, [&](const Limit& limit) {
     auto can_get_one = [&](const Stretch& gap) {
-      int32_t low = depth[gap.from] + (depth[gap.from] != head), high = depth[gap.to] - (depth[gap.to] != head);
+      int32_t low = depth[gap.from] + (depth[gap.from] != head),
+              high = depth[gap.to] - (depth[gap.to] != head);
       return std::max(low, limit.low) <= std::min(high, limit.high);
     };
     return std::ranges::none_of(state.gaps, can_get_one);

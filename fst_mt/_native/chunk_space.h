@@ -28,7 +28,8 @@ class ChunkSpace : public Space {
   int32_t last_level() const override { return stretches_.depth.back(); }
   std::span<const Edge> edges_from(int32_t state) override;
   int32_t follow(int32_t state, const Segment& segment, int32_t move) override;
-  void explain(int32_t state, const Segment& segment, int32_t move, FeatureVector& sink) const override;
+  void explain(int32_t state, const Segment& segment, int32_t move,
+               FeatureVector& sink) const override;
 
  private:
   // At most `slack` more boundaries may come at the positions [low, high]. If it is a jump, each
@@ -41,8 +42,8 @@ class ChunkSpace : public Space {
     std::vector<Stretch> gaps;
     std::vector<int32_t> boundaries;  // positions, sorted; only those that can still matter
     std::vector<Limit> limits;
-    int32_t head = 0;             // the lattice state where the open chunk would go on
-    int32_t begin = 0, end = 0;   // the positions of that chunk so far
+    int32_t head = 0;            // the lattice state where the open chunk would go on
+    int32_t begin = 0, end = 0;  // the positions of that chunk so far
     bool is_leftward = false;
     bool must_continue = false;  // one segment has no direction, so leftward takes two
   };

@@ -37,10 +37,10 @@ std::span<const Edge> CoverageSpace::edges_from(int32_t number) {
         // The distortion that is still to come, at least (Moore and Quirk, "Faster Beam-Search
         // Decoding for Phrasal Statistical Machine Translation").
         int32_t covered = level + segment.end - segment.begin;
-        int32_t open = !is_first               ? depth[gaps[0].from]
-                       : segment.target < to   ? segment.end
+        int32_t open = !is_first             ? depth[gaps[0].from]
+                       : segment.target < to ? segment.end
                        : state.gap_count > 1 ? depth[gaps[1].from]
-                                               : covered;
+                                             : covered;
         int32_t jumps = open == last_level() ? 0 : std::abs(segment.end - open) + covered - open;
         edges_.push_back({&segment, index, covered, segment.score,
                           others + before + after + distortion_weight_ * jumps});
@@ -65,8 +65,10 @@ int32_t CoverageSpace::follow(int32_t number, const Segment& segment, int32_t ga
     if (index == gap) add(segment.target, to);
   }
   auto [known, is_new] = numbers_.insert(key, states_.size());
-  if (is_new) states_.push_back(next);
-  else gaps_.resize(next.first_gap);
+  if (is_new)
+    states_.push_back(next);
+  else
+    gaps_.resize(next.first_gap);
   return known;
 }
 

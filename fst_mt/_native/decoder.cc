@@ -25,7 +25,8 @@ struct Hypergraph {
   }
 };
 
-std::unique_ptr<Space> make_space(const Reordering& reordering, const Options& options, const float* weights) {
+std::unique_ptr<Space> make_space(const Reordering& reordering, const Options& options,
+                                  const float* weights) {
   if (auto* limit = std::get_if<int32_t>(&reordering))
     return std::make_unique<CoverageSpace>(options, *limit, weights[kDistortion]);
   if (auto* chunks = std::get_if<ChunkSettings>(&reordering))
@@ -47,7 +48,9 @@ Reordering monotone(Reordering reordering) {
 
 Decoding::Decoding(const LogLinearModel& model, const Lattice& lattice,
                    const SearchSettings& settings, size_t nbest)
-    : model_(model), options_(model, lattice, settings.reordering.index() > 0), scorer_(model, options_) {
+    : model_(model),
+      options_(model, lattice, settings.reordering.index() > 0),
+      scorer_(model, options_) {
   const auto* reference = settings.reference ? &*settings.reference : nullptr;
   auto run = [&](const Reordering& reordering) {
     space_ = make_space(reordering, options_, model.weights.data());
@@ -112,7 +115,8 @@ void Decoding::add_translation(const Derivation& derivation) {
 
 std::vector<std::string> Decoding::words_of(const Option& option) const {
   std::vector<std::string> words;
-  for (int32_t word : options_.target_of(option)) words.emplace_back(options_.spelling(option, word));
+  for (int32_t word : options_.target_of(option))
+    words.emplace_back(options_.spelling(option, word));
   return words;
 }
 
@@ -122,7 +126,8 @@ std::vector<TraceStep> Decoding::trace(size_t rank) const {
   for (int32_t number : derivations_.at(rank)) {
     const Hypothesis& hypothesis = graph_.hypotheses[number];
     const Option& option = options_[hypothesis.option];
-    TraceStep step{{}, words_of(option), option.unit, hypothesis.move, std::vector<float>(model_.size())};
+    TraceStep step{
+        {}, words_of(option), option.unit, hypothesis.move, std::vector<float>(model_.size())};
     for (const Arc* arc : options_.arcs_of(*hypothesis.segment))
       step.arcs.push_back(arc - options_.lattice().arcs.data());
     score_step(context, hypothesis, step.features.data());
@@ -145,7 +150,8 @@ std::vector<GraphArc> Decoding::graph() const {
     for (int32_t edge = node; is_alive[node] && edge >= 0; edge = hypotheses[edge].alternative) {
       const Hypothesis& step = hypotheses[edge];
       is_alive[step.previous] = true;
-      arcs.emplace_back(step.previous, node == graph_.goal ? -1 : node, words_of(options_[step.option]),
+      arcs.emplace_back(step.previous, node == graph_.goal ? -1 : node,
+                        words_of(options_[step.option]),
                         step.score - hypotheses[step.previous].score);
     }
   }

@@ -26,7 +26,8 @@ Encoder::Encoder(const std::vector<size_t>& sizes, const std::vector<Array<float
   if (weights.size() < 2 || sizes.size() != 2 * weights.size() - 1) throw DamagedTable();
   embeddings = weights[0];
   for (size_t number = 1; number < weights.size(); ++number) {
-    Convolution layer{sizes[2 * number - 1], sizes[2 * number - 2], sizes[2 * number], weights[number]};
+    Convolution layer{sizes[2 * number - 1], sizes[2 * number - 2], sizes[2 * number],
+                      weights[number]};
     bool is_sound = layer.window % 2 && layer.inputs % kLanes == 0 && layer.outputs % kLanes == 0 &&
                     std::max({layer.window, layer.inputs, layer.outputs}) < 1 << 16 &&
                     layer.weights.size() == (layer.window * layer.inputs + 1) * layer.outputs;
@@ -63,14 +64,16 @@ void Encoding::compute() {
   for (size_t number = 0; number < layers.size(); ++number) {
     const auto& [window, inputs, outputs, weights] = layers[number];
     bool is_last = number + 1 == layers.size();
-    float* out = values_[number + 1].data() + (is_last ? 0 : layers[number + 1].window / 2 * outputs);
+    float* out =
+        values_[number + 1].data() + (is_last ? 0 : layers[number + 1].window / 2 * outputs);
     for (size_t position = 0; position < positions; ++position)
       std::copy_n(weights.end() - outputs, outputs, out + position * outputs);
     add_product({out, outputs}, {values_[number].data(), inputs}, {weights.begin(), outputs},
                 positions, window * inputs, outputs);
     if (is_last) break;
     for (float& value : values_[number + 1]) value = std::max(value, 0.0f);
-    each_carry(positions, outputs, [&](size_t from, size_t to) { out[to] = std::max(out[to], kFade * out[from]); });
+    each_carry(positions, outputs,
+               [&](size_t from, size_t to) { out[to] = std::max(out[to], kFade * out[from]); });
   }
 }
 
@@ -106,7 +109,8 @@ std::vector<Array<float>> EncoderTrainer::weights() const {
   return arrays;
 }
 
-const Encoding& EncoderTrainer::forward(const WordFeatures& features, std::span<const int32_t> words,
+const Encoding& EncoderTrainer::forward(const WordFeatures& features,
+                                        std::span<const int32_t> words,
                                         std::span<const int32_t> extra_rows, float dropout) {
   encoding_.clear();
   for (size_t at = 0; at < words.size(); ++at)
@@ -125,7 +129,8 @@ void EncoderTrainer::backward(float rate) {
     const std::vector<float>& values = encoding_.values_[number];
     float* sums = weight_gradients_[number].data();
     size_t fan_in = window * inputs;
-    add_product({sums, outputs}, {values.data(), 1, inputs}, {above, outputs}, fan_in, positions, outputs);
+    add_product({sums, outputs}, {values.data(), 1, inputs}, {above, outputs}, fan_in, positions,
+                outputs);
     for (size_t position = 0; position < positions; ++position)
       add_scaled(sums + fan_in * outputs, 1, above + position * outputs, outputs);
 

@@ -37,7 +37,8 @@ struct Encoder {
 // One sentence going through an encoder.
 class Encoding {
  public:
-  explicit Encoding(const Encoder& encoder) : encoder_(encoder), values_(encoder.layers.size() + 1) {}
+  explicit Encoding(const Encoder& encoder)
+      : encoder_(encoder), values_(encoder.layers.size() + 1) {}
 
   void clear();
   // Add the next word. `extra_row` is its tag's, or -1.

@@ -41,7 +41,8 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
   }
   std::vector<const Token*> sentence;
   for (const Arc* arc = best.back().second; arc; arc = best[arc->source].second)
-    if (arc->token != kEpsilon && lattice.tokens[arc->token].part <= 1) sentence.push_back(&lattice.tokens[arc->token]);
+    if (arc->token != kEpsilon && lattice.tokens[arc->token].part <= 1)
+      sentence.push_back(&lattice.tokens[arc->token]);
   std::ranges::reverse(sentence);
   std::ranges::stable_sort(sentence, {}, &Token::begin);
 
@@ -53,8 +54,10 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
   std::vector<float> vectors;
   int32_t reach = 6, length = sentence.size();  // words on either side of a variant
   for (const Token& token : lattice.tokens) {
-    int32_t begin = std::ranges::lower_bound(sentence, token.begin, {}, &Token::begin) - sentence.begin();
-    int32_t end = std::ranges::lower_bound(sentence, token.end, {}, &Token::begin) - sentence.begin();
+    int32_t begin =
+        std::ranges::lower_bound(sentence, token.begin, {}, &Token::begin) - sentence.begin();
+    int32_t end =
+        std::ranges::lower_bound(sentence, token.end, {}, &Token::begin) - sentence.begin();
     const float* vector = encoding[begin];
     if (begin == length || sentence[begin]->word != token.word) {
       // A word that is not on that path takes the place of those that it competes with.
@@ -62,7 +65,8 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
       variant.clear();
       for (int32_t at = first; at < begin; ++at) variant.add_word(rows_of(*sentence[at]));
       variant.add_word(rows_of(token));
-      for (int32_t at = end; at < std::min(length, end + reach); ++at) variant.add_word(rows_of(*sentence[at]));
+      for (int32_t at = end; at < std::min(length, end + reach); ++at)
+        variant.add_word(rows_of(*sentence[at]));
       variant.compute();
       vector = variant[begin - first];
     }
@@ -126,11 +130,13 @@ class Trainer {
   // With each class's vector added to those of its words.
   std::vector<Array<float>> weights() {
     auto arrays = encoder_.weights();
-    for (auto [table, count] : {std::pair(&histories_, JointModel::kHistory), std::pair(&outputs_, size_t{1})}) {
+    for (auto [table, count] :
+         {std::pair(&histories_, JointModel::kHistory), std::pair(&outputs_, size_t{1})}) {
       size_t size = count * width_;
       std::vector<float> sums(corpus_.class_rows.size() * size);
       for (size_t row = 0; row < corpus_.class_rows.size(); ++row) {
-        std::array<const float*, 2> parts{(*table)[row * count], (*table)[corpus_.class_rows[row] * count]};
+        std::array<const float*, 2> parts{(*table)[row * count],
+                                          (*table)[corpus_.class_rows[row] * count]};
         sum_rows(&sums[row * size], parts, size);
       }
       arrays.push_back(std::move(sums));
@@ -155,8 +161,10 @@ class Trainer {
       const auto& pool = random_.uniform() < kAnyNoise ? all_ : translations;
       int32_t row = pool[random_.below(pool.size())];
       auto known = std::ranges::find(samples_, row, &Sample::row);
-      if (known == samples_.end()) samples_.push_back({row, 1});
-      else ++known->noise;
+      if (known == samples_.end())
+        samples_.push_back({row, 1});
+      else
+        ++known->noise;
     }
     sum_rows(hidden_.data(), vectors_, width_);
     for (float& value : hidden_) value = std::max(value, 0.0f);
@@ -164,7 +172,8 @@ class Trainer {
     std::ranges::fill(gradient_, 0);
     for (auto [row, noise] : samples_) {
       std::array<int32_t, 2> parts{row, corpus_.class_rows[row]};
-      float score = dot(outputs_[parts[0]], hidden_.data(), width_) + dot(outputs_[parts[1]], hidden_.data(), width_);
+      float score = dot(outputs_[parts[0]], hidden_.data(), width_) +
+                    dot(outputs_[parts[1]], hidden_.data(), width_);
       float is_data = 1 / (1 + kNoiseWords * std::exp(-score));
       float error = (row == right) * (1 - is_data) - noise * is_data;
       if (std::abs(error) < 2e-3f) continue;
@@ -195,7 +204,8 @@ std::vector<Array<float>> train_joint_model(const WordFeatures& features, size_t
                                             const std::vector<size_t>& sizes,
                                             const JointCorpus& corpus, const Schedule& schedule) {
   Trainer trainer(features, rows, sizes, corpus, schedule.seed);
-  schedule.run(corpus.sentences.size(), [&](int32_t number, float rate) { trainer.learn(number, rate, schedule.dropout); });
+  schedule.run(corpus.sentences.size(),
+               [&](int32_t number, float rate) { trainer.learn(number, rate, schedule.dropout); });
   return trainer.weights();
 }
 

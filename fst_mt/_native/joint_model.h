@@ -56,8 +56,8 @@ struct JointModel {
 
 struct JointCorpus {
   Ragged<int32_t> sentences;
-  Ragged<int32_t> events;       // with positions in `sentences`, and target rows for words
-  Array<int32_t> class_rows;    // by target row: a row that it shares with similar words
+  Ragged<int32_t> events;     // with positions in `sentences`, and target rows for words
+  Array<int32_t> class_rows;  // by target row: a row that it shares with similar words
 };
 
 // The encoder's weights, then the histories and the outputs.

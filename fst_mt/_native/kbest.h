@@ -50,8 +50,10 @@ class KBest {
     for (wanted_ = {{node, rank}}; !wanted_.empty();) {
       auto [at, needed] = wanted_.back();
       Node& state = open(at);
-      if (state.settled(needed)) wanted_.pop_back();
-      else step(state);
+      if (state.settled(needed))
+        wanted_.pop_back();
+      else
+        step(state);
     }
     const auto& found = nodes_[node].found;
     return rank < found.size() ? &found[rank] : nullptr;
@@ -63,7 +65,9 @@ class KBest {
     std::vector<Derivation> waiting;  // to be queued once their tails' derivations are known
     FlatMap seen{4};
 
-    bool settled(size_t rank) const { return rank < found.size() || (queue.empty() && waiting.empty()); }
+    bool settled(size_t rank) const {
+      return rank < found.size() || (queue.empty() && waiting.empty());
+    }
   };
 
   Node& open(int32_t node) {

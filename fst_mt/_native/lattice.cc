@@ -152,7 +152,8 @@ void Lattice::locate_tokens() {
 
 std::vector<int32_t> Lattice::depths() const {
   std::vector<int32_t> depth(states());
-  for (const Arc& arc : arcs) depth[arc.target] = std::max(depth[arc.target], depth[arc.source] + 1);
+  for (const Arc& arc : arcs)
+    depth[arc.target] = std::max(depth[arc.target], depth[arc.source] + 1);
   return depth;
 }
 
@@ -226,7 +227,8 @@ void Lattice::prune(float beam, size_t max_arcs, std::optional<int32_t> first_ne
     if (kept[index]) continue;
     path = {index};
     for (int32_t at = index; (at = best_in[arcs[at].source]) >= 0 && !kept[at];) path.push_back(at);
-    for (int32_t at = index; (at = best_out[arcs[at].target]) >= 0 && !kept[at];) path.push_back(at);
+    for (int32_t at = index; (at = best_out[arcs[at].target]) >= 0 && !kept[at];)
+      path.push_back(at);
     if (size + path.size() > max_arcs) break;
     std::ranges::for_each(path, keep);
   }

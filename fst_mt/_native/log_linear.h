@@ -12,9 +12,9 @@ namespace fst_mt {
 // An n-gram model over one stream of what a unit emits.
 struct NgramFeature {
   NgramModel model;
-  bool over_tuples;         // or else over target words
-  Array<int32_t> numbers;   // the model's number for each symbol, such as its class; or empty
-  int32_t unknown;          // its number for a symbol that is not in the table
+  bool over_tuples;        // or else over target words
+  Array<int32_t> numbers;  // the model's number for each symbol, such as its class; or empty
+  int32_t unknown;         // its number for a symbol that is not in the table
 
   int32_t number(int32_t symbol) const {
     return symbol < 0 ? unknown : numbers.empty() ? symbol : numbers[symbol];

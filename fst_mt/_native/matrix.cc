@@ -14,7 +14,9 @@ namespace {
 constexpr size_t kWidth = 8, kVectors = kLanes / kWidth;
 typedef float Vector __attribute__((vector_size(kWidth * sizeof(float)), aligned(4), may_alias));
 
-[[gnu::always_inline]] inline Vector* vectors(float* data) { return reinterpret_cast<Vector*>(data); }
+[[gnu::always_inline]] inline Vector* vectors(float* data) {
+  return reinterpret_cast<Vector*>(data);
+}
 [[gnu::always_inline]] inline const Vector* vectors(const float* data) {
   return reinterpret_cast<const Vector*>(data);
 }
@@ -63,12 +65,18 @@ VECTORISED void add_product(Strided<float> c, Strided<const float> a, Strided<co
       // Blocks of even height: one of few rows would leave the multipliers waiting.
       size_t left_over = rows - row, blocks = (left_over + 5) / 6;
       size_t height = (left_over + blocks - 1) / blocks;
-      if (height == 6) add_block<6>(out, left, right, inner);
-      else if (height == 5) add_block<5>(out, left, right, inner);
-      else if (height == 4) add_block<4>(out, left, right, inner);
-      else if (height == 3) add_block<3>(out, left, right, inner);
-      else if (height == 2) add_block<2>(out, left, right, inner);
-      else add_block<1>(out, left, right, inner);
+      if (height == 6)
+        add_block<6>(out, left, right, inner);
+      else if (height == 5)
+        add_block<5>(out, left, right, inner);
+      else if (height == 4)
+        add_block<4>(out, left, right, inner);
+      else if (height == 3)
+        add_block<3>(out, left, right, inner);
+      else if (height == 2)
+        add_block<2>(out, left, right, inner);
+      else
+        add_block<1>(out, left, right, inner);
       row += height;
     }
   }

@@ -20,8 +20,8 @@ int32_t bucket(int32_t distance) {
 std::array<int32_t, 4> shape_of(const Progress& state, int32_t position, int32_t rank,
                                 int32_t behind, int32_t count) {
   int32_t neighbours = state.is_covered(position - 1) | state.is_covered(position + 1) << 1 |
-                       state.is_covered(state.last - 1) << 2 | state.is_covered(state.last + 1) << 3 |
-                       (position > state.last) << 4;
+                       state.is_covered(state.last - 1) << 2 |
+                       state.is_covered(state.last + 1) << 3 | (position > state.last) << 4;
   return {10 + bucket(position - state.last), 21 + 10 + bucket(rank - behind), 42 + neighbours,
           74 + 7 * std::min(rank, 6) + std::min(count - rank - 1, 6)};
 }
@@ -43,7 +43,8 @@ std::span<const Choice> NextWordScorer::choices(const Progress& state) {
   float* context = context_.data();
   sum_rows(context, std::array{role(state.last, kLast), role(state.first, kFirst)}, hidden);
   for (const Choice& choice : choices_)
-    add_scaled(context, kPooling, role(choice.position, kAfterBehind + (choice.position > state.last)), hidden);
+    add_scaled(context, kPooling,
+               role(choice.position, kAfterBehind + (choice.position > state.last)), hidden);
   if (details) {
     details->hidden.resize(count * hidden);
     details->shapes.resize(count);
@@ -76,7 +77,8 @@ namespace {
 
 class Trainer {
  public:
-  Trainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes, uint64_t seed)
+  Trainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes,
+          uint64_t seed)
       : random_(seed),
         encoder_(rows, sizes, random_),
         hidden_(sizes.back() / kRoles),
@@ -95,14 +97,16 @@ class Trainer {
   void learn(std::span<const int32_t> words, std::span<const int32_t> tag_rows,
              std::span<const int32_t> order, float rate, float dropout) {
     int32_t length = words.size();
-    NextWordScorer scorer(model_, encoder_.forward(model_.features, words, tag_rows, dropout), length);
+    NextWordScorer scorer(model_, encoder_.forward(model_.features, words, tag_rows, dropout),
+                          length);
     scorer.details = &details_;
     Progress state;
     for (int32_t position : order) {
       if (position < 0 || position >= length || state.is_covered(position)) continue;
       // An order that the automaton cannot follow: the words that were left behind count as taken.
       while (!state.can_take(position)) state = state.after(state.first);
-      if (auto choices = scorer.choices(state); choices.size() > 1) add_gradient(state, choices, position);
+      if (auto choices = scorer.choices(state); choices.size() > 1)
+        add_gradient(state, choices, position);
       state = state.after(position);
     }
     encoder_.backward(rate);
@@ -130,7 +134,8 @@ class Trainer {
         output_gradient[at] += error * is_on * values[at];
         values[at] = error * is_on * output[at];
       }
-      for (int32_t row : details_.shapes[rank]) add_scaled(&shape_gradients_[row * hidden_], 1, values, hidden_);
+      for (int32_t row : details_.shapes[rank])
+        add_scaled(&shape_gradients_[row * hidden_], 1, values, hidden_);
       add(position, kCandidate, 1, values);
       add(position, kAfterBehind + (position > state.last), kPooling, before_.data());
       add_scaled(before_.data(), 1, values, hidden_);

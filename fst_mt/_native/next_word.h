@@ -21,7 +21,9 @@ struct Progress {
   bool is_covered(int32_t position) const {
     return position < first || (position < first + kWindow && covered >> (position - first) & 1);
   }
-  bool can_take(int32_t position) const { return position < first + kWindow && !is_covered(position); }
+  bool can_take(int32_t position) const {
+    return position < first + kWindow && !is_covered(position);
+  }
   // Precondition: can_take(position).
   Progress after(int32_t position) const {
     uint64_t bits = covered | 1u << (position - first);
@@ -34,7 +36,16 @@ struct Progress {
 struct NextWordModel {
   // What a position's vector says in each of its parts. The last four are for an uncovered word
   // before or after the candidate, which is itself behind the last word or ahead of it.
-  enum Role { kLast, kCandidate, kFirst, kBeforeBehind, kBeforeAhead, kAfterBehind, kAfterAhead, kRoles };
+  enum Role {
+    kLast,
+    kCandidate,
+    kFirst,
+    kBeforeBehind,
+    kBeforeAhead,
+    kAfterBehind,
+    kAfterAhead,
+    kRoles
+  };
   static constexpr size_t kShapes = 128;
 
   WordFeatures features;
@@ -42,7 +53,9 @@ struct NextWordModel {
   Array<float> shapes;  // a hidden vector for each feature of a jump's shape; the output weights
 
   size_t hidden() const { return encoder.width() / kRoles; }
-  const float* shape(size_t row) const { return shapes.slice(row * hidden(), (row + 1) * hidden()).data(); }
+  const float* shape(size_t row) const {
+    return shapes.slice(row * hidden(), (row + 1) * hidden()).data();
+  }
 };
 
 struct Choice {

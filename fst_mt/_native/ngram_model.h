@@ -85,7 +85,8 @@ class NgramModel {
           return backoff + arc.log_prob;
         }
       }
-      if (context.suffix >= at) [[unlikely]] throw DamagedTable();
+      if (context.suffix >= at) [[unlikely]]
+        throw DamagedTable();
       backoff += context.backoff;
       at = context.suffix;
     }

@@ -57,8 +57,8 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_de
         int32_t step = steps_.size(), begin = partial.step < 0 ? token.begin : partial.begin;
         steps_.push_back({&arc, partial.step});
         if (options.count)
-          segments_.push_back(
-              {source, arc.target, options.first, options.count, step, begin, token.end, sum.total});
+          segments_.push_back({source, arc.target, options.first, options.count, step, begin,
+                               token.end, sum.total});
         if (node >= 0) open.push_back({number, arc.target, step, begin, sum.total});
       }
     }
@@ -93,7 +93,8 @@ Options::Range Options::options_at(int32_t node, int32_t tokens) {
 Options::Range Options::copy_of(int32_t tokens) {
   Option option{kCopy, 0, 0, tokens};
   int32_t token = tokens_[tokens];
-  if (token != kEpsilon) option.copied_word = model_.table.target_words.find(lattice_.tokens[token].word);
+  if (token != kEpsilon)
+    option.copied_word = model_.table.target_words.find(lattice_.tokens[token].word);
   WeightedSum sum{model_.weights.data()};
   score_option(option, sum);
   option.score = sum.total;

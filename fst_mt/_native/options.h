@@ -11,16 +11,16 @@ constexpr int32_t kCopy = -1;
 
 // A unit of the table, or the copy of an unknown word or of the empty sentence.
 struct Option {
-  int32_t unit;    // or kCopy
-  float score;     // of the features that need no context
-  float estimate;  // that, with a guess at the others
-  int32_t tokens;  // where its source tokens begin in Options::tokens_
+  int32_t unit;              // or kCopy
+  float score;               // of the features that need no context
+  float estimate;            // that, with a guess at the others
+  int32_t tokens;            // where its source tokens begin in Options::tokens_
   int32_t copied_word = -1;  // in the target vocabulary, or -1
 };
 
 // A path of the lattice that is the source side of some units.
 struct Segment {
-  int32_t source, target;             // lattice states
+  int32_t source, target;              // lattice states
   int32_t first_option, option_count;  // best estimate first
   int32_t last_step;
   int32_t begin, end;  // where its first word begins in the source, and where its last one ends
@@ -101,13 +101,14 @@ class Options {
   std::vector<Segment> segments_;
   std::vector<Step> steps_;
   std::vector<int32_t> tokens_;  // source sides, one after another
-  std::vector<float> sources_;             // the joint model's vector for each token
+  std::vector<float> sources_;   // the joint model's vector for each token
 };
 
 inline std::span<const int32_t> Options::target_of(const Option& option) const {
   if (option.unit != kCopy) return model_.table.targets[option.unit];
   // Of the parts of an unknown word, only the first is copied.
-  if (tokens_[option.tokens] == kEpsilon || lattice_.tokens[tokens_[option.tokens]].part > 1) return {};
+  if (tokens_[option.tokens] == kEpsilon || lattice_.tokens[tokens_[option.tokens]].part > 1)
+    return {};
   return {&option.copied_word, 1};
 }
 
@@ -129,7 +130,8 @@ inline float Options::score_joint(const Option& option, JointModel::History& his
   for (size_t at = 0; at + 1 < events.size(); at += 2) {
     size_t place = size_t{0} + option.tokens + events[at];
     if (place >= tokens_.size() || tokens_[place] == kEpsilon) throw DamagedTable();
-    sum += joint.score(&sources_[tokens_[place] * joint.encoder.width()], history, joint.row_of(events[at + 1]));
+    sum += joint.score(&sources_[tokens_[place] * joint.encoder.width()], history,
+                       joint.row_of(events[at + 1]));
   }
   return sum;
 }

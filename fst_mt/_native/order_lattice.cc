@@ -22,7 +22,8 @@ std::vector<std::vector<Shortcut>> find_shortcuts(Lattice& lattice, int32_t leng
   std::vector<int32_t> position(lattice.states(), -1);  // of the states on the original order
   position[0] = 0;
   for (const Arc& arc : lattice.arcs)
-    if (position[arc.source] >= 0 && arc.history == kNoHistory) position[arc.target] = position[arc.source] + 1;
+    if (position[arc.source] >= 0 && arc.history == kNoHistory)
+      position[arc.target] = position[arc.source] + 1;
 
   std::vector<std::vector<Shortcut>> from(lattice.states()), by_position(length);
   for (int32_t state = lattice.final_state(); state--;) {
@@ -37,7 +38,8 @@ std::vector<std::vector<Shortcut>> find_shortcuts(Lattice& lattice, int32_t leng
         from[state].push_back(std::move(rest));
       }
     }
-    std::ranges::stable_sort(from[state], {}, [](const Shortcut& one) { return cost_of(one.scores); });
+    std::ranges::stable_sort(from[state], {},
+                             [](const Shortcut& one) { return cost_of(one.scores); });
     if (from[state].size() > kShortcutsFromAWord) from[state].resize(kShortcutsFromAWord);
     if (position[state] >= 0) by_position.at(position[state]) = std::move(from[state]);
   }
@@ -60,9 +62,11 @@ class Builder {
     levels_[0].push_back(0);
     for (int32_t level = 0; level < length_; ++level) {
       auto& states = levels_[level];
-      std::ranges::sort(states, {}, [&](int32_t node) { return std::pair(nodes_[node].cost, node); });
+      std::ranges::sort(states, {},
+                        [&](int32_t node) { return std::pair(nodes_[node].cost, node); });
       for (size_t rank = 0; rank < std::min(width_, states.size()); ++rank)
-        if (nodes_[states[rank]].cost <= best_[level] + margin_) expand(states[rank], level, scorer);
+        if (nodes_[states[rank]].cost <= best_[level] + margin_)
+          expand(states[rank], level, scorer);
     }
     write_arcs();
   }
@@ -120,17 +124,24 @@ class Builder {
     int32_t final = levels_[length_].at(0);
     nodes_[final].rest = 0;
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step)
-      nodes_[step->source].rest = std::min(nodes_[step->source].rest, step->cost + nodes_[step->target].rest);
+      nodes_[step->source].rest =
+          std::min(nodes_[step->source].rest, step->cost + nodes_[step->target].rest);
 
     std::vector<int32_t> numbers(nodes_.size(), -1);
     int32_t states = 0;
-    auto number = [&](int32_t node) { return numbers[node] < 0 ? numbers[node] = states++ : numbers[node]; };
+    auto number = [&](int32_t node) {
+      return numbers[node] < 0 ? numbers[node] = states++ : numbers[node];
+    };
     lattice_.arcs.clear();
     for (const Step& step : steps_) {
-      if (nodes_[step.source].cost + step.cost + nodes_[step.target].rest > nodes_[0].rest + margin_ + 1e-3f) continue;
+      if (nodes_[step.source].cost + step.cost + nodes_[step.target].rest >
+          nodes_[0].rest + margin_ + 1e-3f)
+        continue;
       // The first tokens of a sentence's lattice are its words, in order.
       Arc arc{number(step.source), 0, step.position};
-      if (step.shortcut) arc = {arc.source, 0, step.shortcut->tokens[0], step.shortcut->scores, step.shortcut->history};
+      if (step.shortcut)
+        arc = {arc.source, 0, step.shortcut->tokens[0], step.shortcut->scores,
+               step.shortcut->history};
       arc.scores[kNextWord] = step.next_word;
       for (size_t at = 1; step.shortcut && at < step.shortcut->tokens.size(); ++at) {
         arc.target = states++;
@@ -164,7 +175,8 @@ bool only_reorders(const Lattice& lattice, const std::vector<std::string>& words
     auto is_original = [](const Arc& arc) { return arc.history == kNoHistory; };
     auto arcs = lattice.arcs_from(state);
     auto arc = std::ranges::find_if(arcs, is_original);
-    if (std::ranges::count_if(arcs, is_original) != 1 || arc->token != position || arc->cost() != 0 ||
+    if (std::ranges::count_if(arcs, is_original) != 1 || arc->token != position ||
+        arc->cost() != 0 ||
         lattice.tokens[position] != Token{words[position], position, position + 1})
       return false;
     state = arc->target;

@@ -13,7 +13,8 @@ struct PhraseOccurrences {
 };
 
 // `links` holds each sentence's links as source, target, source...
-PhraseOccurrences extract_phrases(const Array<int64_t>& source_offsets, const Array<int64_t>& target_offsets,
+PhraseOccurrences extract_phrases(const Array<int64_t>& source_offsets,
+                                  const Array<int64_t>& target_offsets,
                                   const Ragged<int32_t>& links, int32_t max_length);
 
 }  // namespace fst_mt

@@ -54,7 +54,8 @@ void Matcher::find_word_insides() {
   for (const Arc& arc : lattice_.arcs) {
     // An epsilon leads from the start to the end, so no arc follows or precedes it.
     for (const Arc& next : lattice_.arcs_from(arc.target))
-      inside_word_[arc.target] |= lattice_.tokens[arc.token].begin == lattice_.tokens[next.token].begin;
+      inside_word_[arc.target] |=
+          lattice_.tokens[arc.token].begin == lattice_.tokens[next.token].begin;
   }
 }
 

@@ -10,7 +10,7 @@ struct Context {
   std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
   int32_t begin = -1, end = 0;  // of the last segment
   JointModel::History history{};
-  int32_t unit = kCopy;         // the last one, if the table has reordering scores
+  int32_t unit = kCopy;  // the last one, if the table has reordering scores
 
   uint64_t hash(size_t models) const {
     uint64_t hash = combine(pack(begin, end), pack(unit, history[0]));
@@ -52,7 +52,8 @@ class Scorer {
     for (size_t index = 0; index < model_.ngrams.size(); ++index) {
       const NgramFeature& ngram = model_.ngrams[index];
       float sum = 0;
-      for (int32_t symbol : ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option))
+      for (int32_t symbol :
+           ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option))
         sum += ngram.model.score(context.ngrams[index], ngram.number(symbol));
       sink.add(model_.ngram_feature(index), sum);
     }
@@ -65,7 +66,8 @@ class Scorer {
   template <class Sink>
   void finish(const Context& context, Sink& sink) const {
     for (size_t index = 0; index < model_.ngrams.size(); ++index)
-      sink.add(model_.ngram_feature(index), model_.ngrams[index].model.end_score(context.ngrams[index]));
+      sink.add(model_.ngram_feature(index),
+               model_.ngrams[index].model.end_score(context.ngrams[index]));
   }
 
  private:

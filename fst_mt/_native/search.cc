@@ -47,8 +47,10 @@ class Search {
     for (int32_t level = 1; level <= space_.last_level(); ++level) {
       size_t first = ranked_.size();
       fill(level);
-      if (level < space_.last_level()) expand(first);
-      else if (first < ranked_.size()) graph_.goal = ranked_[first];
+      if (level < space_.last_level())
+        expand(first);
+      else if (first < ranked_.size())
+        graph_.goal = ranked_[first];
     }
     return std::move(graph_);
   }
@@ -58,7 +60,8 @@ class Search {
   void expand(size_t first) {
     const auto& all = graph_.hypotheses;
     std::sort(ranked_.begin() + first, ranked_.end(), [&](int32_t a, int32_t b) {
-      return std::tuple(all[a].state, -all[a].score, a) < std::tuple(all[b].state, -all[b].score, b);
+      return std::tuple(all[a].state, -all[a].score, a) <
+             std::tuple(all[b].state, -all[b].score, b);
     });
     for (size_t end = first; first < ranked_.size(); first = end) {
       int32_t state = all[ranked_[first]].state;
@@ -74,7 +77,8 @@ class Search {
     const Edge& edge = cubes_[cube].edge;
     const Hypothesis& previous = graph_.hypotheses[ranked_[cubes_[cube].first + row]];
     const Option& option = options_[edge.segment->first_option + column];
-    WeightedSum sum{model_.weights.data(), previous.score + edge.score + option.estimate + edge.future};
+    WeightedSum sum{model_.weights.data(),
+                    previous.score + edge.score + option.estimate + edge.future};
     scorer_.score_order(previous.context, *edge.segment, option, sum);
     return {sum.total, cube, row, column};
   }
@@ -103,8 +107,11 @@ class Search {
     const Segment& segment = *edge.segment;
     const Option& option = options_[segment.first_option + column];
     const Hypothesis& from = graph_.hypotheses[previous];
-    Hypothesis next{0, 0, previous, -1, &segment, segment.first_option + column, edge.move,
-                    from.emitted, from.context};
+    Hypothesis next{0,           0,
+                    previous,    -1,
+                    &segment,    segment.first_option + column,
+                    edge.move,   from.emitted,
+                    from.context};
     if (reference_ && !follows_reference(option, next.emitted, is_last)) return false;
     if (!is_last) next.state = space_.follow(from.state, segment, edge.move);
 
@@ -134,7 +141,8 @@ class Search {
 
   bool follows_reference(const Option& option, int32_t& emitted, bool is_last) const {
     for (int32_t word : options_.target_of(option))
-      if (emitted == std::ssize(*reference_) || (*reference_)[emitted++] != options_.spelling(option, word))
+      if (emitted == std::ssize(*reference_) ||
+          (*reference_)[emitted++] != options_.spelling(option, word))
         return false;
     return !is_last || emitted == std::ssize(*reference_);
   }

@@ -33,7 +33,8 @@ void Stretches::extend(int32_t from, int32_t to) {
     float before = row[state - from] + (state > from ? junctions_[state] : 0);
     for (const Segment& segment : segments_from(state))
       if (segment.target <= to)
-        row[segment.target - from] = std::max(row[segment.target - from], before + estimate(segment));
+        row[segment.target - from] =
+            std::max(row[segment.target - from], before + estimate(segment));
   }
 }
 

@@ -26,7 +26,7 @@ class Stretches {
     return rows_[from][to - from];
   }
 
-  const std::vector<int32_t> depth;  // of each state: its position, in words
+  const std::vector<int32_t> depth;   // of each state: its position, in words
   std::vector<int32_t> nearest_from;  // the least depth of each state and all later ones
 
  private:

@@ -12,15 +12,16 @@ void bind_decoder(nb::module_& module) {
   module.attr("MAX_NGRAM_FEATURES") = kMaxNgramFeatures;
 
   nb::class_<UnitTable>(module, "UnitTable")
-      .def("__init__", [](UnitTable* self, const Vocabulary& source_words,
-                          const Vocabulary& target_words, Array<int32_t> trie,
-                          Array<int64_t> first_unit, Ragged<int32_t> targets, Ragged<int32_t> tuples,
-                          Array<float> scores, Array<float> orientations, size_t columns,
-                          size_t orientation_count) {
-        if (orientation_count > kOrientations) throw DamagedTable();
-        new (self) UnitTable{source_words, target_words, Trie(trie),   first_unit, targets,
-                             tuples,       scores,       orientations, columns,    orientation_count};
-      })
+      .def("__init__",
+           [](UnitTable* self, const Vocabulary& source_words, const Vocabulary& target_words,
+              Array<int32_t> trie, Array<int64_t> first_unit, Ragged<int32_t> targets,
+              Ragged<int32_t> tuples, Array<float> scores, Array<float> orientations,
+              size_t columns, size_t orientation_count) {
+             if (orientation_count > kOrientations) throw DamagedTable();
+             new (self)
+                 UnitTable{source_words, target_words, Trie(trie),   first_unit, targets,
+                           tuples,       scores,       orientations, columns,    orientation_count};
+           })
       .def("child", [](const UnitTable& self, int32_t node, int32_t word) {
         return self.trie.child(node, word);
       });
@@ -29,14 +30,18 @@ void bind_decoder(nb::module_& module) {
       .def(nb::init<NgramModel, bool, Array<int32_t>, int32_t>());
 
   nb::class_<LogLinearModel>(module, "LogLinearModel")
-      .def("__init__", [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
-                          Array<float> estimates, std::vector<float> weights,
-                          std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
-        LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
-        if (joint) std::tie(model.joint, model.events) = *joint;
-        if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size()) throw DamagedTable();
-        new (self) LogLinearModel(std::move(model));
-      }, "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
+      .def(
+          "__init__",
+          [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
+             Array<float> estimates, std::vector<float> weights,
+             std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
+            LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
+            if (joint) std::tie(model.joint, model.events) = *joint;
+            if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size())
+              throw DamagedTable();
+            new (self) LogLinearModel(std::move(model));
+          },
+          "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
 
   nb::class_<ChunkSettings>(module, "ChunkSettings")
       .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
@@ -45,11 +50,13 @@ void bind_decoder(nb::module_& module) {
       .def(
           "__init__",
           [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
-             size_t nbest, Reordering reordering, std::optional<std::vector<std::string>> reference) {
-            new (self) Decoding(model, lattice, {beam, std::move(reordering), std::move(reference)}, nbest);
+             size_t nbest, Reordering reordering,
+             std::optional<std::vector<std::string>> reference) {
+            new (self) Decoding(model, lattice, {beam, std::move(reordering), std::move(reference)},
+                                nbest);
           },
-          "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(), nb::keep_alive<1, 2>(),
-          nb::keep_alive<1, 3>(), ReleaseGil())
+          "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(),
+          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil())
       .def("texts", [](const Decoding& self) { return self.translations().texts; })
       .def("scores", [](const Decoding& self) { return self.translations().scores; })
       .def("features",
@@ -58,7 +65,8 @@ void bind_decoder(nb::module_& module) {
            [](const Decoding& self, size_t rank) {
              nb::list steps;
              for (const TraceStep& step : self.trace(rank))
-               steps.append(nb::make_tuple(step.arcs, step.words, step.unit, step.move, step.features));
+               steps.append(
+                   nb::make_tuple(step.arcs, step.words, step.unit, step.move, step.features));
              return steps;
            })
       .def("graph", &Decoding::graph)

@@ -16,7 +16,8 @@ using ArcTuple = std::tuple<int32_t, int32_t, int32_t, Scores, std::vector<int32
 std::optional<Lattice> from_arcs(const std::vector<TokenTuple>& tokens,
                                  const std::vector<ArcTuple>& arcs, int32_t start, int32_t final) {
   Lattice lattice;
-  for (const auto& [word, begin, end, part] : tokens) lattice.tokens.push_back({word, begin, end, part});
+  for (const auto& [word, begin, end, part] : tokens)
+    lattice.tokens.push_back({word, begin, end, part});
   for (const auto& [source, target, token, scores, rules] : arcs) {
     int32_t history = kNoHistory;
     for (int32_t rule : rules) history = lattice.add_rule(history, rule);

@@ -10,8 +10,10 @@ void bind_networks(nb::module_& module) {
   using Sizes = std::vector<size_t>;
   using Weights = std::vector<Array<float>>;
 
-  nb::class_<Schedule>(module, "Schedule").def(nb::init<int32_t, float, float, uint64_t, std::function<void()>>());
-  nb::class_<WordFeatures>(module, "WordFeatures").def(nb::init<Vocabulary, Array<int32_t>, size_t>());
+  nb::class_<Schedule>(module, "Schedule")
+      .def(nb::init<int32_t, float, float, uint64_t, std::function<void()>>());
+  nb::class_<WordFeatures>(module, "WordFeatures")
+      .def(nb::init<Vocabulary, Array<int32_t>, size_t>());
   nb::class_<Encoder>(module, "Encoder").def(nb::init<Sizes, Weights>());
 
   nb::class_<NextWordModel> next_word(module, "NextWordModel");
@@ -29,9 +31,11 @@ void bind_networks(nb::module_& module) {
       .def(nb::init<WordFeatures, Encoder, Array<int32_t>, Array<float>, Array<float>>())
       .def_static(
           "train",
-          [](const WordFeatures& features, size_t rows, const Sizes& sizes, Ragged<int32_t> sentences,
-             Ragged<int32_t> events, Array<int32_t> class_rows, const Schedule& schedule) {
-            return train_joint_model(features, rows, sizes, {sentences, events, class_rows}, schedule);
+          [](const WordFeatures& features, size_t rows, const Sizes& sizes,
+             Ragged<int32_t> sentences, Ragged<int32_t> events, Array<int32_t> class_rows,
+             const Schedule& schedule) {
+            return train_joint_model(features, rows, sizes, {sentences, events, class_rows},
+                                     schedule);
           },
           ReleaseGil());
   module.def(

@@ -9,7 +9,8 @@ void bind_rules(nb::module_& module) {
   nb::class_<RuleIndex>(module, "RuleIndex")
       .def("__init__",
            [](RuleIndex* self, const Vocabulary& symbols, Array<int32_t> trie,
-              Ragged<int32_t> rules_at, Ragged<int32_t> orders, Array<float> costs, int32_t longest) {
+              Ragged<int32_t> rules_at, Ragged<int32_t> orders, Array<float> costs,
+              int32_t longest) {
              new (self) RuleIndex{symbols, Trie(trie), rules_at, orders, costs, longest};
            })
       .def(

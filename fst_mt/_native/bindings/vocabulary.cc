@@ -6,11 +6,10 @@ namespace fst_mt {
 
 void bind_vocabulary(nb::module_& module) {
   nb::class_<Vocabulary>(module, "Vocabulary")
-      .def(
-          "__init__",
-          [](Vocabulary* self, Array<uint8_t> text, Array<int64_t> offsets, Array<int32_t> slots) {
-            new (self) Vocabulary{{text, offsets}, slots};
-          })
+      .def("__init__",
+           [](Vocabulary* self, Array<uint8_t> text, Array<int64_t> offsets, Array<int32_t> slots) {
+             new (self) Vocabulary{{text, offsets}, slots};
+           })
       .def_static("build", &Vocabulary::build)
       .def("arrays",
            [](const Vocabulary& self) {

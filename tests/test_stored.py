@@ -1,0 +1,42 @@
+"""What a release has stored must open in every later one. Never regenerate an archive: add one.
+
+Each holds a tiny model of every system, trained on part of the sample, a lattice in each exact
+format, and in `expected.json` what they gave when they were written.
+"""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from fst_mt import Model
+from fst_mt.lattice.formats import read_lattices
+
+ARCHIVES = sorted(Path(__file__).with_name("stored").glob("*.tar.xz"))
+
+
+@pytest.fixture(scope="module", params=ARCHIVES, ids=lambda path: path.name)
+def stored(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    with tarfile.open(request.param) as archive:
+        archive.extractall(folder, filter="data")
+    return folder, json.loads((folder / "expected.json").read_bytes())
+
+
+@pytest.mark.parametrize(
+    "system", ["default", "ngram", "preorder", "phrase", "chunk", "hiero", "ebmt"]
+)
+def test_models_translate_as_they_did(stored, system):
+    folder, expected = stored
+    model = Model.load(folder / system)
+    for source, (text, score) in expected[system].items():
+        translation = model.translate(source)
+        assert (translation.text, translation.score) == (text, pytest.approx(score, abs=1e-2))
+
+
+@pytest.mark.parametrize("format", ["far", "att", "plf", "slf"])
+def test_lattices_hold_what_they_did(stored, format):
+    folder, expected = stored
+    (lattice,) = read_lattices(folder / f"lattice.{format}")
+    assert dict(lattice.paths(5)) == pytest.approx(expected["lattice"], abs=1e-3)
