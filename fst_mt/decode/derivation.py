@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import count
-from operator import getitem
 from typing import Self
 
 from fst_mt.align.links import Link
@@ -141,8 +141,7 @@ class ChartTranslation(Translation):
         return f" {BOUNDARY} ".join(" ".join(labels[begin:end]) for begin, end, _ in self.chunks)
 
     def detached(self) -> Self:
-        tree = self._find_tree()
-        return replace(super().detached(), _find_tree=partial(getitem, [tree], 0))
+        return replace(super().detached(), _find_tree=partial(copy, self._find_tree()))
 
     def draw(self) -> Picture:
         from fst_mt.decode.tree_drawing import draw_chart_translation
