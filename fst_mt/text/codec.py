@@ -35,7 +35,9 @@ class TextCodec:
         if tokenized:
             return cls(), list(map(cls().encode, lines))
         lines = list(lines)
-        tokenizer = Tokenizer(language, by_character=_mostly_lack_spaces(lines))
+        by_character = _mostly_lack_spaces(lines)
+        # A few such lines do not make a corpus of unknown language Chinese or Japanese.
+        tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
         split = list(map(cls(tokenizer).encode, track(lines, "Tokenising")))
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
         return codec, list(map(codec.encode, split))

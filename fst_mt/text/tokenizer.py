@@ -14,7 +14,14 @@ from functools import cache, lru_cache
 from typing import Any
 
 from fst_mt.text.detokenizer import CLITIC, detokenize
-from fst_mt.text.languages import ELIDING, IDEOGRAPH, IDEOGRAPHS, WIDE_PUNCTUATION, language_code
+from fst_mt.text.languages import (
+    ELIDING,
+    IDEOGRAPH,
+    IDEOGRAPHS,
+    UNSPACED,
+    WIDE_PUNCTUATION,
+    language_code,
+)
 from fst_mt.text.tokens import split_tokens
 
 _logger = logging.getLogger(__name__)
@@ -33,14 +40,17 @@ class Tokenizer:
     """Splits and joins the text of one language, in linear time. Nothing is escaped.
 
     A line of Chinese or Japanese is split into characters unless it has spaces between its words;
-    with `by_character`, it always is. Two things do not come back from `detokenize`: invisible
-    characters such as soft hyphens, and the curl of an apostrophe inside a word.
+    with `by_character`, it always is. One notice says so, unless the tokenizer is `quiet` or is for
+    another language. Two things do not come back from `detokenize`: invisible characters such as
+    soft hyphens, and the curl of an apostrophe inside a word.
     """
 
-    def __init__(self, language: str | None = None, by_character: bool = False) -> None:
+    def __init__(
+        self, language: str | None = None, by_character: bool = False, *, quiet: bool = False
+    ) -> None:
         self.language = language_code(language) if language else None
         self.by_character = by_character
-        self._gave_notice = False
+        self._owes_notice = not quiet and (by_character or self.language in (None, *UNSPACED))
 
     def tokenize(self, line: str) -> list[str]:
         text = " ".join(split_tokens(_INVISIBLE.sub("", line)))
@@ -66,8 +76,8 @@ class Tokenizer:
     def _splits_characters(self, text: str) -> bool:
         if not (IDEOGRAPH.search(text) if self.by_character else lacks_spaces(text)):
             return False
-        if not self._gave_notice:
-            self._gave_notice = True
+        if self._owes_notice:
+            self._owes_notice = False
             _logger.warning(
                 "Chinese or Japanese text without spaces is split into characters. "
                 "To work with words, segment both the training text and the input."

@@ -56,6 +56,12 @@ def test_a_corpus_of_characters_is_remembered(tmp_path, caplog):
     assert str(reloaded(codec, tmp_path).encode("谢谢 朋友")) == "谢 谢 朋 友"
 
 
+@pytest.mark.parametrize(("language", "notices"), [("de", 0), (None, 0), ("ja", 1)])
+def test_a_few_lines_of_characters_are_noticed_only_in_their_language(language, notices, caplog):
+    _, corpus = TextCodec.learn([*LINES, "你好。"], language)
+    assert (str(corpus[-1]), len(caplog.records)) == ("你 好 。", notices)
+
+
 @pytest.mark.parametrize("name", ["text.json", "case/usual.npy", "case/forms/text.npy"])
 @pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"{")])
 def test_damage_is_reported(tmp_path, name, damage):
