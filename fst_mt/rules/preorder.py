@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
-from fst_mt.align.links import Link, format_links, read_alignments
+from fst_mt.align.links import Alignments, Link, format_links, read_alignments
 from fst_mt.lattice import Arc, Lattice, Path, Token
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
-from fst_mt.text import check_same_length
+from fst_mt.text import line_up
 from fst_mt.text.files import PathArgument, open_text_output
 
 
@@ -73,8 +73,8 @@ def preorder_corpus(
 
     entries: Iterable[tuple[Lattice, Sequence[Link]]] = ((one, ()) for one in inputs)
     if align:
-        inputs, alignments = list(inputs), read_alignments(align, encoding)
-        check_same_length(("the source", inputs), (align, alignments))
+        inputs, links = line_up(("the source", inputs), (align, read_alignments(align, encoding)))
+        alignments = Alignments.from_links(links)
         alignments.check([(one.native.length(), None) for one in inputs], align)
         entries = zip(inputs, alignments, strict=True)
     with ExitStack() as stack:

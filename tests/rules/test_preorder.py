@@ -48,6 +48,10 @@ def test_a_corpus_carries_its_alignments_along(preorder):
     assert preorder("0-0 1-2 2-1\n\n", closest=True) == ("a c b\n\n", "0-0 1-1 2-2\n\n")
 
 
+def test_blank_lines_after_the_last_alignment_do_not_count(preorder):
+    assert preorder("0-0\n\n\n\n") == preorder("0-0\n\n")
+
+
 @pytest.mark.parametrize(
     ("links", "message"), [("0-0\n", "has 2 sentences"), ("7-7\n\n", "links:1: .*of 3 words")]
 )
