@@ -92,23 +92,32 @@ def _run(arguments: list[str]) -> None:
 
 
 def _repeat_flags(arguments: list[str]) -> list[str]:
-    """Read `--ref a b` as `--ref a --ref b`, once the command has all its positional arguments."""
+    """Read `--ref a b` as `--ref a --ref b`, unless `b` may be a positional argument."""
     commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
     if not arguments or arguments[0] not in commands:
         return arguments
     # Commands take their options by keyword only.
     positional = len(inspect.getfullargspec(commands[arguments[0]]).args)
-    if len(list(takewhile(_is_value, arguments[1:]))) < positional:
-        return arguments
+    has_all = len(list(takewhile(_is_value, arguments[1:]))) >= positional
     repeated, flag = [], ""
     for previous, argument in zip(["", *arguments], arguments, strict=False):
         if not _is_value(argument):
             flag = argument
         elif flag in _TAKE_SEVERAL and previous != flag:
-            repeated.append(flag)
+            if has_all or (flag == "--grammar" and _is_grammar(argument)):
+                repeated.append(flag)
+            else:
+                flag = ""
         repeated.append(argument)
     return repeated
 
 
 def _is_value(argument: str) -> bool:
     return argument == "-" or not argument.startswith("-")
+
+
+def _is_grammar(argument: str) -> bool:
+    from fst_mt.rules.bundled import bundled_grammars
+
+    is_bundled = argument in bundled_grammars() and not Path(argument).exists()
+    return is_bundled or ".rules" in Path(argument).suffixes

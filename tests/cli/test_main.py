@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from fst_mt.systems.recipes import RECIPES
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -36,6 +38,19 @@ def test_score_and_compare_take_several_references_after_one_flag(fst_mt, files)
     files(one="a b c d\n", other="a b c e\n")
     assert "nrefs:2" in fst_mt("score one --ref one other --metric bleu").lines[0]
     assert b"100.00" in fst_mt("compare one other --ref one other --metric bleu --trials 9").data
+
+
+def test_help_names_every_system(fst_mt):
+    shown = fst_mt("train --help").data.decode().partition("--system")[2].partition("--")[0]
+    assert all(name in shown for name in RECIPES)
+
+
+@pytest.mark.parametrize("rest", ["two.rules", "fr-en two.rules", "two.rules text"])
+def test_a_second_grammar_is_not_taken_for_the_input(fst_mt, files, rest):
+    files(text="a b", **{"one.rules": '"x" "y" -> $2 $1', "two.rules": '"a" "b" -> $2 $1 @ 0.5'})
+    stdin = "" if "text" in rest else "a b"
+    run = fst_mt("lattice --format paths --jobs 1 --grammar one.rules", rest, stdin=stdin)
+    assert [line.split("\t")[2] for line in run.lines] == ["a b", "b a"]
 
 
 @pytest.mark.parametrize("command", [["translate"], ["info"]])
