@@ -22,8 +22,11 @@ def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
         wider = model.with_beam(2 * model.beam)
         narrow, scores = scores, _scores(wider, sample)
         improved = sum(new > old + 0.01 for old, new in zip(narrow, scores, strict=True))
-        _logger.info("Beam %d scores %d of %d sentences better", wider.beam, improved, len(sample))
-        if improved <= allowed:
+        is_worth_it = improved > allowed
+        verdict = "taking it" if is_worth_it else f"keeping {model.beam}"
+        report = "A beam of %d finds better scores for %d of %d dev sentences: %s"
+        _logger.info(report, wider.beam, improved, len(sample), verdict)
+        if not is_worth_it:
             break
         model = wider
     return model
