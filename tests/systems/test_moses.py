@@ -172,3 +172,20 @@ def test_the_stock_system_scores_as_in_moses(shared):
     references = [[line] for line in (corpus / "test.en").read_text().splitlines()]
     bleu = evaluate.score([one.text for one in ours], references, "bleu", "none")["bleu"].value
     assert bleu == pytest.approx(40.31, abs=0.1)
+
+
+def test_the_commands_import_translate_and_export(fst_mt, ini, tmp_path):
+    model, orientations = tmp_path / "model", tmp_path / "orientations"
+    fst_mt("import-moses", ini, "-o", model)
+    assert fst_mt("translate", model, "--jobs 1", stdin="maison bleue").lines == ["blue house"]
+    exported = fst_mt("export-table", model, "--reordering", orientations).lines
+    assert sorted(line.split(" ||| ")[:4] for line in exported) == [
+        line.split(" ||| ")[:4] for line in TABLE.splitlines()
+    ]
+    assert REORDERING in orientations.read_text()
+
+
+def test_a_refused_import_leaves_no_model(fst_mt, ini, tmp_path):
+    ini.write_text(INI.replace("\nDistortion\n", "\nDistortion\nOpSequenceModel\n"))
+    run = fst_mt("import-moses", ini, "-o", tmp_path / "model", status=2)
+    assert "OpSequenceModel" in run.errors and not (tmp_path / "model").exists()

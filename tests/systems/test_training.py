@@ -109,3 +109,12 @@ def test_a_model_without_a_word_count_is_tuned(trained, sample, tmp_path):
     dev = DevSet.read(sample / "dev.de", [sample / "dev.en"])
     tuned = tune_model(Model.load(folder), dev, TuningSettings(iterations=1, nbest=5), jobs=1)
     assert tuned.weights.keys() == manifest["weights"].keys()
+
+
+@pytest.mark.parametrize(("reordered", "phrase"), [(False, "I it see"), (True, "I see it")])
+def test_preorder_takes_its_phrases_from_either_order(aligned, reordered, phrase):
+    pairs = [(tagged(f"I it {one}"), f"je {VERBS[one]} ça", "0-0 1-2 2-1") for one in VERBS]
+    settings = [*UNTUNED, f"reorder_training={reordered}"]
+    model = train(aligned(*pairs), system="preorder", settings=settings, jobs=1)
+    assert [one for one in ("I it see", "I see it") if model.lookup(one)] == [phrase]
+    assert model.translate(tagged("I it see")).text == "je vois ça"
