@@ -1,0 +1,51 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from fst_mt import Grammar, Model
+from fst_mt.cli import app
+from fst_mt.settings import flatten
+from fst_mt.systems.settings import Settings
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """A function that runs a page's examples in an empty folder, and gives the names they set."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(page):
+        text, names = (DOCS / page).read_text("utf-8"), {}
+        for language, code in re.findall(r"(?s)```(python|rules)\n(.*?)```", text):
+            if language == "python":
+                exec(code, names)
+            else:
+                assert Grammar(code) != Grammar()
+        return names
+
+    return run
+
+
+@pytest.mark.parametrize("page", ["grammars.md", "lattices.md"])
+def test_the_manuals_examples_run(run, page):
+    assert run(page)["lattice"].count_paths() == 2
+
+
+def test_the_python_page_trains_and_translates(run, capsys):
+    run("python.md")
+    assert "\nreachable" in capsys.readouterr().out
+    assert Model.load("model").translate("die Suppe").text == "The soup"
+
+
+def test_every_command_is_listed():
+    page = (DOCS / "command-line.md").read_text("utf-8")
+    names = [command.callback.__name__.replace("_", "-") for command in app.registered_commands]
+    assert [name for name in names if not re.search(f"`{name}[ `]", page)] == []
+
+
+def test_every_group_of_settings_is_listed():
+    page = (DOCS / "systems.md").read_text("utf-8")
+    groups = {key.partition(".")[0] for key in flatten(Settings()) if "." in key}
+    assert {group for group in groups if f"`{group}.`" not in page} == set()
