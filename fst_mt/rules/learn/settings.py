@@ -12,8 +12,8 @@ from fst_mt.text import Sentence
 @dataclass(frozen=True)
 class RuleSettings:
     layer: str = "auto"
-    """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`... `auto`
-    is the parts of speech if the corpus has them and no classes are given, else `class`."""
+    """The tags that rules are written in: `class`, `pos`, `xpos`, `dep`, `deprel`, `lemma`...
+    `auto` is the parts of speech if the corpus has them and no classes are given, else `class`."""
 
     short_range: bool = True
     """Learn rules that name every word they move."""
