@@ -55,34 +55,52 @@ def build_table(
     "Phrasetable Smoothing for Statistical Machine Translation").
     """
     source, target = occurrences.source, occurrences.target
-    sources, targets = source.numbers(bitext.source.values), target.numbers(bitext.target.values)
-    source_sums, target_sums = bitext.lexical_scores
-    lexical_backward = source_sums[source.ends] - source_sums[source.begins]
-    lexical_forward = target_sums[target.ends] - target_sums[target.begins]
-
-    pairs = sources << 32 | targets
-    ranking = np.lexsort((-lexical_forward - lexical_backward, pairs))
-    is_first = np.diff(pairs[ranking], prepend=-1) != 0
-    examples, units = ranking[is_first], np.empty_like(ranking)
-    units[ranking] = np.cumsum(is_first) - 1
-    counts, sources, targets = np.bincount(units), sources[examples], targets[examples]
-
-    lexical = lexical_forward[examples], lexical_backward[examples]
-    scores, kept = score_units(counts, sources, targets, lexical, translations, discount)
+    units, examples, sources, targets = _distinct_units(bitext, source, target)
+    lexical = _lexical_weights(bitext, source.take(examples), target.take(examples))
+    scores, kept = score_units(
+        np.bincount(units), sources, targets, lexical, translations, discount
+    )
+    del sources, targets, lexical
     scores |= {name: values[examples] for name, values in occurrences.columns.items()}
+    scores = {name: values[kept].astype(np.float32) for name, values in scores.items()}
     chosen = examples[kept]
     orientations = None
     if occurrences.orientations:
         kinds = occurrences.orientation_count
         sides = [_log_orientations(units, side, kinds)[kept] for side in occurrences.orientations]
         orientations = np.hstack(sides)
+    del units, examples, kept
     return UnitTable.build(
         (bitext.source_words, source.rows(bitext.source.values, chosen)),
         (bitext.target_words, target.rows(bitext.target.values, chosen)),
-        {name: values[kept] for name, values in scores.items()},
+        scores,
         bitext.links_within(source.take(chosen), target.take(chosen)),
         occurrences.tuples[1].rows(occurrences.tuples[0], chosen) if occurrences.tuples else None,
         orientations,
+    )
+
+
+def _distinct_units(
+    bitext: Bitext, source: Slices, target: Slices
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """Each occurrence's unit; and each unit's best aligned occurrence and its sides' numbers."""
+    pairs = source.numbers(bitext.source.values) << 32
+    pairs |= target.numbers(bitext.target.values)
+    ranking = np.lexsort((-np.add(*_lexical_weights(bitext, source, target)), pairs))
+    is_first = np.diff(pairs[ranking], prepend=-1) != 0
+    examples, units = ranking[is_first], np.empty_like(ranking)
+    units[ranking] = np.cumsum(is_first) - 1
+    return units, examples, pairs[examples] >> 32, pairs[examples] & (2**32 - 1)
+
+
+def _lexical_weights(
+    bitext: Bitext, source: Slices, target: Slices
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Forward and backward."""
+    source_sums, target_sums = bitext.lexical_scores
+    return (
+        target_sums[target.ends] - target_sums[target.begins],
+        source_sums[source.ends] - source_sums[source.begins],
     )
 
 

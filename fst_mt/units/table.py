@@ -95,8 +95,8 @@ class UnitTable:
             "trie": trie,
             "first_unit": np.searchsorted(nodes[order], np.arange(nodes.max(initial=0) + 2)),
             "columns": np.array(list(scores), str),
-            "scores": np.column_stack([*scores.values()]).astype(np.float32)[order],
-            "orientations": orientations.astype(np.float32)[order],
+            "scores": np.column_stack([*scores.values()]).astype(np.float32, copy=False)[order],
+            "orientations": orientations.astype(np.float32, copy=False)[order],
         }
         for name, rows in {"targets": target[1], "tuples": tuples, "links": links}.items():
             ordered = (rows or nothing).take(order)

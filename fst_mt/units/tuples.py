@@ -49,6 +49,9 @@ class TupleCorpus:
         self.size = len(distinct)
 
     def table(self, settings: TupleSettings) -> UnitTable:
+        return build_table(*self._occurrences(settings), settings.translations, settings.discount)
+
+    def _occurrences(self, settings: TupleSettings) -> tuple[Bitext, Occurrences]:
         first, last = self._runs(settings)
         source = Slices(self._source.begins[first], self._source.ends[last])
         target = Slices(self._target.begins[first], self._target.ends[last])
@@ -61,19 +64,16 @@ class TupleCorpus:
         was_split = lone_source.begins != places
         tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1 + was_split))
         in_corpus = _joined(source, Slices(places, places + 1))
-        occurrences = Occurrences(
+        return bitext, Occurrences(
             _joined(source, lone_source),
             _joined(target, lone_target),
             (np.append(self.rows.values, [-1, -1]), tuples),
             self._orientations(in_corpus) if settings.lexical_reordering else None,
             columns={
                 "tuples": tuples.ends - tuples.begins,
-                "empty_tuples": np.append(
-                    empties[last + 1] - empties[first], np.zeros_like(unseen)
-                ),
+                "empty_tuples": _narrow(empties[last + 1] - empties[first], np.zeros_like(unseen)),
             },
         )
-        return build_table(bitext, occurrences, settings.translations, settings.discount)
 
     def _lone_words(self, source: Slices, target: Slices) -> tuple[Bitext, Slices, Slices, Indices]:
         """Occurrences for the words that are no unit by themselves, and so would be unknown: a
@@ -146,4 +146,10 @@ def _orientation(step: NDArray[Any], swapped: NDArray[Any]) -> NDArray[np.int8]:
 
 
 def _joined(one: Slices, other: Slices) -> Slices:
-    return Slices(np.append(one.begins, other.begins), np.append(one.ends, other.ends))
+    return Slices(_narrow(one.begins, other.begins), _narrow(one.ends, other.ends))
+
+
+def _narrow(*parts: NDArray[Any]) -> NDArray[Any]:
+    """The parts joined, in 32 bits if they fit: these arrays set the peak memory of training."""
+    fits = all(part.max(initial=0) < 2**30 for part in parts)
+    return np.concatenate(parts, dtype=np.int32 if fits else np.int64)

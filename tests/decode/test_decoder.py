@@ -97,6 +97,16 @@ def features_of(decoder, steps, vectors):
     return {name: float(features[name]) for name in decoder.weights}
 
 
+def carried(values):
+    """A quarter of the channels hear of earlier words, and a quarter of later ones."""
+    quarter, result = values.shape[1] // 4, values.copy()
+    for here, there in np.ndindex(len(values), len(values)):
+        channels = slice(0, quarter) if there < here else slice(quarter, 2 * quarter)
+        heard = 0.95 ** abs(here - there) * values[there, channels]
+        result[here, channels] = np.maximum(result[here, channels], heard)
+    return result
+
+
 def encode(network, words):
     """The encoder's vector for each word."""
     rows = [[0], *network.features.rows[network.features.words.find(words)], [1]]
@@ -104,7 +114,7 @@ def encode(network, words):
     values = np.array([sum(embeddings[row] for row in own if row >= 0) for own in rows])
     for layer, weights in enumerate(network.weights[1:]):
         window, width = network.sizes[2 * layer + 1 : 2 * layer + 3]
-        padded = np.pad(np.maximum(values, 0) if layer else values, [[window // 2], [0]])
+        padded = np.pad(carried(np.maximum(values, 0)) if layer else values, [[window // 2], [0]])
         inputs = [[*padded[at : at + window].ravel(), 1] for at in range(len(values))]
         values = inputs @ weights.reshape(-1, width)
     return values[1:-1]

@@ -1,5 +1,6 @@
 """Run the learners over a corpus, and weight each rule by its relative frequency."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -39,6 +40,8 @@ def learn_grammar(
     settings = (settings or RuleSettings()).for_corpus(sentences, bool(classes))
     classes = classes if settings.layer == "class" else None
     check_annotations(sentences, settings, classes is not None)
+    if (step := math.ceil(len(sentences) / settings.max_sentences)) > 1:
+        sentences, unfoldings = sentences[::step], islice(unfoldings, 0, None, step)
     wanted = {
         short_range.find: settings.short_range,
         long_range.find: settings.gaps != "none",

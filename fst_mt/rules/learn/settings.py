@@ -37,6 +37,8 @@ class RuleSettings:
     chunks: bool = False
     """Learn rules over chunks."""
 
+    max_sentences: int = 100_000
+    """Learn from no more than these, evenly spread: the candidates are all held in memory."""
     min_count: int = 1
     """How often a rule must have been seen."""
     smoothing: float = 0.0
@@ -47,6 +49,7 @@ class RuleSettings:
     max_applications: int = 0
 
     def __post_init__(self) -> None:
+        require(self.max_sentences > 0, "max_sentences", self.max_sentences, "1 or more")
         sides = ("left", "right", "both", "none")
         require(self.gaps in sides, "gaps", self.gaps, " or ".join(sides))
 
