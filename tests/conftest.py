@@ -1,6 +1,7 @@
 import io
 import logging
 import os
+import signal
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,9 @@ settings.load_profile("seeded")
 # No test, nor any process that one starts, may download from the public host. This is no web
 # address, so a download that does not name its own mirror is refused before it connects.
 os.environ["FST_MT_MIRROR"] = "offline"
+
+# A run in the background ignores Ctrl-C, and so would the commands that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 ROOT = Path(__file__).resolve().parent.parent
 

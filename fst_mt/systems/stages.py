@@ -72,7 +72,9 @@ class Stages(Pipeline):
 
     @property
     def grammar(self) -> Grammar:
-        return self._rules.with_classes(self._rule_classes)
+        grammar = self._rules.with_classes(self._rule_classes)
+        grammar.name = "the learned grammar"  # not its place in the work folder
+        return grammar
 
     @property
     def _rule_classes(self) -> WordClasses | None:

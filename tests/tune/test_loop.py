@@ -83,7 +83,9 @@ def test_goes_back_after_a_setback_and_stops_when_nothing_improves(dev):
         for texts, features in dev.decode(weights, nbest):
             yield texts if (weights == dev.start).all() else ["nonsense", *texts[1:]], features
 
-    result = tune(decode, dev.references, dev.start, TuningSettings(max_step=0.2, nbest=120))
+    result = tune(
+        decode, dev.references, dev.start, TuningSettings(max_step=0.2, nbest=120, patience=3)
+    )
     assert result.weights.tolist() == dev.start.tolist()
     units = Region(dev.pool(), dev.start, 1).units
     steps = [np.delete(trial.weights - dev.start, 1) * units for trial in result.history[1:]]
