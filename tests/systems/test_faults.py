@@ -103,7 +103,7 @@ def test_killed_training_goes_on_and_gives_the_same_model(fst_mt, command, origi
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_is_quiet_and_leaves_the_older_model(command, model, original, number):
     slow = [*command, model, "--set", "alignment.effort=500"]
-    status, said = interrupt(slow, "Training the", number)
+    status, said = interrupt(slow, "Source word classes", number)
     assert (status, said.strip()) == (128 + number, "")
     assert contents(model.parent) == contents(original.parent)
 
