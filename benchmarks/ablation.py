@@ -14,6 +14,7 @@ WITHOUT = {
         "tuple sequences": ["tuples.sequence_words=0"],
         "lexicalised reordering": ["tuples.lexical_reordering=false"],
         "class n-gram model": ["class_order=0"],
+        "both of those": ["tuples.lexical_reordering=false", "class_order=0"],
         "compound splitting": ["compounds.enabled=false"],
     },
     "ngram": {
