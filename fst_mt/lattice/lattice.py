@@ -137,12 +137,18 @@ class Lattice(Drawable):
         return self.num_states - 1
 
     @property
+    def reordered_sentence(self) -> Sentence | None:
+        """The sentence, if the lattice is its acceptor after nothing but grammars."""
+        sentence = self.sentence
+        if sentence is None or not self.native.only_reorders(sentence.words):
+            return None
+        return sentence
+
+    @property
     def plain_sentence(self) -> Sentence | None:
         """The sentence, if the lattice is just its acceptor."""
-        sentence = self.sentence
-        if sentence is None or self.num_arcs != len(sentence):
-            return None
-        return sentence if self.native.only_reorders(sentence.words) else None
+        sentence = self.reordered_sentence
+        return sentence if sentence is not None and self.num_arcs == len(sentence) else None
 
     def paths(self, limit: int | None = None) -> list[Path]:
         """The distinct word sequences, cheapest first: all of them, or the best `limit`."""

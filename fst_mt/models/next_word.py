@@ -61,8 +61,8 @@ class NextWordModel:
         shortcut through the automaton, which costs what the rule says and not what the model does.
         """
         rules = source.acceptor() if isinstance(source, Sentence) else source
-        sentence = rules.sentence
-        if sentence is None or not rules.native.only_reorders(sentence.words):
+        sentence = rules.reordered_sentence
+        if sentence is None:
             problem = "the next-word model needs a sentence, or a sentence composed with rules"
             raise InputError(problem, "Compose other transducers with its result instead.")
         if width < 1 or not margin >= 0:

@@ -49,7 +49,7 @@ class LatticeBuilder:
 
     def build(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """From a sentence's acceptor, or from any other lattice."""
-        sentence = _reordered_sentence(lattice)
+        sentence = lattice.reordered_sentence
         if sentence and lattice.num_arcs == len(sentence) > MAX_PIECE:
             return self._in_pieces(sentence, beam)
         for grammar in filter(None, self.grammars):
@@ -93,12 +93,6 @@ class LatticeBuilder:
 def _own_classes(grammar: Path) -> WordClasses | None:
     folder = grammar.with_suffix(".classes")
     return WordClasses.load(folder) if folder.is_dir() else None
-
-
-def _reordered_sentence(lattice: Lattice) -> Sentence | None:
-    """The sentence, if the lattice is its acceptor after nothing but grammars."""
-    sentence = lattice.sentence
-    return sentence if sentence and lattice.native.only_reorders(sentence.words) else None
 
 
 def _pieces(sentence: Sentence) -> Iterator[tuple[int, int]]:
