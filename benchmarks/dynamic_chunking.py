@@ -10,7 +10,7 @@ import numpy as np
 from harness import Task, make_parser, milliseconds_each, print_table
 
 from fst_mt import Model
-from fst_mt.models.chunk_scorer import Examples, cross_validate
+from fst_mt.models.chunk_scorer import Places, cross_validate
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
@@ -41,7 +41,7 @@ def run(task: Task) -> tuple[list[list[object]], list[object]]:
     ]
     corpus = task.corpus().cleaned(Settings().max_length)
     stages = Stages(corpus, Settings(), work=task.options.work / "stages" / "stages")
-    examples = Examples.collect(stages.source, stages.alignments)
+    examples = Places.collect(stages.source, stages.alignments)
     share = float(examples.is_boundary.mean())
     lines = list(task.read("test").sources)
     words = " ".join(lines).split()

@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from fst_mt.lattice import Lattice
     from fst_mt.parallel import Cluster
     from fst_mt.rules import Grammar, Rule
-    from fst_mt.systems.corpus import Corpus, DevSet
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.model import Model
     from fst_mt.systems.steps import learn_rules
     from fst_mt.systems.training import train
+    from fst_mt.systems.tuning import tune_model
     from fst_mt.text import Sentence, read_sentences
 
 __all__ = [
@@ -33,13 +35,14 @@ __all__ = [
     "learn_rules",
     "read_sentences",
     "train",
+    "tune_model",
 ]
 
 # Imported on first use, so that `fst-mt --help` need not wait for NumPy.
 _HOMES = {
     "Cluster": "parallel",
     "Corpus": "systems.corpus",
-    "DevSet": "systems.corpus",
+    "DevSet": "systems.dev_set",
     "FstMtError": "errors",
     "Grammar": "rules",
     "InputError": "errors",
@@ -50,6 +53,7 @@ _HOMES = {
     "learn_rules": "systems.steps",
     "read_sentences": "text",
     "train": "systems.training",
+    "tune_model": "systems.tuning",
 }
 
 

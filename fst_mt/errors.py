@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 
+RECOPY = "Copy the model again, or retrain it."
+"""The remedy for a damaged model."""
+
 
 class FstMtError(Exception):
     """The root of the hierarchy."""

@@ -58,6 +58,16 @@ def require(holds: bool, key: str, value: object, expected: str) -> None:
         raise InputError(f"the setting {key} cannot be {value!r}", f"Give {expected}.")
 
 
+def require_ranges(settings: object, **ranges: tuple[float, float | None]) -> None:
+    """`require` each setting to be from its least to its most. None is no upper limit."""
+    for key, (least, most) in ranges.items():
+        value = getattr(settings, key)
+        if most is None:
+            require(least <= value, key, value, f"{least} or more")
+        else:
+            require(least <= value <= most, key, value, f"{least} to {most}")
+
+
 def _parse(key: str, text: str, kind: type) -> Any:
     if kind not in _EXPECTED:
         return text

@@ -1,5 +1,6 @@
 """Tables on disk: a folder of `.npy` files, memory-mapped so that opening one costs nothing."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,10 +10,12 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fst_mt.errors import ModelError
+from fst_mt.errors import RECOPY, ModelError
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float32]
+Indices = NDArray[np.int64]
+Doubles = NDArray[np.float64]
 Arrays = dict[str, NDArray[Any]]
 
 _SIGNS_OF_DAMAGE = (
@@ -42,6 +45,16 @@ def load_arrays(folder: Path) -> Arrays:
     return arrays
 
 
+def save_json(path: Path, value: object) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(value, indent=2) + "\n", "utf-8")
+
+
+def load_json(path: Path) -> Any:
+    with reading_model(path):
+        return json.loads(path.read_bytes())
+
+
 @contextmanager
 def reading_model(path: Path) -> Iterator[None]:
     """Report whatever goes wrong inside as damage to the stored model at `path`."""
@@ -51,8 +64,5 @@ def reading_model(path: Path) -> Iterator[None]:
         raise
     except _SIGNS_OF_DAMAGE as error:
         reason = str(error).partition("\n")[0]
-        raise ModelError(
-            f"this part of the model is damaged ({reason})",
-            "Copy the model again, or retrain it.",
-            path,
-        ) from error
+        problem = f"this part of the model is damaged ({reason})"
+        raise ModelError(problem, RECOPY, path) from error

@@ -29,7 +29,7 @@ def test_settings_come_back_from_their_text():
         ("joint.hidden=33", "32, 64"),
         ("classes=100000", "1 to 5000"),
         ("target_order=100000", "1 to 20"),
-        ("tuples.sequence_words=1000000000", "up to 1000"),
+        ("tuples.sequence_words=1000000000", "0 to 1000"),
     ],
 )
 def test_wrong_settings(change, message):

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from fst_mt.align.links import Alignments
 from fst_mt.align.unfold import Unfoldings
+from fst_mt.storage import Doubles, Indices
 from fst_mt.text import Ragged, Vocabulary
-
-Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +73,7 @@ class Bitext:
         )
 
     @cached_property
-    def lexical_scores(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def lexical_scores(self) -> tuple[Doubles, Doubles]:
         """Running sums over each side of the log lexical weights of Koehn, Och and Marcu,
         "Statistical Phrase-Based Translation": source given target, and target given source."""
         source, target = self.source.values, self.target.values
@@ -114,9 +113,7 @@ def _in_corpus(pairs: Ragged, source: Ragged, target: Ragged) -> tuple[Indices, 
     )
 
 
-def _lexical_sums(
-    words: NDArray[Any], linked: Indices, partners: NDArray[Any]
-) -> NDArray[np.float64]:
+def _lexical_sums(words: NDArray[Any], linked: Indices, partners: NDArray[Any]) -> Doubles:
     """Each word's mean probability given its partners. An unaligned word's partner is nothing."""
     unaligned = np.flatnonzero(np.bincount(linked, minlength=len(words)) == 0)
     places = np.concatenate([linked, unaligned])

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
-from fst_mt.align.bitext import Indices
 from fst_mt.align.grid import Grid, blocks
 from fst_mt.align.lexicon import NOTHING, Lexicon
 from fst_mt.align.links import Alignments
 from fst_mt.align.words import symmetrise
-from fst_mt.settings import require
+from fst_mt.settings import require_ranges
+from fst_mt.storage import Doubles, Indices
 from fst_mt.text import Ragged
 
 WordModel = Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]
@@ -37,7 +37,7 @@ class ChunkAlignmentSettings:
     model2_iterations: int = 2
 
     def __post_init__(self) -> None:
-        require(2 <= self.power <= 20, "power", self.power, "2 to 20")
+        require_ranges(self, power=(2, 20))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +83,13 @@ class Chunked:
         return np.arange(len(self.chunks)) - np.repeat(self.offsets[:-1], self.counts)
 
 
-def boosts(given: Ragged, produced: Ragged, words: WordModel, power: float) -> NDArray[np.float64]:
+def boosts(given: Ragged, produced: Ragged, words: WordModel, power: float) -> Doubles:
     """Equation 5 for each row of both: the power mean, over the given words, of the probability of
     the likeliest word that each could produce."""
     grid = Grid.between(given.offsets, produced.offsets)
     probabilities = words(given.values[grid.rows], produced.values[grid.columns])
     best = np.maximum.reduceat(probabilities, grid.lines).astype(np.float64)
-    means: NDArray[np.float64] = np.add.reduceat(best**power, given.offsets[:-1]) / given.lengths
+    means: Doubles = np.add.reduceat(best**power, given.offsets[:-1]) / given.lengths
     return means ** (1 / power)
 
 
@@ -122,7 +122,7 @@ class ChunkModel:
         self._places = rows[grid.rows] * (_PLACES + 1) + columns[grid.columns]
         self._positions = np.ones(_PLACES * (_PLACES + 1))
 
-    def translations(self) -> NDArray[np.float64]:
+    def translations(self) -> Doubles:
         """For each produced chunk in turn, its probability given nothing and each given chunk."""
         return self._translations[self._pairs]
 
@@ -143,12 +143,12 @@ class ChunkModel:
         choices = self._grid.best(self._scores()) - self._grid.lines
         return Ragged(choices.astype(np.int32), self._offsets)
 
-    def _scores(self) -> NDArray[np.float64]:
-        positions: NDArray[np.float64] = self._positions[self._places]
+    def _scores(self) -> Doubles:
+        positions: Doubles = self._positions[self._places]
         return self.translations() * positions
 
-    def _shares(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
-        sums: NDArray[np.float64] = np.add.reduceat(scores, self._grid.lines)
+    def _shares(self, scores: Doubles) -> Doubles:
+        sums: Doubles = np.add.reduceat(scores, self._grid.lines)
         return scores / sums[self._grid.rows]
 
 
@@ -192,6 +192,6 @@ def _places(positions: Indices, counts: Indices) -> Indices:
     return (2 * positions + 1) * _PLACES // (2 * counts)
 
 
-def _diagonal() -> NDArray[np.float64]:
+def _diagonal() -> Doubles:
     distances = np.abs(np.subtract.outer(np.arange(_PLACES), np.arange(_PLACES))) / _PLACES
     return np.column_stack([2 * np.exp(-2 * distances), np.full(_PLACES, 0.5)]).ravel()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fst_mt.align.bitext import Indices
+from fst_mt.storage import Indices
 
 BLOCK_CELLS = 4_000_000
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
-from fst_mt.align.bitext import Bitext, Indices
-from fst_mt.storage import Arrays, Floats, load_arrays, reading_model, save_arrays
+from fst_mt.align.bitext import Bitext
+from fst_mt.storage import Arrays, Floats, Indices, load_arrays, reading_model, save_arrays
 
 NOTHING = -1
 """The partner of an unaligned word."""

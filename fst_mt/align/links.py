@@ -65,8 +65,7 @@ class Alignments:
         return len(self.rows)
 
     def __getitem__(self, number: int) -> list[Link]:
-        row = self.rows[number]
-        return list(zip(row[::2], row[1::2], strict=True))
+        return self.rows.pairs(number)
 
     def __iter__(self) -> Iterator[list[Link]]:
         return (self[number] for number in range(len(self)))

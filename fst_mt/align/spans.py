@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.align.links import Alignments, Link
+from fst_mt.storage import Indices
 
 TAGS = "bmes"
 """A span's beginning, middle and end, and a span of a single word."""
@@ -26,8 +27,8 @@ def span_tags(links: Iterable[Link], length: int) -> list[str]:
     return [TAGS[number] for number in numbers]
 
 
-def corpus_tags(alignments: Alignments, lengths: NDArray[Any]) -> NDArray[np.int64]:
+def corpus_tags(alignments: Alignments, lengths: NDArray[Any]) -> Indices:
     """For each word of sentences with these lengths, the place of its tag in `TAGS`."""
     begins = core.span_begins(lengths, alignments.rows)
-    tags: NDArray[np.int64] = TAG_BETWEEN[begins, np.roll(begins, -1)]
+    tags: Indices = TAG_BETWEEN[begins, np.roll(begins, -1)]
     return tags

@@ -134,11 +134,7 @@ class Unfoldings:
         return len(self.orders)
 
     def __getitem__(self, number: int) -> Unfolding:
-        order, cuts = self.orders[number], self.cuts[number]
-        return Unfolding(
-            list(zip(order[::2], order[1::2], strict=True)),
-            list(zip(cuts[::2], cuts[1::2], strict=True)),
-        )
+        return Unfolding(self.orders.pairs(number), self.cuts.pairs(number))
 
     def __iter__(self) -> Iterator[Unfolding]:
         return (self[number] for number in range(len(self)))

@@ -21,7 +21,8 @@ def demo(
     import sys
 
     from fst_mt.resources import resource_folder
-    from fst_mt.systems.corpus import Corpus, DevSet
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.directory import check_destination
     from fst_mt.systems.training import train
 

@@ -76,7 +76,7 @@ def draw(
             return model.decode(lattice).draw().save(output)
     else:
         source = Sentence(source) if isinstance(source, str) else source
-        lattice = source.acceptor() if isinstance(source, Sentence) else source
+        lattice = Lattice.of(source)
         for grammar in added:
             lattice @= grammar
     return lattice.draw(*sizes).save(output)

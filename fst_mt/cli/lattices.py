@@ -77,6 +77,7 @@ def prepare(
     encoding: str | None,
 ) -> tuple[Iterator["Lattice"], Callable[["Lattice"], "Lattice"]]:
     """The inputs as acceptors, and the function that applies the model or the grammars to one."""
+    from fst_mt.lattice import Lattice
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
     from fst_mt.rules import Grammar
@@ -93,5 +94,6 @@ def prepare(
         model = Model.load(model_path).with_beam(beam).with_grammars(*grammars)
         return model.prepare(read_inputs(file, encoding=encoding, from_text=str)), model.lattice
     inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
-    acceptors = (one.acceptor() if isinstance(one, Sentence) else one for one in inputs)
-    return check_tags(acceptors, grammars), LatticeBuilder(Grammar(), tuple(grammars)).build
+    return check_tags(map(Lattice.of, inputs), grammars), LatticeBuilder(
+        added=tuple(grammars)
+    ).build

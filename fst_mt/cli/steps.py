@@ -69,11 +69,12 @@ def rules(
     from fst_mt.text.files import check_writable
 
     check_writable(output)
+    settings = rule_settings(
+        [*([f"rules.layer={layer}"] if layer else []), *(changes or ())], preset
+    )
     corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
     word_classes = WordClasses.read(classes, encoding) if classes else None
-    changes = [*([f"rules.layer={layer}"] if layer else []), *(changes or ())]
-    settings = rule_settings(corpus, changes, preset, word_classes)
-    if settings.rules.layer == "class" and not classes:
+    if not classes and settings.for_corpus(corpus.source, False).rules.layer == "class":
         remedy = "Give CoNLL-U, or make word classes with `fst-mt classes` and pass --classes."
         raise InputError("there are no tags to learn rules over", remedy, source)
     learn_rules(corpus, settings=settings, classes=word_classes, seed=seed, jobs=jobs).write(output)

@@ -55,7 +55,8 @@ def train(
     from fst_mt.models import WordClasses
     from fst_mt.rules import Grammar
     from fst_mt.systems import training
-    from fst_mt.systems.corpus import Corpus, DevSet
+    from fst_mt.systems.corpus import Corpus
+    from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.directory import check_destination, work_folder
     from fst_mt.systems.monolingual import read_language_models
     from fst_mt.text.files import check_readable
@@ -131,10 +132,10 @@ def tune(
     """Choose a model's feature weights anew, on sentences or lattices."""
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.settings import override
-    from fst_mt.systems.corpus import DevSet
+    from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.directory import check_destination
     from fst_mt.systems.model import Model
-    from fst_mt.systems.training import tune_model
+    from fst_mt.systems.tuning import tune_model
     from fst_mt.tune import TuningSettings
 
     dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)

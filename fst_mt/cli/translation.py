@@ -113,7 +113,7 @@ def force(
 
     from fst_mt.parallel import map_in_order
     from fst_mt.progress import track
-    from fst_mt.systems.corpus import DevSet
+    from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.model import Model
     from fst_mt.text.files import open_text_output
 

@@ -4,7 +4,6 @@ After Chiang, "Hierarchical Phrase-Based Translation", and section 4 of He, Meng
 Phrase Boundaries for Hierarchical Phrase-based Translation".
 """
 
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -25,9 +24,9 @@ from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
 from fst_mt.lattice import Arc, Lattice
 from fst_mt.models.boundary_classifier import BoundaryClassifier
-from fst_mt.settings import require
-from fst_mt.storage import Floats, reading_model
-from fst_mt.text import Ragged, Sentence
+from fst_mt.settings import require, require_ranges
+from fst_mt.storage import Floats, load_json, reading_model, save_json
+from fst_mt.text import Ragged
 from fst_mt.units.table import GAPS, UnitTable
 
 _CONSTRAINTS = ("soft", "hard", "none")
@@ -43,7 +42,7 @@ class ChartSettings:
     words of one predicted span, or whole spans. `none`: there is no classifier."""
 
     def __post_init__(self) -> None:
-        require(1 <= self.max_span <= 100, "max_span", self.max_span, "1 to 100")
+        require_ranges(self, max_span=(1, 100))
         choices = ", ".join(_CONSTRAINTS)
         require(self.constraint in _CONSTRAINTS, "constraint", self.constraint, choices)
 
@@ -87,7 +86,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
 
     def save(self, folder: Path) -> None:
         super().save(folder)
-        (folder / _SETTINGS).write_text(json.dumps(asdict(self.settings), indent=2) + "\n")
+        save_json(folder / _SETTINGS, asdict(self.settings))
         if self.classifier:
             self.classifier.save(folder / "classifier")
 
@@ -95,7 +94,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
     def load(cls, folder: Path, weights: Mapping[str, float]) -> Self:
         with reading_model(folder):
             table, ngrams, estimates = cls._load_tables(folder)
-            stored, path = json.loads((folder / _SETTINGS).read_bytes()), folder / "classifier"
+            stored, path = load_json(folder / _SETTINGS), folder / "classifier"
             settings = ChartSettings(int(stored["max_span"]), stored["constraint"])
             classifier = BoundaryClassifier.load(path) if path.is_dir() else None
             decoder = cls(table, ngrams, {}, settings, classifier, estimates)
@@ -126,7 +125,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         nothing = np.empty(0, np.float32)
         if not self.classifier or self.settings.constraint == "none":
             return nothing, []
-        sentence = lattice.plain_sentence or Sentence(lattice.best_path().words)
+        sentence = lattice.best_sentence
         length = lattice.native.length()
         if self.settings.constraint == "hard":
             begins = [span.begin for span in self.classifier.chunks(sentence)]
@@ -171,7 +170,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
                     words[word] if word < first_gap else nodes[children[word - first_gap]]
                     for word in self.table.targets[unit]
                 ]
-                nodes.append(Derivation(source, target, self.table.links_of(unit), *scored()))
+                nodes.append(Derivation(source, target, self.table.links.pairs(unit), *scored()))
             else:
                 token = lattice.arcs[arcs[0]].token
                 target = [token.word] if token and token.part < 2 else []

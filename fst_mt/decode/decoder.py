@@ -12,7 +12,7 @@ from fst_mt.decode.features import JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.reordering import REORDERINGS, DynamicChunking, Reordering
 from fst_mt.decode.translation import Step, Translation
-from fst_mt.errors import ModelError
+from fst_mt.errors import RECOPY, ModelError
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, reading_model
@@ -104,9 +104,9 @@ class Decoder(BaseDecoder[core.Decoding]):
                 name: values[at] for name, at in zip(self.weights, self._active, strict=True)
             }
             score = math.fsum(self.weights[name] * value for name, value in features.items())
-            links = self.table.links_of(unit) if unit >= 0 else [(0, 0)] * len(words)
+            links = self.table.links.pairs(unit) if unit >= 0 else [(0, 0)] * len(words)
             if not all(0 <= s < len(arcs) and 0 <= t < len(words) for s, t in links):
-                raise ModelError("the links of a unit are damaged", "Copy the model again.")
+                raise ModelError("the links of a unit are damaged", RECOPY)
             is_unknown = unit < 0 and arcs[0].token is not None
             steps.append(
                 Step(

@@ -1,14 +1,12 @@
 """`ExampleDecoder`: the common search, over a table that is made for each input."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from fst_mt.decode.base import DEFAULT_BEAM
 from fst_mt.decode.decoder import Decoder
+from fst_mt.decode.features import NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Translation
 from fst_mt.lattice import Lattice
@@ -45,9 +43,8 @@ class ExampleDecoder(Decoder):
 
     def with_examples(self, examples: Examples) -> Self:
         """Precondition: the target words so far have the same numbers in these."""
-        words = list(examples.target.words)
         ngrams = [
-            replace(one, numbers=np.array(one.model.vocabulary.find(words), np.int32))
+            NgramFeature.over_words(one.name, one.model, examples.target.words)
             if len(one.numbers)
             else one
             for one in self.ngrams

@@ -1,5 +1,6 @@
 """The features of the log-linear model: built-in ones, a table's columns, and n-gram models."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -20,6 +21,9 @@ _ORIENTATIONS = ("monotone", "swap", "jump_forward", "jump_back")
 LEXICAL_REORDERING = tuple(
     f"{side}_{kind}" for side in ("before", "after") for kind in _ORIENTATIONS
 )
+
+MSD_REORDERING = tuple(name for name in LEXICAL_REORDERING if not name.endswith("jump_back"))
+"""Those of a phrase table. It does not tell the two jumps apart, so the first stands for both."""
 
 BUILT_IN = (
     *Scores._fields,
@@ -51,6 +55,11 @@ class NgramFeature:
     unknown: int = -1
     """The model's number for a symbol that the table lacks."""
 
+    @classmethod
+    def over_words(cls, name: str, model: NgramModel, words: Iterable[str]) -> Self:
+        """For a model with a vocabulary of its own. `words` are the table's target words."""
+        return cls(name, model, False, np.array(model.vocabulary.find(list(words)), np.int32))
+
     @property
     def native(self) -> core.NgramFeature:
         return core.NgramFeature(self.model.native, self.over_tuples, self.numbers, self.unknown)
@@ -69,7 +78,8 @@ class NgramFeature:
         begins = rows.offsets[:-1]
         firsts = Ragged.from_slices(rows.values, begins, begins + (rows.lengths > 0))
         first, whole = self.model.score_fragments(firsts), self.model.score_fragments(rows)
-        return _FIRST_ESTIMATE * first + _LATER_ESTIMATE * (whole - first)
+        estimates: Floats = _FIRST_ESTIMATE * first + _LATER_ESTIMATE * (whole - first)
+        return estimates
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")

@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.errors import InputError
+from fst_mt.storage import Doubles
 from fst_mt.text import Ragged, Vocabulary
 
 DEFAULT_SIZE = 100
@@ -28,18 +28,18 @@ def check_options(size: int, scale: float) -> None:
 
 def expected_bleu(
     sentences: Sequence[Sequence[str]], scores: Sequence[float], scale: float = DEFAULT_SCALE
-) -> NDArray[np.float64]:
+) -> Doubles:
     """Each sentence's mean BLEU against all, where one has the probability exp(scale * score) / Z.
 
     With a `scale` of 0 all count alike. A large one leaves only the best, which then wins.
     """
     check_options(len(sentences), scale)
     weights = np.exp(scale * (np.array(scores, np.float64) - max(scores)))
-    expected: NDArray[np.float64] = pairwise_bleu(sentences) @ (weights / weights.sum())
+    expected: Doubles = pairwise_bleu(sentences) @ (weights / weights.sum())
     return expected
 
 
-def pairwise_bleu(sentences: Sequence[Sequence[str]]) -> NDArray[np.float64]:
+def pairwise_bleu(sentences: Sequence[Sequence[str]]) -> Doubles:
     """Row `i`, column `j`: the BLEU from 0 to 1 of sentence `i` with the reference `j`.
 
     Counts above unigrams are smoothed by adding one (Lin and Och, "ORANGE: a Method for Evaluating
@@ -54,7 +54,7 @@ def pairwise_bleu(sentences: Sequence[Sequence[str]]) -> NDArray[np.float64]:
     return np.where(lengths + lengths.T == 0, 1.0, brevity * product ** (1 / _ORDER))
 
 
-def _matches(rows: Ragged, order: int) -> NDArray[np.float64]:
+def _matches(rows: Ragged, order: int) -> Doubles:
     """Clipped n-gram matches of each pair of rows.
 
     The kth occurrence of an n-gram in a row has a column of its own, so the lesser of two counts

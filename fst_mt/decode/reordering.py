@@ -1,6 +1,5 @@
 """The orders in which a decoder may cover its lattice, beyond those of the lattice's own paths."""
 
-import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Self
@@ -10,15 +9,9 @@ import numpy as np
 from fst_mt._native import core
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.models.boundary_classifier import BoundaryClassifier
-from fst_mt.models.chunk_scorer import ChunkScorer
-from fst_mt.settings import require
-from fst_mt.text import Sentence
-
-BOUNDARY_MODELS: dict[str, type[ChunkScorer | BoundaryClassifier]] = {
-    "ChunkScorer": ChunkScorer,
-    "BoundaryClassifier": BoundaryClassifier,
-}
+from fst_mt.models.chunkers import CHUNKERS
+from fst_mt.settings import require_ranges
+from fst_mt.storage import load_json, save_json
 
 _SETTINGS = "settings.json"
 
@@ -33,11 +26,11 @@ class DistortionLimit:
         return min(self.words, 2**30)
 
     def save(self, folder: Path) -> None:
-        _write_settings(folder, asdict(self))
+        save_json(folder / _SETTINGS, asdict(self))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        return cls(int(json.loads((folder / _SETTINGS).read_bytes())["words"]))
+        return cls(int(load_json(folder / _SETTINGS)["words"]))
 
 
 @dataclass(frozen=True)
@@ -56,7 +49,7 @@ class ChunkSettings:
     """The longest jump, in chunks."""
 
     def __post_init__(self) -> None:
-        require(self.max_length > 0, "max_length", self.max_length, "1 or more")
+        require_ranges(self, max_length=(1, None))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,18 +70,21 @@ class DynamicChunking:
         )
 
     def save(self, folder: Path) -> None:
-        _write_settings(folder, {"scorer": type(self.scorer).__name__, **asdict(self.settings)})
+        save_json(
+            folder / _SETTINGS, {"scorer": type(self.scorer).__name__, **asdict(self.settings)}
+        )
         self.scorer.save(folder / "scorer")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        settings = json.loads((folder / _SETTINGS).read_bytes())
-        scorer = BOUNDARY_MODELS[settings.pop("scorer")].load(folder / "scorer")
+        settings = load_json(folder / _SETTINGS)
+        kinds = {kind.__name__: kind for kind in CHUNKERS.values()}
+        scorer = kinds[settings.pop("scorer")].load(folder / "scorer")
         return cls(scorer, ChunkSettings(**{name: int(value) for name, value in settings.items()}))
 
     def _boundaries(self, lattice: Lattice) -> list[float]:
         """By depth in the lattice. Where it has several paths, the best one speaks for them."""
-        sentence = lattice.plain_sentence or Sentence(lattice.best_path().words)
+        sentence = lattice.best_sentence
         known = self.scorer.probabilities(sentence)
         unknown = lattice.native.length() - 1 - len(known)
         probabilities: list[float] = np.append(known, [0.5] * unknown).tolist()
@@ -100,8 +96,3 @@ REORDERINGS: dict[str, type[Reordering]] = {
     "distortion": DistortionLimit,
     "chunking": DynamicChunking,
 }
-
-
-def _write_settings(folder: Path, settings: dict[str, object]) -> None:
-    folder.mkdir(parents=True)
-    (folder / _SETTINGS).write_text(json.dumps(settings, indent=2) + "\n")

@@ -6,10 +6,10 @@ from itertools import zip_longest
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt.errors import InputError
 from fst_mt.evaluate.nist import Nist
+from fst_mt.storage import Doubles
 from fst_mt.text import check_same_length, split_tokens
 
 METRICS = ("bleu", "chrf", "ter", "nist")
@@ -45,7 +45,7 @@ def measure(
     references: References,
     metrics: str | Iterable[str],
     tokenize: str,
-) -> dict[str, tuple[Metric, NDArray[np.float64]]]:
+) -> dict[str, tuple[Metric, Doubles]]:
     """By name, each metric with its statistics: [systems x sentences x statistics]."""
     names = _checked_names(metrics)
     if tokenize not in _TOKENIZERS:

@@ -8,15 +8,14 @@ as chance: so a system compared with itself has p = 1.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.errors import InputError
 from fst_mt.evaluate.metrics import METRICS, Metric, References, measure
-
-_Floats: TypeAlias = NDArray[np.float64]
+from fst_mt.storage import Doubles
 
 _SIGNIFICANT = 0.05
 _ROUNDING = 1e-9
@@ -120,7 +119,7 @@ def compare(
     return Comparison(estimates, bound, trials, resamples, seed)
 
 
-def _randomize(metric: Metric, first: _Floats, second: _Floats, trials: int, seed: int) -> _Floats:
+def _randomize(metric: Metric, first: Doubles, second: Doubles, trials: int, seed: int) -> Doubles:
     """The gaps between two systems when each sentence's translations swap with probability 1/2."""
     if np.array_equal(first, second):
         return np.zeros(trials)
@@ -134,7 +133,7 @@ def _randomize(metric: Metric, first: _Floats, second: _Floats, trials: int, see
     return np.abs(gaps)
 
 
-def _bootstrap(metric: Metric, statistics: _Floats, resamples: int, seed: int) -> _Floats:
+def _bootstrap(metric: Metric, statistics: Doubles, resamples: int, seed: int) -> Doubles:
     """The scores of corpora of the same size, drawn with replacement."""
     random, size = np.random.default_rng(seed), len(statistics)
 
@@ -145,16 +144,16 @@ def _bootstrap(metric: Metric, statistics: _Floats, resamples: int, seed: int) -
     return _values(metric, _weighted_sums(statistics, resamples, draw))
 
 
-def _weighted_sums(rows: _Floats, samples: int, draw: Callable[[int], NDArray[Any]]) -> _Floats:
+def _weighted_sums(rows: Doubles, samples: int, draw: Callable[[int], NDArray[Any]]) -> Doubles:
     blocks = (min(_BLOCK, samples - begin) for begin in range(0, samples, _BLOCK))
     return np.vstack([draw(count).astype(np.float64) @ rows for count in blocks])
 
 
-def _values(metric: Metric, sums: _Floats) -> _Floats:
+def _values(metric: Metric, sums: Doubles) -> Doubles:
     return np.array([metric.value(row) for row in sums.tolist()])
 
 
-def _p_value(by_chance: _Floats, difference: float) -> float:
+def _p_value(by_chance: Doubles, difference: float) -> float:
     return (int(np.sum(by_chance >= abs(difference) - _ROUNDING)) + 1) / (len(by_chance) + 1)
 
 

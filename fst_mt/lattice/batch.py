@@ -116,7 +116,9 @@ def generate(
         number, source = numbered
         lattice = build(source)
         data = writer.serialise(lattice, number)
-        return _Made(data, lattice.num_arcs, _count_routes(lattice), lattice.native.rules())
+        return _Made(
+            data, lattice.num_arcs, lattice.count_paths(distinct=False), lattice.native.rules()
+        )
 
     def entries() -> Iterator[bytes]:
         results = map_in_processes(make, enumerate(chain(first, remaining)), jobs)
@@ -129,14 +131,6 @@ def generate(
 
     writer.write(entries())
     return summary
-
-
-def _count_routes(lattice: Lattice) -> int:
-    """`count_paths(distinct=False)` without making `Arc`s, which a batch has no other use for."""
-    routes = [1] + [0] * lattice.final_state
-    for source, target, _, _, _ in lattice.native.arcs():
-        routes[target] += routes[source]
-    return routes[-1]
 
 
 def _show(value: Decimal | int) -> str:

@@ -50,6 +50,11 @@ class Lattice(Drawable):
         return cls(core.Lattice.from_words(sentence.words), sentence)
 
     @classmethod
+    def of(cls, source: Sentence | Lattice) -> Lattice:
+        """A sentence's acceptor, or a lattice itself."""
+        return cls.from_sentence(source) if isinstance(source, Sentence) else source
+
+    @classmethod
     def from_arcs(
         cls, arcs: Iterable[Arc], finals: Mapping[int, float] | Iterable[int], start: int = 0
     ) -> Lattice:
@@ -145,10 +150,12 @@ class Lattice(Drawable):
         return sentence
 
     @property
-    def plain_sentence(self) -> Sentence | None:
-        """The sentence, if the lattice is just its acceptor."""
+    def best_sentence(self) -> Sentence:
+        """The words of the best path. Of a sentence's acceptor, that sentence with its tags."""
         sentence = self.reordered_sentence
-        return sentence if sentence is not None and self.num_arcs == len(sentence) else None
+        if sentence is not None and self.num_arcs == len(sentence):
+            return sentence
+        return Sentence(self.best_path().words)
 
     def paths(self, limit: int | None = None) -> list[Path]:
         """The distinct word sequences, cheapest first: all of them, or the best `limit`."""

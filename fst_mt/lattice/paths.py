@@ -102,8 +102,8 @@ def find_path(lattice: Lattice, labels: Sequence[str]) -> Path | None:
 
 def count_routes(lattice: Lattice) -> int:
     routes = [1] + [0] * lattice.final_state
-    for arc in lattice.arcs:
-        routes[arc.target] += routes[arc.source]
+    for source, target, *_ in lattice.native.arcs():  # a batch has no other use for `Arc`s
+        routes[target] += routes[source]
     return routes[-1]
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt.lattice import Lattice
+from fst_mt.storage import Doubles
 from fst_mt.text import Sentence, Span
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ CHUNK = "X"
 
 class BoundaryModel(ABC):
     @abstractmethod
-    def probabilities(self, sentence: Sentence) -> NDArray[np.float64]:
+    def probabilities(self, sentence: Sentence) -> Doubles:
         """Of a boundary after each word but the last. Each is above 0 and below 1."""
 
     @abstractmethod

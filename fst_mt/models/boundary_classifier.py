@@ -20,14 +20,12 @@ from fst_mt.align import Alignments
 from fst_mt.align.spans import TAG_BETWEEN, TAGS, corpus_tags
 from fst_mt.models.boundaries import BOUNDARY, CHUNK, BoundaryModel
 from fst_mt.models.word_classes import WordClasses
-from fst_mt.settings import require
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.settings import require, require_ranges
+from fst_mt.storage import Arrays, Doubles, Floats, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Sentence, Span, Vocabulary
 
 if TYPE_CHECKING:
     import pynini
-
-Doubles = NDArray[np.float64]
 
 _SUREST = 1e-9
 
@@ -42,9 +40,8 @@ class ClassifierSettings:
     """Of L-BFGS."""
 
     def __post_init__(self) -> None:
-        require(0 <= self.window <= 10, "window", self.window, "0 to 10")
+        require_ranges(self, window=(0, 10), iterations=(1, None))
         require(self.variance > 0, "variance", self.variance, "a number above 0")
-        require(self.iterations > 0, "iterations", self.iterations, "1 or more")
 
 
 class BoundaryClassifier(BoundaryModel):
@@ -160,12 +157,12 @@ class BoundaryClassifier(BoundaryModel):
         return before, scores, after
 
 
-def _windows(symbols: NDArray[Any], lengths: NDArray[Any], window: int) -> NDArray[np.int32]:
+def _windows(symbols: NDArray[Any], lengths: NDArray[Any], window: int) -> Ints:
     """By layer, word of the corpus and place in its window, the symbol there."""
     places = np.arange(symbols.shape[1]) + window * np.repeat(np.arange(len(lengths)), lengths)
     padded = np.zeros((len(symbols), symbols.shape[1] + window * (len(lengths) + 1)), np.int32)
     padded[:, places + window] = symbols
-    windows: NDArray[np.int32] = padded[:, places[:, None] + np.arange(2 * window + 1)]
+    windows: Ints = padded[:, places[:, None] + np.arange(2 * window + 1)]
     return windows
 
 
@@ -177,7 +174,7 @@ def _log_softmax(scores: NDArray[Any]) -> Doubles:
 
 def _fit(
     windows: NDArray[Any], labels: NDArray[Any], symbols: int, settings: ClassifierSettings
-) -> NDArray[np.float32]:
+) -> Floats:
     """The weights of equation 4 with the highest posterior probability."""
     from scipy.optimize import minimize
     from scipy.sparse import csr_array
@@ -200,5 +197,5 @@ def _fit(
 
     start, options = np.zeros(len(scales) * len(TAGS)), {"maxiter": settings.iterations}
     found = minimize(loss, start, method="L-BFGS-B", jac=True, options=options).x
-    weights: NDArray[np.float32] = (found.reshape(-1, len(TAGS)) * scales[:, None]).astype("f4")
+    weights: Floats = (found.reshape(-1, len(TAGS)) * scales[:, None]).astype("f4")
     return weights.reshape(width, symbols, len(TAGS))

@@ -7,7 +7,6 @@ whether the pair is frequent enough to be trusted. Word classes add the same fou
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,15 +16,16 @@ from fst_mt.align import Alignments
 from fst_mt.align.boundaries import chunk_boundaries
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.models.word_classes import WordClasses
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, Doubles, Indices
 from fst_mt.text import Ragged, Sentence, Vocabulary
+from fst_mt.text.vocabulary import WordTables
 
 _SMOOTHING = 2.0  # places' worth of the overall rate
 _SIGNIFICANT = 5  # occurrences of a pair
 _WEIGHTS_SHARE = 5  # every fifth sentence sets the weights, and the others give the counts
 
 
-class Examples(NamedTuple):
+class Places(NamedTuple):
     """One entry for each place between two words of a corpus."""
 
     left: NDArray[Any]
@@ -42,24 +42,19 @@ class Examples(NamedTuple):
         sentence = np.repeat(np.arange(len(corpus)), lengths - 1)
         return cls(left.values, right.values, labels.values > 0, sentence)
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Examples":
-        return Examples(*(column[chosen] for column in self))
+    def where(self, chosen: NDArray[np.bool_]) -> "Places":
+        return Places(*(column[chosen] for column in self))
 
 
-class ChunkScorer(BoundaryModel):
-    def __init__(self, words: Vocabulary, arrays: Arrays) -> None:
-        self.words, self.arrays = words, arrays
-
+class ChunkScorer(WordTables, BoundaryModel):
     @classmethod
-    def train(
-        cls, examples: Examples, words: Vocabulary, classes: WordClasses | None = None
-    ) -> Self:
+    def train(cls, places: Places, words: Vocabulary, classes: WordClasses | None = None) -> Self:
         """Counts from one part of the corpus, and weights from another, where they are as
         unreliable as they will be on new text."""
         from sklearn.linear_model import LogisticRegression
 
-        sets_weights = examples.sentence % _WEIGHTS_SHARE == _WEIGHTS_SHARE - 1
-        counted, held_out = examples.where(~sets_weights), examples.where(sets_weights)
+        sets_weights = places.sentence % _WEIGHTS_SHARE == _WEIGHTS_SHARE - 1
+        counted, held_out = places.where(~sets_weights), places.where(sets_weights)
         # The last entry of a view is for unknown words.
         views = [np.arange(len(words) + 1)]
         if classes:
@@ -84,26 +79,17 @@ class ChunkScorer(BoundaryModel):
             arrays["weights"][0] = 1
         return scorer
 
-    def probabilities(self, sentence: Sentence) -> NDArray[np.float64]:
+    def probabilities(self, sentence: Sentence) -> Doubles:
         words = np.array(self.words.find(sentence.words), np.intp)
         return self.predict(words[:-1], words[1:])
 
-    def predict(self, left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float64]:
+    def predict(self, left: NDArray[Any], right: NDArray[Any]) -> Doubles:
         """The probability of a boundary between each two word numbers."""
         odds = self._features(left, right) @ self.arrays["weights"] + self.arrays["bias"]
-        probabilities: NDArray[np.float64] = 1 / (1 + np.exp(-np.clip(odds, -12, 12)))
+        probabilities: Doubles = 1 / (1 + np.exp(-np.clip(odds, -12, 12)))
         return probabilities
 
-    def save(self, folder: Path) -> None:
-        self.words.save(folder / "words")
-        save_arrays(folder, self.arrays)
-
-    @classmethod
-    def load(cls, folder: Path) -> Self:
-        with reading_model(folder):
-            return cls(Vocabulary.load(folder / "words"), load_arrays(folder))
-
-    def _features(self, left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.float64]:
+    def _features(self, left: NDArray[Any], right: NDArray[Any]) -> Doubles:
         keys, known = _keys(self.arrays["views"], left, right), self.arrays["keys"]
         found = np.searchsorted(known, keys)
         is_known = known[found] == keys
@@ -112,25 +98,25 @@ class ChunkScorer(BoundaryModel):
 
 
 def cross_validate(
-    examples: Examples, words: Vocabulary, classes: WordClasses | None = None, folds: int = 10
+    places: Places, words: Vocabulary, classes: WordClasses | None = None, folds: int = 10
 ) -> float:
     """The share of places that are classified rightly by a scorer that has not seen them."""
-    fold = examples.sentence * folds // (examples.sentence.max() + 1)
+    fold = places.sentence * folds // (places.sentence.max() + 1)
     right = 0
     for number in range(folds):
-        scorer = ChunkScorer.train(examples.where(fold != number), words, classes)
-        test = examples.where(fold == number)
+        scorer = ChunkScorer.train(places.where(fold != number), words, classes)
+        test = places.where(fold == number)
         right += int(((scorer.predict(test.left, test.right) > 0.5) == test.is_boundary).sum())
     return right / len(fold)
 
 
-def _keys(views: NDArray[Any], left: NDArray[Any], right: NDArray[Any]) -> NDArray[np.int64]:
+def _keys(views: NDArray[Any], left: NDArray[Any], right: NDArray[Any]) -> Indices:
     """For each view a row for the pair, the right word and the left word. Later rows are higher."""
     lefts, rights = views[:, left], views[:, right]
     keys = np.stack([lefts << 28 | rights, rights, lefts], axis=1).reshape(
         3 * len(views), len(left)
     )
-    tagged: NDArray[np.int64] = keys | np.arange(len(keys))[:, None] << 57
+    tagged: Indices = keys | np.arange(len(keys))[:, None] << 57
     return tagged
 
 

@@ -1,4 +1,4 @@
-"""`SizedChunker`, which makes a boundary model cut as often as a chunker; and storing either."""
+"""`SizedChunker`, which makes a boundary model cut as often as a chunker; and storing any."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.models.boundary_classifier import BoundaryClassifier
+from fst_mt.models.chunk_scorer import ChunkScorer
 from fst_mt.models.crf import CrfChunker
-from fst_mt.storage import load_arrays, reading_model, save_arrays
+from fst_mt.storage import Doubles, load_arrays, reading_model, save_arrays
 from fst_mt.text import Sentence
 
 _SAMPLE = 1000  # sentences
@@ -38,7 +38,7 @@ class SizedChunker(BoundaryModel):
         cuts = (len(places) + len(sample)) / words - len(sample)
         return cls(model, float(np.quantile(places, np.clip(1 - cuts / len(places), 0, 1))))
 
-    def probabilities(self, sentence: Sentence) -> NDArray[np.float64]:
+    def probabilities(self, sentence: Sentence) -> Doubles:
         shares = self.model.probabilities(sentence)
         cut, joined = shares * (1 - self.threshold), (1 - shares) * self.threshold
         return np.clip(cut / (cut + joined), 1 - _SUREST, _SUREST)
@@ -53,18 +53,20 @@ class SizedChunker(BoundaryModel):
             return cls(load_chunker(folder), float(load_arrays(folder)["threshold"]))
 
 
-_KINDS: dict[str, type[CrfChunker | SizedChunker | BoundaryClassifier]] = {
+CHUNKERS: dict[str, type[CrfChunker | SizedChunker | BoundaryClassifier | ChunkScorer]] = {
     "crf": CrfChunker,
     "sized": SizedChunker,
     "boundaries": BoundaryClassifier,
+    "scorer": ChunkScorer,
 }
+"""The boundary models that can be stored. Models on disk go by these keys and class names."""
 
 
 def save_chunker(chunker: BoundaryModel, folder: Path) -> None:
-    (name,) = (name for name, kind in _KINDS.items() if isinstance(chunker, kind))
+    (name,) = (name for name, kind in CHUNKERS.items() if isinstance(chunker, kind))
     chunker.save(folder / name)
 
 
 def load_chunker(folder: Path) -> BoundaryModel:
-    (name,) = (name for name in _KINDS if (folder / name).is_dir())
-    return _KINDS[name].load(folder / name)
+    (name,) = (name for name in CHUNKERS if (folder / name).is_dir())
+    return CHUNKERS[name].load(folder / name)

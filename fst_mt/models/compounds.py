@@ -13,14 +13,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from heapq import nsmallest
 from itertools import product
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from fst_mt.lattice import Lattice
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
+from fst_mt.text.vocabulary import WordTables
 
 if TYPE_CHECKING:
     import pynini
@@ -48,9 +48,9 @@ class Split(NamedTuple):
     """What follows each part."""
 
 
-class CompoundSplitter:
+class CompoundSplitter(WordTables):
     def __init__(self, words: Vocabulary, arrays: Arrays) -> None:
-        self.words, self.arrays = words, arrays
+        super().__init__(words, arrays)
         self._counts = arrays["counts"].data
         self._total, self._max_count, self._limit = arrays["numbers"].tolist()
         self.fillers: Mapping[str, float] = dict(
@@ -106,15 +106,6 @@ class CompoundSplitter:
             for cost, parts, _ in self.splits(word) if is_rare else ():
                 builder.add_path(0, 0, [word], parts, cost)
         return builder.finish(0)
-
-    def save(self, folder: Path) -> None:
-        self.words.save(folder / "words")
-        save_arrays(folder, self.arrays)
-
-    @classmethod
-    def load(cls, folder: Path) -> Self:
-        with reading_model(folder):
-            return cls(Vocabulary.load(folder / "words"), load_arrays(folder))
 
     def _is_rare(self, number: int) -> bool:
         return bool(number < 0 or self._counts[number] <= self._max_count)

@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Iterable, Sequence
 from io import BytesIO
 from itertools import chain
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 from zipfile import BadZipFile
@@ -18,18 +17,23 @@ from numpy.typing import NDArray
 
 from fst_mt.errors import InputError, ModelError
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, Doubles
 from fst_mt.text import Sentence, Span, Vocabulary
 from fst_mt.text.files import PathArgument, open_bytes, open_output
 from fst_mt.text.spans import bio_spans, bio_tags
+from fst_mt.text.vocabulary import WordTables
 
 _PENALTY = 0.3  # on the squares of the weights
 _SUREST = 1 - 1e-6
 
 
-class CrfChunker(BoundaryModel):
+class CrfChunker(WordTables, BoundaryModel):
+    """Its `words` are the names of its features."""
+
+    _vocabulary_folder = "features"
+
     def __init__(self, features: Vocabulary, arrays: Arrays) -> None:
-        self.features, self.arrays = features, arrays
+        super().__init__(features, arrays)
         self.labels: list[str] = arrays["labels"].tolist()
         self.layer = str(arrays["layer"])
         """The tags that it reads beside the words, or the empty string for none."""
@@ -97,7 +101,7 @@ class CrfChunker(BoundaryModel):
         named = bio_spans(self.tag(sentence))
         return [*named, *(super().chunks(sentence, margin) if margin else ())]
 
-    def probabilities(self, sentence: Sentence) -> NDArray[np.float64]:
+    def probabilities(self, sentence: Sentence) -> Doubles:
         """By forward-backward. A word outside all chunks has a boundary on each side."""
         scores = self._scores(sentence)
         emissions = np.exp(scores - scores.max(axis=1, keepdims=True))
@@ -111,21 +115,12 @@ class CrfChunker(BoundaryModel):
             (forward[:-1] @ one * backward[1:]).sum(axis=1)
             for one in (steps * ~self._goes_on, steps)
         )
-        probabilities: NDArray[np.float64] = np.clip(cut / total, 1 - _SUREST, _SUREST)
+        probabilities: Doubles = np.clip(cut / total, 1 - _SUREST, _SUREST)
         return probabilities
-
-    def save(self, folder: Path) -> None:
-        self.features.save(folder / "features")
-        save_arrays(folder, self.arrays)
-
-    @classmethod
-    def load(cls, folder: Path) -> Self:
-        with reading_model(folder):
-            return cls(Vocabulary.load(folder / "features"), load_arrays(folder))
 
     def write(self, path: PathArgument) -> None:
         """As one file of NumPy arrays, for use outside a model."""
-        names = np.frombuffer("\n".join(self.features).encode(), np.uint8)
+        names = np.frombuffer("\n".join(self.words).encode(), np.uint8)
         arrays: dict[str, Any] = {"features": names, **self.arrays}
         np.savez_compressed(packed := BytesIO(), **arrays)
         with open_output(path) as stream:
@@ -142,15 +137,15 @@ class CrfChunker(BoundaryModel):
             remedy = "Give the file that `fst-mt train-chunker` wrote."
             raise ModelError("this is no chunker, or it is damaged", remedy, path) from error
 
-    def _scores(self, sentence: Sentence) -> NDArray[np.float64]:
+    def _scores(self, sentence: Sentence) -> Doubles:
         """Of each label at each word."""
         if self.layer and len(sentence) and self.layer not in sentence.layers:
             remedy = "Give tagged input, or train the chunker with --no-tags."
             raise InputError(f"the chunker reads {self.layer} tags, which the input lacks", remedy)
         columns = _features(sentence, self.layer)
-        numbers = np.array(self.features.find([*chain(*columns)]), np.intp)
+        numbers = np.array(self.words.find([*chain(*columns)]), np.intp)
         weights = self.arrays["weights"][numbers.reshape(len(columns), len(sentence))]
-        scores: NDArray[np.float64] = weights.sum(axis=0, dtype=np.float64)
+        scores: Doubles = weights.sum(axis=0, dtype=np.float64)
         return scores
 
 

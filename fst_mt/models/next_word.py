@@ -60,7 +60,7 @@ class NextWordModel:
         `source` is a sentence, or `sentence @ grammar`. Then each path that a rule added is a
         shortcut through the automaton, which costs what the rule says and not what the model does.
         """
-        rules = source.acceptor() if isinstance(source, Sentence) else source
+        rules = Lattice.of(source)
         sentence = rules.reordered_sentence
         if sentence is None:
             problem = "the next-word model needs a sentence, or a sentence composed with rules"

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
-from fst_mt.errors import InputError, ModelError
+from fst_mt.errors import RECOPY, InputError, ModelError
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Sentence, Vocabulary
 from fst_mt.text.files import PathArgument, open_text_output, read_lines
@@ -65,8 +65,7 @@ class WordClasses:
                 ]
             )
         except LookupError as error:
-            remedy = "Copy the model again, or retrain it."
-            raise ModelError("the word classes of the model are damaged", remedy) from error
+            raise ModelError("the word classes of the model are damaged", RECOPY) from error
 
     def members(self) -> dict[str, list[str]]:
         """The words of each class that has some, by its name."""

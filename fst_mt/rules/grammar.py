@@ -137,7 +137,7 @@ class Grammar(Sequence[Rule], Drawable):
 
     def matches(self, source: Sentence | Lattice) -> Ints:
         """One row for each match: the rule's number, and the states where it begins and ends."""
-        lattice = _as_lattice(source)
+        lattice = Lattice.of(source)
         return self.compiled.native.matches(lattice.native, *self._annotations(lattice)).reshape(
             -1, 3
         )
@@ -183,7 +183,7 @@ class Grammar(Sequence[Rule], Drawable):
 
         if not isinstance(source, Sentence | Lattice):
             return NotImplemented
-        (lattice,) = check_tags([_as_lattice(source)], [self])
+        (lattice,) = check_tags([Lattice.of(source)], [self])
         return self.apply(lattice)
 
     @overload
@@ -221,10 +221,6 @@ class Grammar(Sequence[Rule], Drawable):
     def _annotations(self, lattice: Lattice) -> tuple[list[list[str]], list[tuple[int, int, str]]]:
         spans = input_spans(lattice) if self.compiled.kinds & _SPAN_KINDS else []
         return token_tags(lattice, self.classes), spans
-
-
-def _as_lattice(source: Sentence | Lattice) -> Lattice:
-    return source.acceptor() if isinstance(source, Sentence) else source
 
 
 def _parse(lines: Iterable[str], path: PathArgument | None) -> tuple[list[Rule], GrammarOptions]:

@@ -6,24 +6,27 @@ have it. Native code composes the trie with a lattice and expands the matches.
 
 from collections.abc import Sequence
 from itertools import chain
-from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from fst_mt._native import core
 from fst_mt.rules.items import Item, Kind
 from fst_mt.rules.rule import Rule
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
+from fst_mt.text.vocabulary import WordTables
 
 _UNBOUNDED = 2**31 - 1
 _KINDS = tuple(Kind)
 
 
-class RuleIndex:
+class RuleIndex(WordTables):
+    _vocabulary_folder = "symbols"
+
     def __init__(self, symbols: Vocabulary, arrays: Arrays) -> None:
-        self.symbols, self.arrays = symbols, arrays
+        super().__init__(symbols, arrays)
+        self.symbols = symbols
         self.kinds = frozenset(_KINDS[number] for number in arrays["kinds"])
         self.rules_at = Ragged(arrays["rules_by_node"], arrays["node_offsets"])
         self.native = core.RuleIndex(
@@ -58,18 +61,6 @@ class RuleIndex:
             "kinds": np.unique(np.array([_KINDS.index(item.kind) for item in numbers], np.int32)),
         }
         return cls(Vocabulary(item.symbol for item in numbers), arrays)
-
-    def save(self, folder: Path) -> None:
-        self.symbols.save(folder / "symbols")
-        save_arrays(folder, self.arrays)
-
-    @classmethod
-    def load(cls, folder: Path) -> Self:
-        with reading_model(folder):
-            return cls(Vocabulary.load(folder / "symbols"), load_arrays(folder))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.symbols, self.arrays)
 
     def __len__(self) -> int:
         return len(self.arrays["costs"])

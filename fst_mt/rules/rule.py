@@ -60,7 +60,7 @@ class Rule(Drawable):
         """The rule bound to the words of `source`: it copies them, or rewrites where it matches."""
         from fst_mt.rules.transducers import bind
 
-        return bind([self], source.acceptor() if isinstance(source, Sentence) else source)
+        return bind([self], Lattice.of(source))
 
     def draw(self) -> Picture:
         from fst_mt.rules.drawing import draw_rule

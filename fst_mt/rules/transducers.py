@@ -6,7 +6,7 @@ read, drawn and tested against. `marker` and `offer` show the compiled grammar a
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, pairwise, zip_longest
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import pynini
@@ -173,15 +173,11 @@ def _transducer(
     for label in dict.fromkeys(map(name, tokens)):
         builder.add_arc(0, 0, label, label)
     paths = (
-        (tuple(zip_longest(map(name, one.before), map(name, one.after))), one.rule.cost)
+        (tuple(map(name, one.before)), tuple(map(name, one.after)), one.rule.cost)
         for one in rewrites
     )
-    for pairs, cost in dict.fromkeys(paths):
-        state = 0
-        for step, (read, write) in enumerate(pairs, 1):
-            following = builder.add_state() if step < len(pairs) else 0
-            builder.add_arc(state, following, read, write, cost if step == 1 else 0)
-            state = following
+    for read, write, cost in dict.fromkeys(paths):
+        builder.add_path(0, 0, read, write, cost)
     return builder.finish(0)
 
 

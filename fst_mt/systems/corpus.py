@@ -11,7 +11,7 @@ from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignm
 from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
 from fst_mt.parallel import Jobs
-from fst_mt.systems.model import Source
+from fst_mt.systems.dev_set import DevSet
 from fst_mt.text import Sentence, Vocabulary, line_up, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
@@ -24,42 +24,6 @@ _FEWEST_HELD_OUT = 20
 _LONGEST_ALIGNED = 1000
 
 _logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, eq=False)
-class DevSet:
-    """Inputs and, for each, its references; all as the user wrote them."""
-
-    sources: Sequence[Source]
-    references: Sequence[Sequence[str | Sentence]]
-
-    @classmethod
-    def read(
-        cls,
-        source: PathArgument,
-        references: Sequence[PathArgument] = (),
-        encoding: str | None = None,
-        sources: Iterable[Source] | None = None,
-        *,
-        languages: Languages = (None, None),
-        columns: Columns = None,
-    ) -> Self:
-        """`source` holds text or lattices. `sources` stands in for the usual way to read it.
-
-        Without `references`, it holds both sides, and the other options are as for `read_pairs`.
-        """
-        from fst_mt.lattice.formats import read_inputs
-
-        if all(is_one_file(source, path, encoding) for path in references):
-            pairs = list(filter(all, read_pairs(source, encoding, languages, columns).texts))
-            return cls([text for text, _ in pairs], [[text] for _, text in pairs])
-        if sources is None:
-            sources = read_inputs(source, encoding=encoding, from_text=str)
-        files = ((path, read_raw(path, encoding)) for path in references)
-        sources, *texts = line_up((source, sources), *files)
-        if not sources:
-            raise InputError("there are no sentences to tune on", "Give a few hundred.", source)
-        return cls(sources, list(zip(*texts, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +49,7 @@ class Corpus:
         *,
         tokenized: bool = False,
         encoding: str | None = None,
-        languages: tuple[str | None, str | None] = (None, None),
+        languages: Languages = (None, None),
         columns: Columns = None,
     ) -> Self:
         """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings.
@@ -128,7 +92,7 @@ class Corpus:
         alignments: Iterable[str | Iterable[Link]] | None = None,
         *,
         tokenized: bool = False,
-        languages: tuple[str | None, str | None] = (None, None),
+        languages: Languages = (None, None),
     ) -> Self:
         """`read` for lists. A `Sentence` keeps its tokens and tags. Links may be `0-1 1-0`."""
         if any(isinstance(one, str) for one in (source, target, alignments)):
@@ -149,7 +113,7 @@ class Corpus:
         alignments: Alignments | None,
         align: PathArgument | None,
         tokenized: bool,
-        languages: tuple[str | None, str | None],
+        languages: Languages,
     ) -> Self:
         (source, _), (target, _) = sides
         source_lines, target_lines = line_up(*sides)

@@ -11,14 +11,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from fst_mt.errors import InputError, ModelError, writing
+from fst_mt.errors import RECOPY, InputError, ModelError, writing
 from fst_mt.storage import reading_model
 from fst_mt.text.files import PathArgument, open_text_output, read_lines
 
 FORMAT = 1
 MANIFEST = "model.json"
-
-_RECOPY = "Copy the model again, or retrain it."
 
 
 @dataclass(frozen=True)
@@ -65,10 +63,10 @@ def read_manifest(folder: Path) -> Manifest:
         raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
     for name, size in manifest.files.items():
         if not (folder / name).is_file():
-            raise ModelError("this part of the model is missing", _RECOPY, folder / name)
+            raise ModelError("this part of the model is missing", RECOPY, folder / name)
         if (found := (folder / name).stat().st_size) != size:
             problem = f"this part of the model is truncated or changed: {found} bytes, not {size}"
-            raise ModelError(problem, _RECOPY, folder / name)
+            raise ModelError(problem, RECOPY, folder / name)
     return manifest
 
 
@@ -76,7 +74,7 @@ def verify(folder: Path) -> None:
     """Read every table, and name the first that is not as it was written."""
     for name, expected in read_manifest(folder).checksums.items():
         if _checksum(folder / name) != expected:
-            raise ModelError("this part of the model is damaged", _RECOPY, folder / name)
+            raise ModelError("this part of the model is damaged", RECOPY, folder / name)
 
 
 def _checksum(path: Path) -> int:

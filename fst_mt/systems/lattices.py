@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -33,7 +33,7 @@ def order_beam(beam: int) -> tuple[int, float]:
 
 @dataclass(frozen=True, eq=False)
 class LatticeBuilder:
-    learned: Grammar
+    learned: Grammar = field(default_factory=Grammar)
     added: tuple[Grammar, ...] = ()
     """The user's grammars. They come first, so learned rules also apply to their paths."""
     next_word: NextWordModel | None = None

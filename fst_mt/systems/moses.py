@@ -10,11 +10,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from fst_mt.decode import Decoder, NgramFeature
-from fst_mt.decode.features import LEXICAL_REORDERING
+from fst_mt.decode.features import MSD_REORDERING
 from fst_mt.decode.reordering import DistortionLimit
 from fst_mt.errors import InputError
 from fst_mt.models import NgramModel
-from fst_mt.rules import Grammar
 from fst_mt.storage import Floats
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.model import Model
@@ -36,7 +35,6 @@ _COUNTS = {
 _TABLE, _REORDERING = "PhraseDictionaryMemory", "LexicalReordering"
 _LANGUAGE_MODELS = ("KENLM", "SRILM", "IRSTLM")
 _MSD = re.compile(r"((wbe|phrase)-)?msd-bidirectional-fe(-allff)?")
-_MSD_FEATURES = [name for name in LEXICAL_REORDERING if not name.endswith("jump_back")]
 # Sections that change what a system puts out, with the values that we have.
 _SECTIONS = {
     "input-factors": {"0"},
@@ -71,24 +69,23 @@ def import_moses(ini: PathArgument, encoding: str | None = None) -> Model:
     weights |= zip(column_names(len(phrases.weights)), phrases.weights, strict=True)
     weights |= zip(lm_names, (one.weights[0] for one in language_models), strict=False)
     if orientations:
-        weights |= zip(_MSD_FEATURES, orientations.weights, strict=True)
+        weights |= zip(MSD_REORDERING, orientations.weights, strict=True)
 
     phrase_path, lm_paths = phrases.path, [one.path for one in language_models]
-    reordering = (orientations.path, len(_MSD_FEATURES)) if orientations else None
+    reordering = (orientations.path, len(MSD_REORDERING)) if orientations else None
     models = [NgramModel.read_arpa(path, encoding) for path in lm_paths]
     # With their words in the table's vocabulary, the models also know a word that is only copied.
     known = dict.fromkeys(word for model in models for word in model.vocabulary)
     table = read_table(phrase_path, len(phrases.weights), reordering, known, encoding)
-    words = list(table.target_words)
     ngrams = [
-        NgramFeature(name, model, False, np.array(model.vocabulary.find(words), np.int32))
+        NgramFeature.over_words(name, model, table.target_words)
         for name, model in zip(lm_names, models, strict=False)
     ]
     if limit := int(phrases.options.get("table-limit", 20)):
         quality = _isolated_scores(table, ngrams, weights)
         table = table.take(best_of_each(table.nodes(), quality, limit))
     decoder = Decoder(table, ngrams, weights, reordering=_distortion_limit(configuration, ini))
-    return Model("phrase", LatticeBuilder(Grammar()), decoder, BEAM)
+    return Model("phrase", LatticeBuilder(), decoder, BEAM)
 
 
 def _check(configuration: Configuration, ini: PathArgument) -> None:
@@ -118,7 +115,7 @@ def _check(configuration: Configuration, ini: PathArgument) -> None:
                 raise feature.error(f"fst-mt does not have {kind} with {key}={value}", remedy)
         expected = {
             _TABLE: int(options.get("num-features", 4)),
-            _REORDERING: len(_MSD_FEATURES),
+            _REORDERING: len(MSD_REORDERING),
         }.get(kind, 1)
         if len(feature.weights) != expected and (feature.weights or kind != "UnknownWordPenalty"):
             problem = f"{kind} has {len(feature.weights)} weights, not {expected}"

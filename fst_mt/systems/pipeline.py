@@ -5,7 +5,6 @@ again while those settings and the training data are the same, so no dependency 
 """
 
 import hashlib
-import json
 import logging
 import shutil
 import time
@@ -16,6 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from fst_mt.errors import ModelError, writing
+from fst_mt.storage import load_json, save_json
 from fst_mt.systems.settings import Settings
 
 Result = TypeVar("Result")
@@ -103,7 +103,7 @@ class Pipeline:
             return None
         for entry in self._folder.glob(f"{_slug(name)}.*"):
             try:
-                record = json.loads((entry / _RECORD).read_bytes())
+                record = load_json(entry / _RECORD)
                 run = _Run(set(record["settings"]), set(map(Path, record["stages"])))
                 if entry.name == self._entry(name, run.settings, inputs):
                     result = kind.load(entry / "result")
@@ -147,7 +147,7 @@ def _store(result: Stored, run: _Run, entry: Path) -> None:
         (draft := Path(scratch, "draft")).mkdir()
         result.save(draft / "result")
         record = {"settings": sorted(run.settings), "stages": sorted(map(str, run.stages))}
-        (draft / _RECORD).write_text(json.dumps(record))
+        save_json(draft / _RECORD, record)
         shutil.rmtree(entry, ignore_errors=True)
         draft.rename(entry)
 

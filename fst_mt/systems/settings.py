@@ -1,6 +1,8 @@
 """Everything that `--set KEY=VALUE` can change. Each system has its own defaults."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from fst_mt.align import AlignmentSettings, UnfoldingSettings
 from fst_mt.decode.chart import ChartSettings
@@ -9,8 +11,9 @@ from fst_mt.models.boundary_classifier import ClassifierSettings
 from fst_mt.models.compounds import CompoundSettings
 from fst_mt.models.network import NetworkSettings
 from fst_mt.models.word_classes import MAX_CLASSES
-from fst_mt.rules.learn import RuleSettings
-from fst_mt.settings import require
+from fst_mt.rules.learn import RuleSettings, check_annotations
+from fst_mt.settings import require_ranges
+from fst_mt.text import Sentence
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
 from fst_mt.units.examples import ExampleSettings
@@ -18,6 +21,7 @@ from fst_mt.units.hierarchical import HierarchicalSettings
 from fst_mt.units.phrases import PhraseSettings
 
 _RANGES = {
+    "beam": (1, None),
     "max_length": (1, 1000),
     "classes": (1, MAX_CLASSES),
     "fine_classes": (1, MAX_CLASSES),
@@ -69,8 +73,11 @@ class Settings:
     boundaries: ClassifierSettings = field(default_factory=ClassifierSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
+    def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:
+        """With the tag layer that `auto` stands for. Refuses a source that rules cannot use."""
+        rules = self.rules.for_corpus(sentences, has_classes)
+        check_annotations(sentences, rules)
+        return replace(self, rules=rules)
+
     def __post_init__(self) -> None:
-        require(self.beam > 0, "beam", self.beam, "1 or more")
-        for name, (least, most) in _RANGES.items():
-            value = getattr(self, name)
-            require(least <= value <= most, name, value, f"{least} to {most}")
+        require_ranges(self, **_RANGES)

@@ -4,13 +4,12 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from fst_mt.align import Alignments, Bitext, Unfoldings, align_words, unfold_corpus
 from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import JointFeature
 from fst_mt.decode.reordering import Reordering
 from fst_mt.models import NgramModel, WordClasses
+from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.joint import JointModel
 from fst_mt.models.network import WordFeatures
@@ -25,12 +24,15 @@ from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_verbatim
 
-_VERSION = 4
+_VERSION = 5
 """Raise it when a stage computes something else than before, to make stored results stale."""
 
 
 class Stages(Pipeline):
-    """Precondition: the corpus is `cleaned`. `work` is a folder in which results are kept."""
+    """Precondition: the corpus is `cleaned`, and the settings are `for_corpus`.
+
+    `work` is a folder in which results are kept.
+    """
 
     def __init__(
         self,
@@ -78,8 +80,7 @@ class Stages(Pipeline):
 
     @property
     def _rule_classes(self) -> WordClasses | None:
-        settings = self.settings.rules.for_corpus(self.corpus.source, bool(self.given_classes))
-        return self.source_classes if settings.layer == "class" else None
+        return self.source_classes if self.settings.rules.layer == "class" else None
 
     @stage("Rules", Grammar)
     def _rules(self) -> Grammar:
@@ -157,6 +158,12 @@ class Stages(Pipeline):
     def compounds(self) -> CompoundSplitter:
         return CompoundSplitter.learn(self.source, self.source_words, self.settings.compounds)
 
+    @stage("Phrase boundary classifier", BoundaryClassifier)
+    def boundary_classifier(self) -> BoundaryClassifier:
+        return BoundaryClassifier.train(
+            self.corpus.source, self.alignments, self.source_classes, self.settings.boundaries
+        )
+
     def decoder(
         self,
         table: UnitTable,
@@ -176,11 +183,8 @@ class Stages(Pipeline):
         """With the user's language models, and for raw text with numbers kept as they are."""
         if self.corpus.source_codec.tokenizer:
             table = keep_verbatim(table)
-        words = list(table.target_words) if self.language_models else []
         extra = [
-            NgramFeature(
-                f"extra_lm_{n}", model, False, np.array(model.vocabulary.find(words), np.int32)
-            )
+            NgramFeature.over_words(f"extra_lm_{n}", model, table.target_words)
             for n, model in enumerate(self.language_models, 1)
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}

@@ -1,35 +1,31 @@
-"""`train` and `tune_model`."""
+"""`train`: from a corpus to a tuned model."""
 
 import hashlib
-import json
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt.lattice import Lattice
 from fst_mt.models import NgramModel, WordClasses
-from fst_mt.parallel import Jobs, map_in_order
-from fst_mt.progress import track
+from fst_mt.parallel import Jobs
 from fst_mt.rules import Grammar
-from fst_mt.rules.learn import check_annotations
 from fst_mt.settings import describe_settings, override
-from fst_mt.storage import Floats
+from fst_mt.storage import load_json, save_json
 from fst_mt.systems.beam import widen_beam
-from fst_mt.systems.corpus import Corpus, DevSet
+from fst_mt.systems.corpus import Corpus
+from fst_mt.systems.dev_set import DevSet
 from fst_mt.systems.model import Model
 from fst_mt.systems.monolingual import check_count
 from fst_mt.systems.recipes import find_recipe
-from fst_mt.systems.remote import reachable
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
+from fst_mt.systems.tuning import tune_model
 from fst_mt.text.files import PathArgument
-from fst_mt.tune import TuningSettings, tune
 
 _logger = logging.getLogger(__name__)
 
@@ -66,8 +62,7 @@ def train(
     recipe = find_recipe(system)
     check_count(language_models)
     corpus = corpus.cleaned(settings.max_length)
-    settings = replace(settings, rules=settings.rules.for_corpus(corpus.source, bool(classes)))
-    check_annotations(corpus.source, settings.rules)
+    settings = settings.for_corpus(corpus.source, bool(classes))
     if dev is None and settings.tuning.iterations:
         corpus, dev = corpus.hold_out(seed)
         if dev:
@@ -86,70 +81,39 @@ def train(
         tuple(describe_settings(settings)),
     ).with_grammars(*grammars)
     if dev is not None and settings.tuning.iterations:
-        model = widen_beam(model, dev.sources, settings.max_beam)
-        tuning = override(settings.tuning, [f"seed={settings.tuning.seed + seed}"])
-        tuned = partial(tune_model, model, dev, tuning, jobs=jobs, scratch=folder or ".")
         inputs = _digest(model, dev, language_models) if folder else ""
-        weights = stages.run("Tuning", lambda: _Weights(tuned().weights), _Weights, inputs)
-        model = model.with_weights(weights)
+        tuned = stages.run(
+            "Tuning", partial(_tune, model, dev, settings, seed, jobs, folder), _Tuned, inputs
+        )
+        model = model.with_beam(tuned.beam).with_weights(tuned.weights)
     if tidy:
         stages.discard_unused()
     return model
 
 
-def tune_model(
-    model: Model,
-    dev: DevSet,
-    settings: TuningSettings | None = None,
-    *,
-    reorder: bool = False,
-    jobs: Jobs = None,
-    scratch: PathArgument = ".",
-) -> Model:
-    """The model with weights chosen for BLEU on `dev`.
-
-    A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
-    cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
-    """
-    with reachable(model, jobs, Path(scratch)) as shared:
-        return model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
-
-
-def _tuned_weights(
-    model: Model, dev: DevSet, settings: TuningSettings | None, reorder: bool, jobs: Jobs
-) -> dict[str, float]:
-    def build(source: Lattice) -> Lattice:
-        lattice = builder.lattice(source)
-        return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
-
-    def decode(weights: NDArray[np.float64], size: int) -> Iterable[tuple[list[str], Floats]]:
-        trial = model.with_weights(dict(zip(names, weights.tolist(), strict=True)))
-        lists = map_in_order(
-            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam), lattices, jobs
-        )
-        return track(lists, "Decoding dev", len(lattices))
-
-    names = list(model.weights)
-    are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
-    builder = model.without_reordering() if are_lattices and not reorder else model
-    lattices = list(map_in_order(build, list(builder.prepare(dev.sources)), jobs))
-    references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
-    start = np.array(list(model.weights.values()))
-    length = names.index("words") if "words" in names else None
-    result = tune(decode, references, start, settings, length)
-    _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
-    return dict(zip(names, result.weights.tolist(), strict=True))
-
-
-class _Weights(dict[str, float]):
+@dataclass(frozen=True)
+class _Tuned:
     """Tuning's result, as a stage stores it."""
 
+    beam: int
+    weights: dict[str, float]
+
     def save(self, path: Path) -> None:
-        path.write_text(json.dumps(self))
+        save_json(path, asdict(self))
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        return cls(json.loads(path.read_bytes()))
+        return cls(**load_json(path))
+
+
+def _tune(
+    model: Model, dev: DevSet, settings: Settings, seed: int, jobs: Jobs, work: Path | None
+) -> _Tuned:
+    model = widen_beam(model, dev.sources, settings.max_beam)
+    tuning = replace(settings.tuning, seed=settings.tuning.seed + seed)
+    return _Tuned(
+        model.beam, tune_model(model, dev, tuning, jobs=jobs, scratch=work or ".").weights
+    )
 
 
 def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) -> str:

@@ -1,13 +1,12 @@
 """Raw text in, readable text out: what a model holds for each of its two languages."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from fst_mt.progress import track
-from fst_mt.storage import reading_model
+from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.tokenizer import Tokenizer, lacks_spaces
@@ -65,15 +64,14 @@ class TextCodec:
             "by_character": self.tokenizer.by_character,
         }
         settings = {"tokenizer": tokenizer, "truecase": self.truecaser is not None}
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / _SETTINGS).write_text(json.dumps(settings, indent=2) + "\n", "utf-8")
+        save_json(folder / _SETTINGS, settings)
         if self.truecaser:
             self.truecaser.save(folder / "case")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
         with reading_model(folder / _SETTINGS):
-            settings = json.loads((folder / _SETTINGS).read_bytes())
+            settings = load_json(folder / _SETTINGS)
             return cls(
                 Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
                 Truecaser.load(folder / "case") if settings["truecase"] else None,

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Indices, Ints, load_arrays, reading_model, save_arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Ragged:
     """Row `i` is `values[offsets[i]:offsets[i + 1]]`."""
 
     values: Ints
-    offsets: NDArray[np.int64]
+    offsets: Indices
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[int]]) -> Self:
@@ -39,14 +39,19 @@ class Ragged:
         return cls.from_lengths(values[shifts + np.arange(len(shifts))], lengths)
 
     @classmethod
+    def empty(cls, rows: int) -> Self:
+        """So many rows with nothing in them."""
+        return cls(np.empty(0, np.int32), np.zeros(rows + 1, np.int64))
+
+    @classmethod
     def concatenate(cls, parts: Iterable["Ragged"]) -> Self:
         """The rows of one after those of another."""
-        parts = cls.from_rows([]), *parts
+        parts = cls.empty(0), *parts
         values, lengths = zip(*((part.values, part.lengths) for part in parts), strict=True)
         return cls.from_lengths(np.concatenate(values), np.concatenate(lengths))
 
     @property
-    def lengths(self) -> NDArray[np.int64]:
+    def lengths(self) -> Indices:
         return np.diff(self.offsets)
 
     def take(self, rows: NDArray[Any]) -> Self:
@@ -59,6 +64,11 @@ class Ragged:
     def map(self, table: NDArray[Any]) -> Self:
         """Replace each value `v` by `table[v]`."""
         return type(self)(table[self.values].astype(np.int32, copy=False), self.offsets)
+
+    def pairs(self, row: int) -> list[tuple[int, int]]:
+        """A row that holds pairs one after another, such as links."""
+        values = self[row]
+        return list(zip(values[::2], values[1::2], strict=True))
 
     def save(self, folder: Path) -> None:
         save_arrays(folder, {"values": self.values, "offsets": self.offsets})

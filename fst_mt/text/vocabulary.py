@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from fst_mt._native import core
-from fst_mt.storage import load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
 from fst_mt.text.ragged import Ragged
 
 _ARRAYS = ("text", "offsets", "slots")
@@ -59,3 +59,24 @@ class Vocabulary:
 
     def __len__(self) -> int:
         return len(self.native)
+
+
+class WordTables:
+    """What is stored as a vocabulary and arrays, and made of those two alone."""
+
+    _vocabulary_folder = "words"
+
+    def __init__(self, words: Vocabulary, arrays: Arrays) -> None:
+        self.words, self.arrays = words, arrays
+
+    def save(self, folder: Path) -> None:
+        self.words.save(folder / self._vocabulary_folder)
+        save_arrays(folder, self.arrays)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading_model(folder):
+            return cls(Vocabulary.load(folder / cls._vocabulary_folder), load_arrays(folder))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.words, self.arrays)

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.errors import InputError
+from fst_mt.storage import Doubles, Floats
 from fst_mt.text import split_tokens
 
-Weights: TypeAlias = NDArray[np.float64]
-NbestList: TypeAlias = tuple[Sequence[str], NDArray[np.float32]]
+Weights: TypeAlias = Doubles
+NbestList: TypeAlias = tuple[Sequence[str], Floats]
 """Translations, best first, with spaces between tokens; and a row of feature values for each."""
 
 
@@ -39,7 +39,7 @@ class Pool:
         """The BLEU of the translations that `weights` rank first."""
         return self.native.best_counts(weights).bleu
 
-    def deviations(self) -> NDArray[np.float64]:
+    def deviations(self) -> Doubles:
         """The standard deviation within each list of each feature: [sentences x features]."""
         return np.array([self.native.deviations(sentence) for sentence in range(self.sentences)])
 

@@ -3,7 +3,6 @@
 Kim, Brown and Carbonell, "Chunk-Based EBMT". The search itself is _native/fragments.cc.
 """
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,8 +21,8 @@ from fst_mt.align.soft_links import soft_links
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.models.chunkers import load_chunker, save_chunker
-from fst_mt.settings import describe_settings, override, require
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.settings import describe_settings, override, require_ranges
+from fst_mt.storage import Arrays, load_arrays, load_json, reading_model, save_arrays, save_json
 from fst_mt.text import Ragged, Sentence, Vocabulary
 from fst_mt.text.spans import chunk_lengths
 from fst_mt.units.fragments import Fragments
@@ -55,11 +54,14 @@ class ExampleSettings:
     alignment: ChunkAlignmentSettings = field(default_factory=ChunkAlignmentSettings)
 
     def __post_init__(self) -> None:
-        require(1 <= self.max_length <= 50, "max_length", self.max_length, "1 to 50")
-        require(self.chunk_words >= 1, "chunk_words", self.chunk_words, "1 or more")
-        require(self.sample > 0, "sample", self.sample, "1 or more")
-        require(self.translations > 0, "translations", self.translations, "1 or more")
-        require(0 <= self.trust <= 1, "trust", self.trust, "0 to 1")
+        require_ranges(
+            self,
+            max_length=(1, 50),
+            chunk_words=(1, None),
+            sample=(1, None),
+            translations=(1, None),
+            trust=(0, 1),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,10 @@ def cut(sentence: Sentence, chunker: BoundaryModel) -> list[int]:
     return chunk_lengths(sentence.annotated_chunks() or chunker.chunks(sentence), len(sentence))
 
 
+def cut_all(sentences: Sequence[Sentence], chunker: BoundaryModel) -> Ragged:
+    return Ragged.from_rows(cut(sentence, chunker) for sentence in sentences)
+
+
 def pair_chunks(
     source: Chunked, target: Chunked, lexicon: Lexicon, settings: ExampleSettings
 ) -> Ragged:
@@ -153,7 +159,7 @@ class Examples:
             "newest_added": newest,
             "example_at": np.repeat(numbers, index.text.lengths),
         }
-        return cls(*sides, lexicon, links, pairs or _no_pairs(len(links)), arrays, settings)
+        return cls(*sides, lexicon, links, pairs or Ragged.empty(len(links)), arrays, settings)
 
     def with_pairs(
         self,
@@ -173,11 +179,11 @@ class Examples:
         bitext = Bitext.build((source.words, source_rows), (target.words, target_rows), alignments)
         lexicon = Lexicon.count(bitext, self.lexicon)
         links = soft_links(source_rows, target_rows, alignments, lexicon, self.settings.trust)
-        pairs = _no_pairs(len(links))
+        pairs = Ragged.empty(len(links))
         if source.chunker and target.chunker:
             pairs = pair_chunks(
-                Chunked.cut(source_rows, (cut(one, source.chunker) for one in sources)),
-                Chunked.cut(target_rows, (cut(one, target.chunker) for one in targets)),
+                Chunked.cut(source_rows, cut_all(sources, source.chunker)),
+                Chunked.cut(target_rows, cut_all(targets, target.chunker)),
                 lexicon,
                 self.settings,
             )
@@ -215,12 +221,12 @@ class Examples:
         for name in ("source", "target", "lexicon", "links", "pairs"):
             getattr(self, name).save(folder / name)
         save_arrays(folder, self.arrays)
-        (folder / _SETTINGS).write_text(json.dumps(describe_settings(self.settings), indent=2))
+        save_json(folder / _SETTINGS, describe_settings(self.settings))
 
     @classmethod
     def load(cls, folder: Path) -> Self:
         with reading_model(folder):
-            changes = map(str, json.loads((folder / _SETTINGS).read_bytes()))
+            changes = map(str, load_json(folder / _SETTINGS))
             return cls(
                 Side.load(folder / "source"),
                 Side.load(folder / "target"),
@@ -255,7 +261,3 @@ class Examples:
         is_added = number >= len(lines)
         name = number - len(lines) + 1 if is_added else int(lines[number])
         return Example(name, is_added, self.source.text(number), self.target.text(number))
-
-
-def _no_pairs(examples: int) -> Ragged:
-    return Ragged.from_lengths(np.empty(0), np.zeros(examples, np.int64))

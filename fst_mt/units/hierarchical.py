@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fst_mt._native import core
 from fst_mt.align import Alignments, Bitext
 from fst_mt.errors import InputError
-from fst_mt.settings import require
+from fst_mt.settings import require, require_ranges
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units.scoring import score_units
 from fst_mt.units.table import GAPS, UnitTable
@@ -35,11 +35,13 @@ class HierarchicalSettings:
     """Of the relative frequencies; 0 leaves them as they are."""
 
     def __post_init__(self) -> None:
-        most = core.MAX_RULE_SYMBOLS
-        require(1 <= self.max_length <= 20, "max_length", self.max_length, "1 to 20")
-        require(1 <= self.max_symbols <= most, "max_symbols", self.max_symbols, f"1 to {most}")
-        require(0 <= self.max_gaps <= len(GAPS), "max_gaps", self.max_gaps, "0, 1 or 2")
-        require(self.translations > 0, "translations", self.translations, "1 or more")
+        require_ranges(
+            self,
+            max_length=(1, 20),
+            max_symbols=(1, core.MAX_RULE_SYMBOLS),
+            max_gaps=(0, len(GAPS)),
+            translations=(1, None),
+        )
         require(self.discount < 1, "discount", self.discount, "a number below 1")
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fst_mt._native import core
 from fst_mt.align import Alignments, Bitext
 from fst_mt.errors import InputError
-from fst_mt.settings import require
+from fst_mt.settings import require, require_ranges
 from fst_mt.units.scoring import Occurrences, Slices, build_table
 from fst_mt.units.table import UnitTable
 
@@ -22,8 +22,7 @@ class PhraseSettings:
     """Learn how often each pair is monotone, swapped or apart, towards either neighbour."""
 
     def __post_init__(self) -> None:
-        require(1 <= self.max_length <= 50, "max_length", self.max_length, "1 to 50")
-        require(self.translations > 0, "translations", self.translations, "1 or more")
+        require_ranges(self, max_length=(1, 50), translations=(1, None))
         require(self.discount < 1, "discount", self.discount, "a number below 1")
 
 

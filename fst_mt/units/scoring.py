@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.align import Bitext
-from fst_mt.align.bitext import Indices
+from fst_mt.storage import Doubles, Floats, Indices
 from fst_mt.text import Ragged
 from fst_mt.units.table import UnitTable
 
@@ -93,9 +93,7 @@ def _distinct_units(
     return units, examples, pairs[examples] >> 32, pairs[examples] & (2**32 - 1)
 
 
-def _lexical_weights(
-    bitext: Bitext, source: Slices, target: Slices
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _lexical_weights(bitext: Bitext, source: Slices, target: Slices) -> tuple[Doubles, Doubles]:
     """Forward and backward."""
     source_sums, target_sums = bitext.lexical_scores
     return (
@@ -132,19 +130,17 @@ def best_of_each(groups: NDArray[Any], quality: NDArray[Any], count: int) -> Ind
     return ranking[ranks < count]
 
 
-def _log_frequency(
-    counts: Indices, given: Indices, outcomes: Indices, discount: float
-) -> NDArray[np.float64]:
+def _log_frequency(counts: Indices, given: Indices, outcomes: Indices, discount: float) -> Doubles:
     spare = discount * np.bincount(given)[given] * np.bincount(outcomes)[outcomes] / len(counts)
-    frequency: NDArray[np.float64] = (counts - discount + spare) / np.bincount(given, counts)[given]
+    frequency: Doubles = (counts - discount + spare) / np.bincount(given, counts)[given]
     return np.log(frequency)
 
 
-def _log_orientations(units: Indices, seen: NDArray[Any], kinds: int) -> NDArray[np.float32]:
+def _log_orientations(units: Indices, seen: NDArray[Any], kinds: int) -> Floats:
     counts = np.bincount(units * kinds + seen, minlength=(units.max() + 1) * kinds)
     prior = (np.bincount(seen, minlength=kinds) + 1) / (len(seen) + kinds)
     smoothed = counts.reshape(-1, kinds).astype(np.float32) + (_PRIOR_WEIGHT * prior).astype("f4")
-    result: NDArray[np.float32] = np.log(smoothed / smoothed.sum(axis=1, keepdims=True))
+    result: Floats = np.log(smoothed / smoothed.sum(axis=1, keepdims=True))
     return result
 
 

@@ -88,7 +88,7 @@ class UnitTable:
         """
         trie, nodes = core.build_trie(source[1])
         order = np.argsort(nodes, kind="stable")
-        nothing = Ragged.from_lengths(np.empty(0), np.zeros(len(order), np.int64))
+        nothing = Ragged.empty(len(order))
         if orientations is None:
             orientations = np.empty((len(order), 0))
         arrays: Arrays = {
@@ -151,10 +151,6 @@ class UnitTable:
             rows.values[rows.offsets[units + 1] - back] = labels[nodes]
         return rows
 
-    def links_of(self, unit: int) -> list[Link]:
-        row = self.links[unit]
-        return list(zip(row[::2], row[1::2], strict=True))
-
     def origin_of(self, unit: int) -> Origin | None:
         """Only a table of fragments knows."""
         return None
@@ -191,7 +187,7 @@ class UnitTable:
             yield Unit(
                 source,
                 target,
-                self.links_of(unit),
+                self.links.pairs(unit),
                 scores,
                 self.arrays["orientations"][unit].tolist(),
             )

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.align import Bitext, Unfoldings
-from fst_mt.align.bitext import Indices, tuple_ends
-from fst_mt.settings import require
+from fst_mt.align.bitext import tuple_ends
+from fst_mt.settings import require, require_ranges
+from fst_mt.storage import Indices
 from fst_mt.text import Ragged
 from fst_mt.units import scoring
 from fst_mt.units.scoring import Occurrences, Slices, build_table
@@ -29,8 +30,7 @@ class TupleSettings:
     """Learn each unit's orientations towards its neighbours."""
 
     def __post_init__(self) -> None:
-        require(self.translations > 0, "translations", self.translations, "1 or more")
-        require(self.sequence_words <= 1000, "sequence_words", self.sequence_words, "up to 1000")
+        require_ranges(self, translations=(1, None), sequence_words=(0, 1000))
         require(self.discount < 1, "discount", self.discount, "a number below 1")
 
 

@@ -7,17 +7,17 @@ import pytest
 
 from fst_mt import Rule, Sentence
 from fst_mt.align import Alignments
-from fst_mt.align.boundaries import aligned_chunks, chunk_boundaries
+from fst_mt.align.boundaries import chunk_boundaries
 from fst_mt.models import WordClasses
 from fst_mt.models.boundaries import BOUNDARY
-from fst_mt.models.chunk_scorer import ChunkScorer, Examples, cross_validate
+from fst_mt.models.chunk_scorer import ChunkScorer, Places, cross_validate
 from fst_mt.text import Vocabulary
 
 
-def test_figure_1_has_three_chunks_and_the_middle_one_runs_backwards():
+def test_figure_1_has_three_chunks():
     # The second target word is unaligned, and so no obstacle between the first two source words.
     links = [(0, 0), (1, 2), (2, 5), (3, 4), (4, 3), (5, 6), (6, 7)]
-    assert aligned_chunks(links, 7) == [(0, 2, False), (2, 5, True), (5, 7, False)]
+    assert chunk_boundaries(links, 7) == [False, True, False, False, True, False]
 
 
 def test_an_unaligned_word_stays_with_the_next():
@@ -35,7 +35,7 @@ def corpus():
         length = len(sentences[-1])
         links.append([(at, (at - len(head)) % length) for at in range(length)])
     words, rows = Vocabulary.encode(sentences)
-    return Examples.collect(rows, Alignments.from_links(links)), words, rows
+    return Places.collect(rows, Alignments.from_links(links)), words, rows
 
 
 @pytest.fixture(scope="module", params=["words", "classes"])
@@ -87,5 +87,5 @@ def test_it_is_the_same_when_stored(scorer, tmp_path, text):
 
 def test_one_word_sentences_are_enough_to_train_on():
     words, rows = Vocabulary.encode([["a"], ["b"]])
-    scorer = ChunkScorer.train(Examples.collect(rows, Alignments.from_links([[], []])), words)
+    scorer = ChunkScorer.train(Places.collect(rows, Alignments.from_links([[], []])), words)
     assert scorer.probabilities(Sentence("a b")).tolist() == [0.5]

@@ -3,7 +3,7 @@
 import pytest
 
 from fst_mt import Corpus, InputError, Sentence
-from fst_mt.systems.corpus import DevSet
+from fst_mt.systems.dev_set import DevSet
 
 
 def test_lists_are_tokenised_as_files_are(tmp_path):

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from fst_mt import Corpus, DevSet, InputError, Model, Rule, Sentence, train
-from fst_mt.systems.training import tune_model
+from fst_mt.systems.tuning import tune_model
 from fst_mt.tune import TuningSettings
 
 UNTUNED = ["tuning.iterations=0"]

@@ -22,8 +22,8 @@ void translate_exception(const std::exception_ptr& exception, void*) {
   try {
     std::rethrow_exception(exception);
   } catch (const DamagedTable& error) {
-    nb::object type = nb::module_::import_("fst_mt.errors").attr("ModelError");
-    nb::object instance = type(error.what(), "Copy the model again, or retrain it.");
+    nb::module_ errors = nb::module_::import_("fst_mt.errors");
+    nb::object type = errors.attr("ModelError"), instance = type(error.what(), errors.attr("RECOPY"));
     PyErr_SetObject(type.ptr(), instance.ptr());
   }
 }

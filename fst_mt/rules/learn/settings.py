@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from fst_mt.rules.grammar import GrammarOptions
-from fst_mt.settings import require
+from fst_mt.settings import require, require_ranges
 from fst_mt.text import Sentence
 
 
@@ -49,7 +49,7 @@ class RuleSettings:
     max_applications: int = 0
 
     def __post_init__(self) -> None:
-        require(self.max_sentences > 0, "max_sentences", self.max_sentences, "1 or more")
+        require_ranges(self, max_sentences=(1, None))
         sides = ("left", "right", "both", "none")
         require(self.gaps in sides, "gaps", self.gaps, " or ".join(sides))
 

@@ -3,11 +3,10 @@ phrase-based system, with jumps counted in chunks that the search chooses."""
 
 from fst_mt.decode import Decoder
 from fst_mt.decode.reordering import DynamicChunking
-from fst_mt.models.chunk_scorer import ChunkScorer, Examples
-from fst_mt.rules import Grammar
+from fst_mt.models.chunk_scorer import ChunkScorer, Places
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
-from fst_mt.systems.recipes import hiero, phrase
+from fst_mt.systems.recipes import phrase
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 
@@ -19,13 +18,11 @@ WEIGHTS = {"chunking": 0.3, "chunks": 0.0, "chunk_distortion": -0.3}
 @stage("Chunk scorer", ChunkScorer)
 def scorer(stages: Stages) -> ChunkScorer:
     classes = stages.source_classes if stages.settings.chunk_classes else None
-    examples = Examples.collect(stages.source, stages.alignments)
-    return ChunkScorer.train(examples, stages.source_words, classes)
+    places = Places.collect(stages.source, stages.alignments)
+    return ChunkScorer.train(places, stages.source_words, classes)
 
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    model = hiero.classifier(stages) if stages.settings.chunk_classifier else scorer(stages)
+    model = stages.boundary_classifier if stages.settings.chunk_classifier else scorer(stages)
     chunking = DynamicChunking(model, stages.settings.chunks)
-    return LatticeBuilder(Grammar()), phrase.decoder(
-        stages, phrase.table(stages), WEIGHTS, chunking
-    )
+    return LatticeBuilder(), phrase.decoder(stages, phrase.table(stages), WEIGHTS, chunking)

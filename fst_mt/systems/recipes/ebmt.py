@@ -2,7 +2,7 @@
 and aligned chunks or a phrasal aligner give their translations."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from fst_mt.align import Alignments
 from fst_mt.align.chunks import Chunked
@@ -10,19 +10,17 @@ from fst_mt.align.lexicon import Lexicon
 from fst_mt.align.soft_links import soft_links
 from fst_mt.decode import Decoder
 from fst_mt.decode.examples import ExampleDecoder
-from fst_mt.decode.reordering import DistortionLimit
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.models.chunkers import SizedChunker
 from fst_mt.models.crf import CrfChunker
-from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
-from fst_mt.systems.recipes import hiero, phrase
+from fst_mt.systems.recipes import phrase
 from fst_mt.systems.settings import Settings
 from fst_mt.systems.stages import Stages
 from fst_mt.text import Ragged, Sentence
-from fst_mt.units.examples import Examples, Side, cut, pair_chunks
+from fst_mt.units.examples import Examples, Side, cut_all, pair_chunks
 
 SETTINGS = Settings()
 
@@ -44,7 +42,6 @@ WEIGHTS = {
 CHUNK_WEIGHTS = {"chunk": 0.1}
 
 _CHUNKER_SENTENCES = 5000
-_Learner = Callable[[Stages], BoundaryModel]
 
 _logger = logging.getLogger(__name__)
 
@@ -77,30 +74,28 @@ def target_boundaries(stages: Stages) -> BoundaryClassifier:
     return BoundaryClassifier.train(stages.corpus.target, turned, classes, settings)
 
 
-@stage("Chunkers")
-def chunkers(stages: Stages) -> tuple[BoundaryModel, BoundaryModel]:
-    def choose(side: str, crf: _Learner, boundaries: _Learner) -> BoundaryModel:
-        sentences = getattr(stages.corpus, side)
-        if any(sentence.chunks for sentence in sentences):
-            return crf(stages)
-        message = "The %s has no chunks or trees: using boundaries learned from the word alignments"
-        _logger.info(message, side)
-        return SizedChunker.fit(boundaries(stages), sentences, stages.settings.examples.chunk_words)
+@stage("Choice of source chunker")
+def source_chunker(stages: Stages) -> BoundaryModel:
+    if any(sentence.chunks for sentence in stages.corpus.source):
+        return source_crf(stages)
+    return _from_alignments(stages, "source", stages.corpus.source, stages.boundary_classifier)
 
-    source = choose("source", source_crf, hiero.classifier)
-    return source, choose("target", target_crf, target_boundaries)
+
+@stage("Choice of target chunker")
+def target_chunker(stages: Stages) -> BoundaryModel:
+    if any(sentence.chunks for sentence in stages.corpus.target):
+        return target_crf(stages)
+    return _from_alignments(stages, "target", stages.corpus.target, target_boundaries(stages))
 
 
 @stage("Source chunks", Ragged)
 def source_chunks(stages: Stages) -> Ragged:
-    chunker = chunkers(stages)[0]
-    return Ragged.from_rows(cut(one, chunker) for one in stages.corpus.source)
+    return cut_all(stages.corpus.source, source_chunker(stages))
 
 
 @stage("Target chunks", Ragged)
 def target_chunks(stages: Stages) -> Ragged:
-    chunker = chunkers(stages)[1]
-    return Ragged.from_rows(cut(one, chunker) for one in stages.corpus.target)
+    return cut_all(stages.corpus.target, target_chunker(stages))
 
 
 @stage("Chunk alignment", Ragged)
@@ -112,12 +107,12 @@ def pairs(stages: Stages) -> Ragged:
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
     settings, corpus = stages.settings.examples, stages.corpus
-    source_chunker, target_chunker = chunkers(stages) if settings.chunks else (None, None)
+    chunkers = (source_chunker(stages), target_chunker(stages)) if settings.chunks else (None, None)
     is_raw = corpus.source_codec.tokenizer is not None
     examples = Examples.build(
         (
-            Side.build(stages.source_words, stages.source, source_chunker, is_raw),
-            Side.build(stages.target_words, stages.target, target_chunker, is_raw),
+            Side.build(stages.source_words, stages.source, chunkers[0], is_raw),
+            Side.build(stages.target_words, stages.target, chunkers[1], is_raw),
         ),
         lexicon(stages),
         links(stages),
@@ -126,12 +121,19 @@ def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
         settings,
     )
     weights = WEIGHTS | (CHUNK_WEIGHTS if settings.chunks else {})
-    limit = DistortionLimit(stages.settings.distortion_limit)
-    features = phrase.decoder(stages, examples.empty_table(), weights, limit)
-    return LatticeBuilder(Grammar()), ExampleDecoder(examples, features)
+    features = phrase.decoder(stages, examples.empty_table(), weights)
+    return LatticeBuilder(), ExampleDecoder(examples, features)
 
 
 def _crf(sentences: Sequence[Sentence]) -> CrfChunker:
     """It reads no tags, since it is for input that comes without annotation."""
     chunked = [sentence for sentence in sentences if sentence.chunks]
     return CrfChunker.train(chunked[:: -(-len(chunked) // _CHUNKER_SENTENCES)], tags=False)
+
+
+def _from_alignments(
+    stages: Stages, side: str, sentences: Sequence[Sentence], boundaries: BoundaryModel
+) -> SizedChunker:
+    message = "The %s has no chunks or trees: using boundaries learned from the word alignments"
+    _logger.info(message, side)
+    return SizedChunker.fit(boundaries, sentences, stages.settings.examples.chunk_words)

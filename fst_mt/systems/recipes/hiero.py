@@ -2,8 +2,6 @@
 hierarchical system, with a classifier of phrase boundaries as a soft constraint."""
 
 from fst_mt.decode import ChartDecoder
-from fst_mt.models.boundary_classifier import BoundaryClassifier
-from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
 from fst_mt.systems.settings import Settings
@@ -35,17 +33,10 @@ def table(stages: Stages) -> UnitTable:
     return rule_table(stages.bitext, stages.alignments, stages.settings.hiero)
 
 
-@stage("Phrase boundary classifier", BoundaryClassifier)
-def classifier(stages: Stages) -> BoundaryClassifier:
-    return BoundaryClassifier.train(
-        stages.corpus.source, stages.alignments, stages.source_classes, stages.settings.boundaries
-    )
-
-
 def build(stages: Stages) -> tuple[LatticeBuilder, ChartDecoder]:
     settings, weights = stages.settings.chart, dict(WEIGHTS)
     if settings.constraint == "soft":
         weights["boundaries"] = BOUNDARY_WEIGHT
     parts = stages.completed(table(stages), [stages.target_lm], weights)
-    boundaries = None if settings.constraint == "none" else classifier(stages)
-    return LatticeBuilder(Grammar()), ChartDecoder(*parts, settings, boundaries)
+    boundaries = None if settings.constraint == "none" else stages.boundary_classifier
+    return LatticeBuilder(), ChartDecoder(*parts, settings, boundaries)

@@ -4,9 +4,8 @@ lexicalised reordering."""
 from collections.abc import Mapping
 
 from fst_mt.decode import Decoder
-from fst_mt.decode.features import LEXICAL_REORDERING
+from fst_mt.decode.features import MSD_REORDERING
 from fst_mt.decode.reordering import DistortionLimit, Reordering
-from fst_mt.rules import Grammar
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.pipeline import stage
 from fst_mt.systems.settings import Settings
@@ -36,16 +35,21 @@ def table(stages: Stages) -> UnitTable:
 
 
 def decoder(
-    stages: Stages, units: UnitTable, weights: Mapping[str, float], reordering: Reordering
+    stages: Stages,
+    units: UnitTable,
+    weights: Mapping[str, float],
+    reordering: Reordering | None = None,
 ) -> Decoder:
-    """A decoder with the features that all phrase-based systems have, and these `weights`."""
+    """A decoder with the features that all phrase-based systems have, and these `weights`.
+
+    Without a `reordering`, it has the distortion limit of the settings.
+    """
+    reordering = reordering or DistortionLimit(stages.settings.distortion_limit)
     weights = {**WEIGHTS, **weights}
     if stages.settings.phrases.lexical_reordering:
-        # The tables do not tell the two jumps apart, so the first kind stands for both.
-        weights |= {name: 0.2 for name in LEXICAL_REORDERING if not name.endswith("jump_back")}
+        weights |= dict.fromkeys(MSD_REORDERING, 0.2)
     return stages.decoder(units, [stages.target_lm], weights, reordering=reordering)
 
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    limit = DistortionLimit(stages.settings.distortion_limit)
-    return LatticeBuilder(Grammar()), decoder(stages, table(stages), {"distortion": -0.2}, limit)
+    return LatticeBuilder(), decoder(stages, table(stages), {"distortion": -0.2})

@@ -3,7 +3,6 @@ phrase-based system over lattices from short- and long-range rules."""
 
 from fst_mt.align import Alignments, Bitext, UnfoldingSettings
 from fst_mt.decode import Decoder
-from fst_mt.decode.reordering import DistortionLimit
 from fst_mt.progress import track
 from fst_mt.rules.learn import STYMNE
 from fst_mt.rules.preorder import best_order, carry_links
@@ -32,7 +31,5 @@ def reordered_table(stages: Stages) -> UnitTable:
 
 
 def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    settings = stages.settings
-    table = reordered_table(stages) if settings.reorder_training else phrase.table(stages)
-    decoder = phrase.decoder(stages, table, WEIGHTS, DistortionLimit(settings.distortion_limit))
-    return LatticeBuilder(stages.grammar), decoder
+    table = reordered_table(stages) if stages.settings.reorder_training else phrase.table(stages)
+    return LatticeBuilder(stages.grammar), phrase.decoder(stages, table, WEIGHTS)
