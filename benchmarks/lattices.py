@@ -10,7 +10,7 @@ import pynini
 from harness import FST_MT, Task, make_parser, measure, print_table
 
 from fst_mt import Grammar, Model, Rule, Sentence
-from fst_mt.rules.transducers import offer
+from fst_mt.rules.marker import offer
 from fst_mt.text import read_sentences
 
 SAMPLE = 10

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fst_mt.errors import FstMtError, InputError
-from fst_mt.text.files import PathArgument, open_bytes, open_output
+from fst_mt.text.files import PathArgument, open_bytes
+from fst_mt.text.output import open_output
 
 _HOST = "https://raw.githubusercontent.com"
 _MULTI30K = "multi30k/dataset/a3d2e0d26b56f3846f66a952536ffed4e401d05a/data/task1"

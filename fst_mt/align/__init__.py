@@ -1,15 +1,18 @@
-"""Word alignment, and what follows from it.
+"""Word and chunk alignment, and what follows from it.
 
 - `links`: alignments and their files; `words`: the aligner.
-- `unfold`: minimal tuples, and the source order that makes them monotone.
+- `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
 - `pair`: one aligned sentence pair, to look at; `drawing`: its picture.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
+- `boundaries` and `spans`: two ways to read chunks off an alignment.
+- `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT.
 """
 
 from fst_mt.align.bitext import Bitext
 from fst_mt.align.links import Alignments, Link, read_alignments, write_alignments
 from fst_mt.align.pair import AlignedPair
-from fst_mt.align.unfold import Unfolding, Unfoldings, UnfoldingSettings, unfold, unfold_corpus
+from fst_mt.align.unfold import Unfolding, unfold
+from fst_mt.align.unfoldings import Unfoldings, UnfoldingSettings, unfold_corpus
 from fst_mt.align.words import AlignmentSettings, align_words
 
 __all__ = [

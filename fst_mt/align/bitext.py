@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.align.links import Alignments
-from fst_mt.align.unfold import Unfoldings
+from fst_mt.align.unfoldings import Unfoldings
 from fst_mt.storage import Doubles, Indices
 from fst_mt.text import Ragged, Vocabulary
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from fst_mt.errors import InputError
 from fst_mt.text import Ragged
-from fst_mt.text.files import PathArgument, open_text_output, read_lines
+from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.output import open_text_output
 
 Link = tuple[int, int]
 """A source and a target position, counted from 0."""

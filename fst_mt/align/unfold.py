@@ -2,37 +2,17 @@
 tuples. After section 3.1 of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT
 Decoding"."""
 
-from array import array
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Container, Iterable, Sequence
 from itertools import chain
-from pathlib import Path
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple
 
-import numpy as np
-
-from fst_mt.align.links import Alignments, Link
-from fst_mt.parallel import Jobs, map_in_processes, shards
-from fst_mt.progress import track
-from fst_mt.text import Ragged
+from fst_mt.align.links import Link
 
 Place = tuple[int, int]
 """A source position, and which part of that word: 0 for all of it, or 1, 2..."""
 
 _Run = tuple[int, int]  # the first and the last target position
-_Shard = tuple[Ragged, list[int], Alignments]  # sources, and their targets' lengths
-_Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True)
-class UnfoldingSettings:
-    split: bool = True
-    """Split a source word that links to target words which are not next to each other. Otherwise
-    its tuple takes in everything between them."""
-    min_split_share: float = 0.1
-    """Split a word only if this share of its occurrences asks for it; the rest is mostly noise."""
 
 
 class Unfolding(NamedTuple):
@@ -61,7 +41,7 @@ def unfold(
     An unaligned target word joins the next tuple, or at the end the last one. An unaligned source
     word is a tuple with no target, which stays in front of the word that it stood before.
     """
-    runs = _target_runs(links, source_length)
+    runs = target_runs(links, source_length)
     pieces: list[tuple[_Run, Place]] = []
     for position, own in enumerate(runs):
         if len(own) > 1 and (split if isinstance(split, bool) else position in split):
@@ -114,78 +94,7 @@ def _rejoined(groups: list[list[Place]]) -> list[list[Place]]:
     return rejoined
 
 
-@dataclass(frozen=True, eq=False)
-class Unfoldings:
-    """The `Unfolding` of each pair of a corpus."""
-
-    orders: Ragged
-    """Position, part, position, part..."""
-    cuts: Ragged
-
-    def save(self, folder: Path) -> None:
-        self.orders.save(folder / "orders")
-        self.cuts.save(folder / "cuts")
-
-    @classmethod
-    def load(cls, folder: Path) -> Self:
-        return cls(Ragged.load(folder / "orders"), Ragged.load(folder / "cuts"))
-
-    def __len__(self) -> int:
-        return len(self.orders)
-
-    def __getitem__(self, number: int) -> Unfolding:
-        return Unfolding(self.orders.pairs(number), self.cuts.pairs(number))
-
-    def __iter__(self) -> Iterator[Unfolding]:
-        return (self[number] for number in range(len(self)))
-
-
-def unfold_corpus(
-    source: Ragged,
-    target: Ragged,
-    alignments: Alignments,
-    settings: UnfoldingSettings,
-    jobs: Jobs = 1,
-) -> Unfoldings:
-    def of_each_shard(function: Callable[[_Shard], _Result], doing: str) -> Iterator[_Result]:
-        lengths, runs = target.lengths, shards(len(source))
-        parts = (
-            (source.part(rows), lengths[rows].tolist(), Alignments(alignments.rows.part(rows)))
-            for rows in runs
-        )
-        return track(map_in_processes(function, parts, jobs, 1), doing, len(runs))
-
-    apart: Counter[int] = Counter()
-    for found in of_each_shard(_count_apart, "Finding words to split") if settings.split else ():
-        apart.update(found)
-    least = settings.min_split_share * np.bincount(source.values)
-    splittable = {word for word, count in apart.items() if count >= least[word]}
-    done = list(of_each_shard(partial(_unfold_shard, splittable), "Unfolding"))
-    return Unfoldings(
-        Ragged.concatenate(one.orders for one in done), Ragged.concatenate(one.cuts for one in done)
-    )
-
-
-def _unfold_shard(splittable: Container[int], shard: _Shard) -> Unfoldings:
-    orders, cuts = [], []
-    for words, target_length, links in zip(*shard, strict=True):
-        split = [position for position, word in enumerate(words) if word in splittable]
-        unfolding = unfold(links, len(words), target_length, split)
-        orders.append(array("i", chain(*unfolding.order)))
-        cuts.append(array("i", chain(*unfolding.cuts)))
-    return Unfoldings(Ragged.from_rows(orders), Ragged.from_rows(cuts))
-
-
-def _count_apart(shard: _Shard) -> Counter[int]:
-    return Counter(
-        word
-        for words, _, links in zip(*shard, strict=True)
-        for word, runs in zip(words, _target_runs(links, len(words)), strict=True)
-        if len(runs) > 1
-    )
-
-
-def _target_runs(links: Iterable[Link], source_length: int) -> list[list[_Run]]:
+def target_runs(links: Iterable[Link], source_length: int) -> list[list[_Run]]:
     """Each source word's target words, in runs that only another word's translation interrupts."""
     runs: list[list[_Run]] = [[] for _ in range(source_length)]
     previous = current = -1

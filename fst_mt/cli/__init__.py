@@ -3,12 +3,11 @@
 Exit status: 0 done, 2 the user's input or options are wrong, 1 anything else.
 """
 
-import inspect
 import os
 import signal
 import sys
 from collections.abc import Callable
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -26,6 +25,7 @@ from fst_mt.cli import (
     training,
     translation,
 )
+from fst_mt.cli.arguments import repeat_flags
 from fst_mt.errors import FstMtError, InputError, ModelError
 from fst_mt.progress import show_progress
 
@@ -37,7 +37,6 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Examples and chunks": [training.add_examples, chunks.train_chunker, chunks.chunk],
     "Moses": [moses.import_moses, moses.export_table],
 }
-_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _panel, _commands in _COMMANDS.items():
@@ -78,46 +77,16 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
+    command = commands.get(arguments[0]) if arguments else None
     try:
-        app(_repeat_flags(arguments), prog_name="fst-mt")
+        app(repeat_flags(arguments, command) if command else arguments, prog_name="fst-mt")
     except Exception as error:
         # Loading reads no table, so damage inside one shows later, and as anything at all.
         if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
-            from fst_mt.systems.directory import MANIFEST, verify
+            from fst_mt.systems.manifest import MANIFEST, verify
 
             for previous, argument in pairwise(arguments):
                 if previous not in ("-o", "--output") and Path(argument, MANIFEST).is_file():
                     verify(Path(argument))
         raise
-
-
-def _repeat_flags(arguments: list[str]) -> list[str]:
-    """Read `--ref a b` as `--ref a --ref b`, unless `b` may be a positional argument."""
-    commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
-    if not arguments or arguments[0] not in commands:
-        return arguments
-    # Commands take their options by keyword only.
-    positional = len(inspect.getfullargspec(commands[arguments[0]]).args)
-    has_all = len(list(takewhile(_is_value, arguments[1:]))) >= positional
-    repeated, flag = [], ""
-    for previous, argument in zip(["", *arguments], arguments, strict=False):
-        if not _is_value(argument):
-            flag = argument
-        elif flag in _TAKE_SEVERAL and previous != flag:
-            if has_all or (flag == "--grammar" and _is_grammar(argument)):
-                repeated.append(flag)
-            else:
-                flag = ""
-        repeated.append(argument)
-    return repeated
-
-
-def _is_value(argument: str) -> bool:
-    return argument == "-" or not argument.startswith("-")
-
-
-def _is_grammar(argument: str) -> bool:
-    from fst_mt.rules.bundled import bundled_grammars
-
-    is_bundled = argument in bundled_grammars() and not Path(argument).exists()
-    return is_bundled or ".rules" in Path(argument).suffixes

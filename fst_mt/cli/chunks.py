@@ -23,7 +23,7 @@ def train_chunker(
     from fst_mt.evaluate.chunks import score_chunks
     from fst_mt.models.crf import CrfChunker
     from fst_mt.text.chunk_files import read_chunked
-    from fst_mt.text.files import check_writable
+    from fst_mt.text.output import check_writable
 
     check_writable(output)
     gold = list(read_chunked(test, encoding)) if test else []
@@ -45,10 +45,11 @@ def chunk(
     """Chunk tokenised text or CoNLL-U, and write CoNLL-U for training and for chunk rules."""
     from fst_mt.errors import located
     from fst_mt.models.crf import CrfChunker
-    from fst_mt.text.chunk_files import format_chunked, read_chunked
-    from fst_mt.text.files import open_text_output
+    from fst_mt.text.chunk_files import read_chunked
+    from fst_mt.text.conllu import format_conllu
+    from fst_mt.text.output import open_text_output
 
     chunker = CrfChunker.read(chunker_path)
     with open_text_output(output) as stream, located(file):
         for sentence in read_chunked(file, encoding):
-            stream.write(format_chunked(sentence.with_chunks(chunker.chunks(sentence))))
+            stream.write(format_conllu(sentence.with_chunks(chunker.chunks(sentence))))

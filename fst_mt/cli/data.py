@@ -36,9 +36,8 @@ def data(
         return
     folder = download(name, cache, mirror)
     source, target = DATASETS[name].languages
-    command = ["fst-mt", "train", "-o", f"{name}-model"] + ["--tokenized"] * DATASETS[
-        name
-    ].tokenized
+    command = ["fst-mt", "train", "-o", f"{name}-model"]
+    command += ["--tokenized"] * DATASETS[name].tokenized
     command += ["--src", f"{folder}/train.{source}", "--tgt", f"{folder}/train.{target}"]
     command += ["--dev-src", f"{folder}/dev.{source}", "--dev-ref", f"{folder}/dev.{target}"]
     print(describe(name), file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
@@ -59,7 +59,7 @@ def draw(
 
     may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
     inputs = read_inputs(
-        file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights), from_text=str
+        file, format, encoding=encoding, symbols=symbols, weights=weights, from_text=str
     )
     first = None if may_be_grammar and sys.stdin.isatty() else next(inputs, None)
     if may_be_grammar and first is None:

@@ -19,7 +19,7 @@ def align(
     """Align the words of tokenised parallel text: one line of links for each pair."""
     from fst_mt.align import write_alignments
     from fst_mt.systems.corpus import Corpus
-    from fst_mt.text.files import check_writable
+    from fst_mt.text.output import check_writable
 
     check_writable(output)
     corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
@@ -37,7 +37,7 @@ def classes(
     """Induce word classes from tokenised text, and write them in mkcls' format."""
     from fst_mt.models import WordClasses
     from fst_mt.systems.monolingual import read_monolingual
-    from fst_mt.text.files import check_writable
+    from fst_mt.text.output import check_writable
 
     check_writable(output)
     words, corpus = read_monolingual(file, encoding)
@@ -66,7 +66,7 @@ def rules(
     from fst_mt.models import WordClasses
     from fst_mt.systems.corpus import Corpus
     from fst_mt.systems.steps import learn_rules, rule_settings
-    from fst_mt.text.files import check_writable
+    from fst_mt.text.output import check_writable
 
     check_writable(output)
     settings = rule_settings(
@@ -90,7 +90,7 @@ def lm(
     """Estimate a Kneser-Ney language model from tokenised text, and write it as ARPA."""
     from fst_mt.models import NgramModel
     from fst_mt.systems.monolingual import read_monolingual
-    from fst_mt.text.files import check_writable
+    from fst_mt.text.output import check_writable
 
     check_writable(output)
     words, corpus = read_monolingual(file, encoding)

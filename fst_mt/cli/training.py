@@ -1,6 +1,6 @@
 """The commands `train`, `tune` and `add-examples`."""
 
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
@@ -148,7 +148,7 @@ def tune(
         format,
         encoding=encoding,
         symbols=symbols,
-        weights=cast(Any, weights),
+        weights=weights,
         from_text=str,
     )
     languages = (

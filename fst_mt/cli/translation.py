@@ -1,18 +1,14 @@
 """The commands `translate`, `decode` and `force`."""
 
-from collections.abc import Iterable
-from itertools import chain, islice
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError, located
+from fst_mt.errors import located
 
 if TYPE_CHECKING:
     from fst_mt.decode import Reach
     from fst_mt.lattice import Lattice
-    from fst_mt.parallel import Jobs
-    from fst_mt.systems.model import Model, Source
 
 Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
@@ -50,13 +46,15 @@ def translate(
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.rules import Grammar
     from fst_mt.systems.model import Model
+    from fst_mt.systems.output import OutputOptions, write_translations
 
-    search = _search(nbest, mbr, mbr_size, mbr_scale, trace, lattices)
+    risk = _risk(mbr, mbr_size, mbr_scale)
+    wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
     added = [Grammar.read(path, encoding) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam).with_grammars(*added)
     sources = read_inputs(file, encoding=encoding, from_text=str)
     with options.workers(jobs, cluster) as workers, located(file):
-        _write(model, sources, output, search, workers)
+        write_translations(model, sources, output, wanted, workers)
 
 
 def decode(
@@ -84,17 +82,17 @@ def decode(
     from fst_mt.lattice.formats import read_lattices
     from fst_mt.rules import Grammar
     from fst_mt.systems.model import Model
+    from fst_mt.systems.output import OutputOptions, write_translations
 
-    search = _search(nbest, mbr, mbr_size, mbr_scale, trace, lattices)
+    risk = _risk(mbr, mbr_size, mbr_scale)
+    wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
     model = Model.load(model_path).with_beam(beam)
     if not reorder:
         model = model.without_reordering()
     model = model.with_grammars(*(Grammar.read(path, encoding) for path in grammars or ()))
-    inputs = read_lattices(
-        file, format, encoding=encoding, symbols=symbols, weights=cast(Any, weights)
-    )
+    inputs = read_lattices(file, format, encoding=encoding, symbols=symbols, weights=weights)
     with options.workers(jobs, cluster) as workers, located(file):
-        _write(model, inputs, output, search, workers)
+        write_translations(model, inputs, output, wanted, workers)
 
 
 def force(
@@ -115,7 +113,7 @@ def force(
     from fst_mt.progress import track
     from fst_mt.systems.dev_set import DevSet
     from fst_mt.systems.model import Model
-    from fst_mt.text.files import open_text_output
+    from fst_mt.text.output import open_text_output
 
     model = Model.load(model_path).with_beam(beam)
     dev = DevSet.read(file, references, encoding)
@@ -136,67 +134,10 @@ def force(
     logging.getLogger(__name__).info("%d of %d are reachable", reached, len(dev.sources))
 
 
-class _Search(NamedTuple):
-    """What to find for each input, and how to show it."""
+def _risk(mbr: bool, size: int | None, scale: float | None) -> tuple[int, float] | None:
+    """`OutputOptions.mbr`, if any of the three options asks for it."""
+    from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE
 
-    nbest: int | None
-    mbr: tuple[int, float] | None
-    trace: bool
-    lattice_format: str | None
-
-
-def _search(
-    nbest: int | None,
-    mbr: bool,
-    size: int | None,
-    scale: float | None,
-    trace: bool,
-    lattice_format: str | None,
-) -> _Search:
-    from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options
-
-    mbr = mbr or size is not None or scale is not None
-    if lattice_format and (nbest or mbr or trace):
-        raise InputError("--lattices writes no text", "Leave out --nbest, --mbr and --trace.")
-    if mbr and nbest:
-        raise InputError("--mbr writes one translation", "For its list's size, use --mbr-size.")
-    risk = (DEFAULT_SIZE if size is None else size, DEFAULT_SCALE if scale is None else scale)
-    check_options(*risk)
-    return _Search(nbest, risk if mbr else None, trace, lattice_format)
-
-
-def _write(
-    model: "Model", sources: Iterable["Source"], output: str, search: _Search, jobs: "Jobs"
-) -> None:
-    from fst_mt.lattice.formats import LatticeWriter
-    from fst_mt.parallel import map_in_processes
-    from fst_mt.progress import track
-    from fst_mt.rules.coverage import SAMPLE
-    from fst_mt.text.files import open_text_output
-
-    nbest, mbr, trace, lattice_format = search
-
-    def to_lattice(numbered: tuple[int, "Source"]) -> bytes:
-        number, source = numbered
-        return writer.serialise(model.translation_lattice(model.lattice(source)), number)
-
-    def to_text(numbered: tuple[int, "Source"]) -> str:
-        number, source = numbered
-        with located(None, number + 1):
-            lattice = model.lattice(source)
-        translations = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
-        if trace:
-            return "".join(f"{one.trace()}\n\n" for one in translations)
-        return "".join(f"{one.nbest_line(number) if nbest else one}\n" for one in translations)
-
-    # Tags are checked on the first inputs. The rest go as they are, for the workers to tokenise.
-    remaining = iter(sources)
-    inputs = enumerate(chain(model.prepare(islice(remaining, SAMPLE)), remaining))
-    if lattice_format:
-        writer = LatticeWriter(output, lattice_format)
-        entries = map_in_processes(to_lattice, inputs, jobs)
-        writer.write(track(entries, "Translating", beside=output))
-    else:
-        with open_text_output(output) as stream:
-            texts = map_in_processes(to_text, inputs, jobs)
-            stream.writelines(track(texts, "Translating", beside=output))
+    if not mbr and size is None and scale is None:
+        return None
+    return DEFAULT_SIZE if size is None else size, DEFAULT_SCALE if scale is None else scale

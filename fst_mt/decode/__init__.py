@@ -1,10 +1,10 @@
 """Decoding.
 
-- `decoder`: `Decoder`, which searches a lattice for its best translations.
-- `chart`: `ChartDecoder`, which does so with hierarchical rules; `derivation`: its results.
-- `base`: what the two share.
-- `features`: what a translation is scored by.
-- `translation`: a result and its trace; `drawing`: its picture.
+- `decoder`: `Decoder`, which searches a lattice; `reordering`: in which further orders.
+- `examples`: the same search over a table that is made for each input.
+- `chart`: `ChartDecoder`, for hierarchical rules; `derivation`: its results.
+- `base`: what the two searches share; `features`: what a translation is scored by.
+- `translation`: a result and its trace; `drawing` and `tree_drawing`: its picture.
 - `forced`: whether a reference is within reach.
 - `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """

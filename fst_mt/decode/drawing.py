@@ -3,7 +3,6 @@
 from fst_mt.align.drawing import UNITS_END, Card, draw_cards
 from fst_mt.decode.translation import Translation
 from fst_mt.lattice.canvas import LINE, Canvas, text_width
-from fst_mt.lattice.diagrams import rule_lines, source_cells
 from fst_mt.lattice.drawing import (
     BLUE,
     FAINT,
@@ -17,6 +16,7 @@ from fst_mt.lattice.drawing import (
     legible,
     number,
 )
+from fst_mt.lattice.path_drawing import rule_lines, source_cells
 
 _COLUMN, _BARS = 58, 170
 

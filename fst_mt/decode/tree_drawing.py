@@ -4,7 +4,6 @@ from fst_mt.decode.derivation import ChartTranslation, Derivation
 from fst_mt.decode.drawing import draw_features
 from fst_mt.lattice import Arc
 from fst_mt.lattice.canvas import GAP, HEIGHT, LINE, Box, Canvas, Cell, row_width
-from fst_mt.lattice.diagrams import rule_lines
 from fst_mt.lattice.drawing import (
     BLUE,
     DARK,
@@ -18,6 +17,7 @@ from fst_mt.lattice.drawing import (
     legible,
     number,
 )
+from fst_mt.lattice.path_drawing import rule_lines
 
 _PADDING, _LINKS, _BRANCHES = 5, 18, 44
 _CARD = 2 * HEIGHT + _LINKS

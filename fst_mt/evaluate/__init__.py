@@ -3,6 +3,7 @@
 - `scores`: `score` gives BLEU, chrF, TER and NIST.
 - `significance`: `compare` adds approximate randomisation and the paired bootstrap.
 - `metrics`: each metric as sentence statistics and a function of their sum; `nist`: our NIST.
+- `chunks`: precision and recall of a chunker.
 """
 
 from fst_mt.evaluate.metrics import METRICS

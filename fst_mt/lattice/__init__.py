@@ -1,8 +1,9 @@
 """Weighted word lattices.
 
 - `lattice`: `Lattice` and its operations; `arcs`: what it is made of; `paths`: what it holds.
-- `drawing`: `Picture`; `diagrams`, `simplify` and `canvas`: the pictures of lattices and paths.
 - `fst`: to and from `pynini.Fst`; `compose`: composition with a user's transducer.
+- `formats`: lattice files, which rest on `binary`, `machine` and `labels`; `batch`: making many.
+- `drawing`: `Picture`; `lattice_drawing` with `simplify`, and `path_drawing` with `canvas`.
 """
 
 from fst_mt.lattice.arcs import Arc, Scores, Token

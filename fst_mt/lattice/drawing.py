@@ -1,14 +1,9 @@
-"""`Picture`, and what all drawings share: colours, escaping, and display in notebooks.
-
-`diagrams` draws lattices and paths; `canvas` lays out rows of words for it and for other packages.
-"""
+"""`Picture`, and what all drawings share: colours, escaping, and display in notebooks."""
 
 import base64
 import html
 import logging
 import os
-import subprocess
-import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -16,7 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fst_mt.errors import InputError
-from fst_mt.text.files import PathArgument, open_output, suffix
+from fst_mt.lattice.fonts import without_glyph
+from fst_mt.text.files import PathArgument, suffix
+from fst_mt.text.output import open_output
 
 FONT = "DejaVu Sans,Helvetica,Arial,sans-serif"
 INK, FAINT = "#1f2933", "#66727f"
@@ -92,7 +89,7 @@ class Picture(Drawable):
 
     def png(self) -> bytes:
         """At 144 dots an inch. Warns of characters that no installed font has."""
-        if missing := _without_glyph(self.dot()):
+        if missing := without_glyph(self.dot()):
             _logger.warning(
                 "no installed font has %s, so the picture shows boxes. Install one (Noto has most "
                 "scripts), or save it as SVG.",
@@ -172,24 +169,3 @@ def _pygraphviz() -> Any:
             os.dup2(errors, 2)
             os.close(errors)
     return pygraphviz
-
-
-def _without_glyph(text: str) -> list[str]:
-    unusual = [char for char in dict.fromkeys(text) if not char.isascii()]
-    ranges = _font_ranges() if unusual else None
-    if ranges is None:
-        return []
-    visible = (char for char in unusual if unicodedata.category(char) != "Cf")
-    return [char for char in visible if not any(ord(char) in one for one in ranges)]
-
-
-@cache
-def _font_ranges() -> set[range] | None:
-    """The code points of all installed fonts, or None where fontconfig cannot be asked."""
-    try:
-        command = ["fc-list", "--format", "%{charset} "]
-        listed = subprocess.run(command, capture_output=True, check=True, timeout=30).stdout
-        ends = (entry.split(b"-") for entry in set(listed.split()))
-        return {range(int(both[0], 16), int(both[-1], 16) + 1) for both in ends}
-    except (OSError, ValueError, subprocess.SubprocessError):
-        return None

@@ -223,7 +223,7 @@ class Lattice(Drawable):
     def draw(self, max_arcs: int = 60, highlight: str | Path | None = None) -> Picture:
         """The original order, the best path, a path to `highlight`, and the cheapest others while
         they add no more than `max_arcs`."""
-        from fst_mt.lattice.diagrams import draw_lattice
+        from fst_mt.lattice.lattice_drawing import draw_lattice
 
         return draw_lattice(self, max_arcs, highlight)
 

@@ -54,7 +54,7 @@ class Path(Drawable):
 
     def draw(self) -> Picture:
         """The source words, where they went, and by which rules."""
-        from fst_mt.lattice.diagrams import draw_path
+        from fst_mt.lattice.path_drawing import draw_path
 
         return draw_path(self)
 

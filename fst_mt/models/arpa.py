@@ -18,7 +18,8 @@ import numpy as np
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.storage import Floats, Ints
 from fst_mt.text import Vocabulary
-from fst_mt.text.files import PathArgument, decode_lines, open_bytes, open_text_output
+from fst_mt.text.files import PathArgument, decode_lines, open_bytes
+from fst_mt.text.output import open_text_output
 
 _logger = logging.getLogger(__name__)
 

@@ -19,7 +19,8 @@ from fst_mt.errors import InputError, ModelError
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Arrays, Doubles
 from fst_mt.text import Sentence, Span, Vocabulary
-from fst_mt.text.files import PathArgument, open_bytes, open_output
+from fst_mt.text.files import PathArgument, open_bytes
+from fst_mt.text.output import open_output
 from fst_mt.text.spans import bio_spans, bio_tags
 from fst_mt.text.vocabulary import WordTables
 

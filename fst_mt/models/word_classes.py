@@ -15,7 +15,8 @@ from fst_mt._native import core
 from fst_mt.errors import RECOPY, InputError, ModelError
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Sentence, Vocabulary
-from fst_mt.text.files import PathArgument, open_text_output, read_lines
+from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.output import open_text_output
 
 MAX_CLASSES = 5000
 """The most classes that can be learned: memory grows with their square, here to 600 MB."""

@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from fst_mt.parallel.cluster import Cluster, Workers
-from fst_mt.parallel.pools import Item, Pool, Processes, Result, Threads
+from fst_mt.parallel.pools import Item, Pool, Result, Threads
+from fst_mt.parallel.processes import Processes
 
 __all__ = [
     "Cluster",

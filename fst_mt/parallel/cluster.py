@@ -1,7 +1,7 @@
 """`Cluster`: the workers of a Dask scheduler, wherever `jobs` is asked for.
 
-A function is pickled with all that it refers to, and each worker unpickles it once. What is large
-goes as a recipe (see `recipes`): a model, as the name of its folder.
+A function is pickled with all that it refers to, and each worker unpickles it once. A model goes as
+the name of its folder.
 """
 
 import logging

@@ -1,8 +1,10 @@
 """Reordering and split rules.
 
-- `rule` and `grammar`: `Rule` and `Grammar`; `notation`: how they are written.
+- `rule` and `grammar`: `Rule` and `Grammar`, made of `items`; `notation`: how they are written.
 - `transducers`: rules as pynini machines, and the definition of what a grammar does.
-- `index`: a grammar compiled for speed, which tests hold to that definition.
+- `index`: a grammar compiled for speed, which tests hold to that definition; `marker`: the same
+  as a pynini machine; `saved`: its rules, parsed on demand.
+- `coverage`: the warning for missing tags; `preorder`: one order for each sentence.
 - `drawing`: their pictures; `bundled`: the grammars that come with fst-mt.
 - `learn`: one learner for each kind of rule.
 """

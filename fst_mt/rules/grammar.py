@@ -23,7 +23,8 @@ from fst_mt.rules.saved import SavedRules
 from fst_mt.settings import describe_settings, override, require
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Sentence
-from fst_mt.text.files import PathArgument, open_text_output, read_lines
+from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.output import open_text_output
 
 if TYPE_CHECKING:
     import pynini
@@ -143,8 +144,8 @@ class Grammar(Sequence[Rule], Drawable):
         )
 
     def transducer(self) -> pynini.Fst:
-        """The whole grammar as one machine that marks matches; see `transducers.marker`."""
-        from fst_mt.rules.transducers import marker
+        """The whole grammar as one machine that marks matches; see `fst_mt.rules.marker`."""
+        from fst_mt.rules.marker import marker
 
         return marker(self.compiled)
 

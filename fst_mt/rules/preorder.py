@@ -9,7 +9,10 @@ from fst_mt.lattice import Arc, Lattice, Path, Token
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
 from fst_mt.text import line_up
-from fst_mt.text.files import PathArgument, open_text_output
+from fst_mt.text.files import PathArgument
+from fst_mt.text.output import open_text_output
+
+_TIE = 1e-5  # at even odds the words stay
 
 
 def best_order(lattice: Lattice) -> Path:
@@ -34,9 +37,6 @@ def best_order(lattice: Lattice) -> Path:
         arcs.append(last)
         state = last.source
     return Path(tuple(reversed(arcs)), lattice)
-
-
-_TIE = 1e-5  # at even odds the words stay
 
 
 def carry_links(tokens: Sequence[Token], links: Iterable[Link]) -> list[Link]:

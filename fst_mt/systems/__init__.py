@@ -1,11 +1,12 @@
 """Whole translation systems.
 
-- `training`: `train`, from files to a tuned `Model`; `corpus`, `monolingual`: what it reads.
-- `stages`: the steps of training; `settings`: what can be chosen about them.
-- `steps`: `learn_rules`, and what else of training is useful alone.
-- `recipes`: how each system puts the stages together.
-- `model`: `Model`; `lattices`: how it makes its lattices; `directory`: how it is stored.
-- `tags`: its warnings for input that lacks annotations.
+- `training`: `train`, from a corpus to a `Model`; `tuning`: `tune_model`; `beam`: choosing that.
+- `corpus`, `dev_set`, `monolingual`: what training reads; `settings`: what can be chosen about it.
+- `recipes`: how each system puts the `stages` together; `pipeline`: how those are kept and resumed.
+- `steps`: `learn_rules` alone; `additions`: more examples; `moses`, `moses_ini`: importing a model.
+- `model`: `Model`; `lattices`: how it makes its own; `tags`, `limits`: how it checks its input.
+- `output`: `write_translations`; `remote`, `remaking`: a model on a cluster.
+- `directory`, `manifest`: how a model is stored.
 
 Import from these modules: translating should not have to load what only training needs.
 """

@@ -16,11 +16,12 @@ from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parallel import Cluster, Jobs, map_in_order
-from fst_mt.parallel.recipes import extends_recipe, recipe_of, with_recipe
 from fst_mt.rules import Grammar, Kind
-from fst_mt.systems.directory import MANIFEST, Manifest, new_directory, read_manifest
+from fst_mt.systems.directory import new_directory
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.limits import check_lattice, check_text
+from fst_mt.systems.manifest import MANIFEST, Manifest, read_manifest
+from fst_mt.systems.remaking import remakeable, remaker_of, with_remaker
 from fst_mt.systems.remote import reopening, translate_on_cluster
 from fst_mt.systems.tags import TagCheck
 from fst_mt.text import Sentence
@@ -67,7 +68,7 @@ class Model:
             TextCodec.load(folder / "target"),
             tuple(manifest.settings),
         )
-        return with_recipe(model, reopening(folder, manifest))
+        return with_remaker(model, reopening(folder, manifest))
 
     def save(self, path: PathArgument) -> None:
         """Write a model directory, or replace one. It appears whole or not at all."""
@@ -93,22 +94,22 @@ class Model:
         """The model of chunk boundaries, if the system has one. Added grammars get its chunks."""
         return self.decoder.chunker
 
-    @extends_recipe
+    @remakeable
     def with_weights(self, weights: Mapping[str, float]) -> Model:
         return replace(self, decoder=self.decoder.with_weights(weights))
 
-    @extends_recipe
+    @remakeable
     def with_beam(self, beam: int | None) -> Model:
         """A smaller beam is faster, a larger one searches more. None changes nothing."""
         return self if beam is None else replace(self, beam=beam)
 
-    @extends_recipe
+    @remakeable
     def with_grammars(self, *grammars: Grammar) -> Model:
         """A model that also applies these. They may name its word classes."""
         classed = (one.with_classes(one.classes or self.builder.classes) for one in grammars)
         return replace(self, builder=replace(self.builder, added=(*self.builder.added, *classed)))
 
-    @extends_recipe
+    @remakeable
     def without_reordering(self) -> Model:
         """A model that takes its input as it is, but for grammars that are added afterwards."""
         return replace(self, builder=LatticeBuilder(Grammar(classes=self.builder.classes)))
@@ -213,17 +214,17 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For a cluster: the name of its folder, and the changes that were made after loading."""
-        if not (recipe := recipe_of(self)):
+        if not (remaker := remaker_of(self)):
             remedy = "Save it where they can read it, and use Model.load."
             raise InputError("other machines cannot use a model that is only in memory", remedy)
-        return _remade, (recipe,)
+        return _remade, (remaker,)
 
     def __repr__(self) -> str:
         size, kind = self.decoder.contents
         return f"<Model {self.system}: {size:,} {kind}, {len(self.grammar):,} rules>"
 
 
-def _remade(recipe: Callable[[], Model]) -> Model:
-    model = recipe()
+def _remade(remaker: Callable[[], Model]) -> Model:
+    model = remaker()
     model._tags.dismiss()
     return model

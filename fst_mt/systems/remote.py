@@ -16,15 +16,15 @@ from fst_mt.decode import Translation
 from fst_mt.errors import ClusterError, ModelError
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import Cluster, Jobs, map_in_order
-from fst_mt.parallel.recipes import recipe_of
-from fst_mt.systems.directory import Manifest, read_manifest
+from fst_mt.systems.manifest import Manifest, read_manifest
+from fst_mt.systems.remaking import remaker_of
 
 if TYPE_CHECKING:
     from fst_mt.systems.model import Model
 
 
 def reopening(folder: Path, manifest: Manifest) -> Callable[[], Model]:
-    """The recipe of a model that was just loaded. A worker follows it once."""
+    """The remaker of a model that was just loaded. A worker calls it once."""
     # With a token for each loading, a worker that lives on never answers from an older model.
     return partial(_reopen, folder.absolute(), repr(manifest), os.urandom(8))
 
@@ -47,7 +47,7 @@ def _reopen(folder: Path, manifest: str, token: bytes) -> Model:
 @contextmanager
 def reachable(model: Model, jobs: Jobs, scratch: Path) -> Iterator[Model]:
     """The model, or if a cluster could not open it, a copy that is kept in `scratch` meanwhile."""
-    if not isinstance(jobs, Cluster) or recipe_of(model):
+    if not isinstance(jobs, Cluster) or remaker_of(model):
         yield model
         return
     with TemporaryDirectory(prefix=".fst-mt-", dir=scratch, ignore_cleanup_errors=True) as folder:

@@ -1,8 +1,10 @@
 """Tokens, sentences and vocabularies, and the one place where users' text files are opened.
 
-- `files`: read and write files in any ordinary encoding or compression.
+- `files` and `output`: read and write files in any ordinary encoding or compression; `arriving`:
+  read a pipe without waiting; `lining_up`: parallel files.
 - `sentence`: `Sentence`, with tag layers; `spans`: chunks and subtrees; `tokens`: what a token is.
-- `corpus`: sentences from plain text or CoNLL-U; `pairs`: a corpus in one file, such as CSV or TMX.
+- `corpus`: sentences from plain text or `conllu`; `chunk_files`: also from CoNLL-2000's columns.
+- `pairs`: a corpus in one file, such as CSV or TMX.
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes.
@@ -10,8 +12,9 @@
 
 from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.codec import TextCodec
-from fst_mt.text.corpus import check_same_length, line_up, read_raw, read_sentences
+from fst_mt.text.corpus import read_raw, read_sentences
 from fst_mt.text.languages import guess_language
+from fst_mt.text.lining_up import check_same_length, line_up
 from fst_mt.text.pairs import read_pairs
 from fst_mt.text.ragged import Ragged
 from fst_mt.text.sentence import Sentence

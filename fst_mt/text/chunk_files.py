@@ -7,8 +7,8 @@ from itertools import chain, groupby
 from fst_mt.errors import InputError, located
 from fst_mt.text.corpus import parse_raw
 from fst_mt.text.files import PathArgument, read_lines
-from fst_mt.text.sentence import NO_TAG, Sentence
-from fst_mt.text.spans import bio_spans, bio_tags
+from fst_mt.text.sentence import Sentence
+from fst_mt.text.spans import bio_spans
 from fst_mt.text.tokens import split_tokens
 
 _CHUNK_TAG = re.compile(r"O|[BI]-.+")
@@ -26,21 +26,6 @@ def read_chunked(path: PathArgument, encoding: str | None = None) -> Iterator[Se
         return _read_columns(chain(head, lines), len(first), path)
     entries = parse_raw(chain(head, lines), path)
     return (Sentence(entry) if isinstance(entry, str) else entry for entry in entries)
-
-
-def format_chunked(sentence: Sentence) -> str:
-    """As CoNLL-U, with the blank line after it. Precondition: its chunks do not overlap."""
-    blank = [NO_TAG] * len(sentence)
-    columns = [
-        range(1, len(sentence) + 1),
-        sentence.words,
-        *(sentence.layers.get(name, blank) for name in ("lemma", "pos", "xpos", "feats")),
-        sentence.heads or blank,
-        *(sentence.layers.get(name, blank) for name in ("deprel", "deps")),
-        [f"Chunk={tag}" for tag in bio_tags(sentence.chunks, len(sentence))],
-    ]
-    rows = ("\t".join(map(str, row)) for row in zip(*columns, strict=True))
-    return "\n".join([f"# text = {sentence}", *rows, "\n"])
 
 
 def _read_columns(lines: Iterable[str], width: int, path: PathArgument) -> Iterator[Sentence]:

@@ -1,6 +1,6 @@
-"""Open users' files: `read_lines` and `open_bytes` to read, `open_output` to write.
+"""Read users' files, with `read_lines` or `open_bytes`.
 
-A path of `-` is standard input or output. Compression and Unicode encodings are recognised from
+A path of `-` is standard input. Compression and Unicode encodings are recognised from
 the content; a legacy code page never is, and must be named.
 """
 
@@ -16,13 +16,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import Any
 
-from fst_mt.errors import DiskFullError, InputError, writing
+from fst_mt.errors import InputError
 
 PathArgument = str | os.PathLike[str]
 
-_COMPRESSORS: dict[str, Callable[[Any, str], Any]] = {
+COMPRESSORS: dict[str, Callable[[Any, str], Any]] = {
     # Without a name and a time in the header, the same text gives the same bytes.
     ".gz": lambda file, mode: gzip.GzipFile("", mode, fileobj=file, mtime=0),
     ".bz2": bz2.open,
@@ -42,13 +42,12 @@ _BLOCK = 1 << 16
 
 MAX_LINE = 50_000_000
 """Characters. A lattice on one line can have millions."""
-_WRITE_ELSEWHERE = "Name a file in a folder that exists."
 
 
 def suffix(path: PathArgument) -> str:
     """The ending that tells a file's format: `.plf` for `dev.PLF.gz`."""
     name = Path(str(path).lower())
-    return Path(name.stem).suffix if name.suffix in _COMPRESSORS else name.suffix
+    return Path(name.stem).suffix if name.suffix in COMPRESSORS else name.suffix
 
 
 def check_readable(*paths: PathArgument | None) -> None:
@@ -72,7 +71,7 @@ def open_bytes(path: PathArgument) -> Iterator[io.BufferedReader]:
         stream = _peekable(raw if str(path) == "-" else stack.enter_context(raw))
         for magic, ending in _MAGIC.items():
             if stream.peek().startswith(magic):
-                stream = _peekable(stack.enter_context(_COMPRESSORS[ending](stream, "rb")), path)
+                stream = _peekable(stack.enter_context(COMPRESSORS[ending](stream, "rb")), path)
                 break
         yield stream
 
@@ -128,58 +127,6 @@ def decode_blocks(
             break
     if last := "".join(pieces).lstrip("\ufeff"):
         yield [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
-
-
-def check_writable(path: PathArgument) -> None:
-    """Refuse, before the work that would fill it, a file that `open_output` could not write."""
-    target = Path(path).resolve()
-    if str(path) == "-" or (Path(path).exists() and not (target.is_file() or target.is_dir())):
-        return
-    if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
-        raise InputError("cannot write it", _WRITE_ELSEWHERE, path)
-
-
-@contextmanager
-def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
-    """A file that takes its name only when complete, compressed if that name ends so."""
-    if str(path) == "-":
-        with writing(path):
-            sys.stdout.flush()
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-        return
-    # A device or a named pipe is written in place.
-    in_place = Path(path).exists() and not Path(path).is_file()
-    target = Path(path) if in_place else Path(path).resolve()
-    draft = target if in_place else target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        with writing(path):
-            file = draft.open("wb")
-    except DiskFullError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write it ({error.strerror})", _WRITE_ELSEWHERE, path) from error
-    try:
-        compress = _COMPRESSORS.get(Path(path).suffix.lower())
-        with writing(path), file, compress(file, "wb") if compress else file as stream:
-            yield stream
-        if not in_place:
-            draft.replace(target)
-    finally:
-        if not in_place:
-            draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def open_text_output(path: PathArgument) -> Iterator[IO[str]]:
-    """`open_output` for UTF-8 text."""
-    with open_output(path) as stream:
-        piped = str(path) == "-" or Path(path).is_fifo()
-        text = io.TextIOWrapper(cast(Any, stream), "utf-8", newline="\n", line_buffering=piped)
-        try:
-            yield text
-        finally:
-            text.detach()
 
 
 def _choose_encoding(head: bytes, named: str | None) -> str:

@@ -1,9 +1,9 @@
 """Translation units.
 
-- `table`: `UnitTable`, where the decoder looks units up.
-- `scoring`: from occurrences in a corpus to a table.
-- `hierarchical`: rules with gaps.
-- `tuples`: minimal tuples and their sequences.
+- `table`: `UnitTable`, where the decoder looks units up; `scoring`: from occurrences to a table.
+- `tuples`, `phrases` and `hierarchical`: the kinds of unit that are extracted in training.
+- `examples`: a corpus that gives `fragments` for each input, through its `suffixes`.
+- `verbatim`: keeping numbers and placeholders as they are; `moses_tables`: tables as text.
 """
 
 from fst_mt.units.table import Unit, UnitTable

@@ -13,7 +13,8 @@ from fst_mt.align.links import format_links, parse_links
 from fst_mt.errors import InputError, located
 from fst_mt.progress import track
 from fst_mt.text import Ragged, Vocabulary, split_tokens
-from fst_mt.text.files import PathArgument, open_text_output, read_lines
+from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.output import open_text_output
 from fst_mt.units.table import GAPS, UnitTable
 
 COLUMNS = ("backward", "lexical_backward", "forward", "lexical_forward")

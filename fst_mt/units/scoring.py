@@ -15,6 +15,8 @@ from fst_mt.units.table import UnitTable
 
 MONOTONE, SWAP, JUMP_FORWARD, JUMP_BACK = range(4)
 
+_PRIOR_WEIGHT = 1.5  # occurrences' worth of the overall shares of the orientations
+
 
 class Slices(NamedTuple):
     begins: Indices
@@ -142,6 +144,3 @@ def _log_orientations(units: Indices, seen: NDArray[Any], kinds: int) -> Floats:
     smoothed = counts.reshape(-1, kinds).astype(np.float32) + (_PRIOR_WEIGHT * prior).astype("f4")
     result: Floats = np.log(smoothed / smoothed.sum(axis=1, keepdims=True))
     return result
-
-
-_PRIOR_WEIGHT = 1.5

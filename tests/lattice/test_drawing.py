@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fst_mt import InputError, Lattice, Rule, Sentence
-from fst_mt.lattice import Arc, Scores, Token, drawing
+from fst_mt.lattice import Arc, Scores, Token, drawing, fonts
 
 SWAP = Rule("* * -> $2 $1 @ 0.5")
 HOSTILE = [
@@ -68,7 +68,7 @@ def test_a_picture_has_its_own_ground(picture):
 
 
 def test_a_missing_font_is_reported_for_png_only(monkeypatch, caplog):
-    monkeypatch.setattr(drawing, "_font_ranges", lambda: {range(0x3000)})
+    monkeypatch.setattr(fonts, "_font_ranges", lambda: {range(0x3000)})
     picture = Sentence("été 猫").acceptor().draw()
     picture.svg()
     assert not caplog.messages

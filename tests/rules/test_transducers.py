@@ -13,7 +13,8 @@ from fst_mt.lattice import Token
 from fst_mt.models import WordClasses
 from fst_mt.rules import GrammarOptions, Item, Kind, Move
 from fst_mt.rules.items import GAP
-from fst_mt.rules.transducers import compose_in_order, offer
+from fst_mt.rules.marker import offer
+from fst_mt.rules.transducers import compose_in_order
 from fst_mt.text import Vocabulary
 
 CLASSES = WordClasses(Vocabulary("abc"), np.array([0, 1, 0], np.int32), 2, 1)

@@ -8,14 +8,8 @@ import os
 import pytest
 
 from fst_mt.errors import InputError
-from fst_mt.text.files import (
-    check_readable,
-    check_writable,
-    open_output,
-    open_text_output,
-    read_lines,
-    suffix,
-)
+from fst_mt.text.files import check_readable, read_lines, suffix
+from fst_mt.text.output import check_writable, open_output, open_text_output
 
 LINES = ["Grüße aus Köln", "", "the end"]
 TEXT = "\n".join(LINES) + "\n"

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import get_args
+from typing import cast, get_args
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.binary import SYMBOLS_MAGIC, BinaryReader
@@ -37,12 +37,13 @@ def read_lattices(
     *,
     encoding: str | None = None,
     symbols: PathArgument | None = None,
-    weights: Weights = "auto",
+    weights: str = "auto",
 ) -> Iterator[Lattice]:
     """Read lazily, in the format that the content or else the name shows.
 
     `symbols` is an OpenFst symbol table for integer labels. `weights` says what the scores of PLF
-    and confusion networks are. An empty lattice is the empty sentence.
+    and confusion networks are: `probability`, `log` or `cost`. An empty lattice is the empty
+    sentence.
     """
     with _opened(path, format, encoding, expected=True) as (found, source):
         if not found:
@@ -61,7 +62,7 @@ def read_inputs(
     *,
     encoding: str | None = None,
     symbols: PathArgument | None = None,
-    weights: Weights = "auto",
+    weights: str = "auto",
     from_text: Callable[[str], Sentence | str] = Sentence,
 ) -> Iterator[Lattice | Sentence | str]:
     """`read_lattices` for a lattice file, and `read_sentences` for any other.
@@ -130,7 +131,7 @@ def _text_format(path: PathArgument, lines: Lines, expected: bool) -> str | None
 
 
 def _read(
-    format: str, source: Source, symbols: PathArgument | None, weights: Weights
+    format: str, source: Source, symbols: PathArgument | None, weights: str
 ) -> Iterator[Lattice]:
     if weights not in get_args(Weights):
         remedy = f"Use {', '.join(get_args(Weights))}."
@@ -139,4 +140,4 @@ def _read(
         name = display_name(source.path)
         _logger.warning("%s: --weights is ignored, because %s defines its own", name, format)
     table = None if symbols is None else read_symbols(symbols, source.encoding)
-    return _READERS[format](replace(source, symbols=table, weights=weights))
+    return _READERS[format](replace(source, symbols=table, weights=cast(Weights, weights)))

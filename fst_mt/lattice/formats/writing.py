@@ -9,7 +9,8 @@ from fst_mt.errors import InputError
 from fst_mt.lattice.formats import att, cn, far, fst, plf, slf
 from fst_mt.lattice.formats.paths import MAX_PATHS, PathLister
 from fst_mt.lattice.lattice import Lattice
-from fst_mt.text.files import PathArgument, open_output, suffix
+from fst_mt.text.files import PathArgument, suffix
+from fst_mt.text.output import open_output
 
 _WRITERS: dict[str, Callable[[Lattice, int], bytes]] = {
     "far": far.write,

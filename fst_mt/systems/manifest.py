@@ -1,0 +1,83 @@
+"""`model.json`: what a model is, and the sizes and checksums by which damage to it shows."""
+
+import json
+import zlib
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+from fst_mt.errors import RECOPY, ModelError
+from fst_mt.storage import reading_model, save_json
+from fst_mt.text.files import read_lines
+
+FORMAT = 1
+MANIFEST = "model.json"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    system: str
+    beam: int
+    weights: dict[str, float]
+    settings: list[str] = field(default_factory=list)
+    """What the model was trained with, as arguments of `--set`."""
+    files: dict[str, int] = field(default_factory=dict)
+    """The size of each table, by which a truncated copy shows."""
+    checksums: dict[str, int] = field(default_factory=dict)
+    """The CRC-32 of each. Loading does not wait for them; see `verify`."""
+
+    def write(self, folder: Path) -> None:
+        """With the sizes and checksums of the tables that are in the folder by now."""
+        tables = {one.relative_to(folder).as_posix(): one for one in sorted(folder.rglob("*.npy"))}
+        files = {name: path.stat().st_size for name, path in tables.items()}
+        checksums = {name: _checksum(path) for name, path in tables.items()}
+        entries = asdict(replace(self, files=files, checksums=checksums))
+        save_json(folder / MANIFEST, {"fst_mt_format": FORMAT, **entries})
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Also checks that the model is all there."""
+    path = folder / MANIFEST
+    if not path.is_file():
+        problem = f"this is no model: it has no {MANIFEST}" if folder.exists() else "no such model"
+        raise ModelError(problem, "Give the folder that `fst-mt train` wrote.", folder)
+    with reading_model(path):
+        try:
+            entries = json.loads("\n".join(read_lines(path)))
+        except json.JSONDecodeError as error:
+            problem = f"the manifest is truncated or wrongly edited ({error.msg})"
+            raise ModelError(problem, "Mend it, or copy it again.", path, error.lineno) from error
+        if (version := entries["fst_mt_format"]) > FORMAT:
+            problem = f"the model has format {version}, newer than this fst-mt's {FORMAT}"
+            raise ModelError(problem, "Upgrade fst-mt.", folder)
+        manifest = Manifest(
+            str(entries["system"]),
+            int(entries["beam"]),
+            {name: float(weight) for name, weight in dict(entries["weights"]).items()},
+            list(entries["settings"]),
+            dict(entries["files"]),
+            dict(entries["checksums"]),
+        )
+    if not 0 < manifest.beam < 2**31:
+        raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
+    for name, size in manifest.files.items():
+        if not (folder / name).is_file():
+            raise ModelError("this part of the model is missing", RECOPY, folder / name)
+        if (found := (folder / name).stat().st_size) != size:
+            problem = f"this part of the model is truncated or changed: {found} bytes, not {size}"
+            raise ModelError(problem, RECOPY, folder / name)
+    return manifest
+
+
+def verify(folder: Path) -> None:
+    """Read every table, and name the first that is not as it was written."""
+    for name, expected in read_manifest(folder).checksums.items():
+        if _checksum(folder / name) != expected:
+            raise ModelError("this part of the model is damaged", RECOPY, folder / name)
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
