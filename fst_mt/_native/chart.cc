@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "recombination.h"
 #include "rule_extraction.h"
 
 namespace fst_mt {
@@ -166,18 +167,8 @@ Chart::Range Chart::fill(size_t beam, bool is_goal) {
     queue_.pop_back();
 
     uint64_t key = combine(combine(scorer_.hash(item.fringe), item.tags.hash()), item.shape);
-    auto [best, is_new] = recombined_.insert(is_goal ? 0 : key, items_.size());
-    if (is_new) {
-      ranked_.push_back(best);
-    } else {
-      // Nothing points to this span yet, so the better one can take the place of the first.
-      Item& winner = items_[best];
-      int32_t others = winner.alternative;
-      if (item.score > winner.score) std::swap(item, winner);
-      item.alternative = others;
-      winner.alternative = items_.size();
-    }
-    items_.push_back(item);
+    if (recombine(items_, recombined_, is_goal ? 0 : key, item))
+      ranked_.push_back(items_.size() - 1);
 
     // Each corner has one parent, so none is queued twice.
     for (size_t side = 0; side < corner.size(); ++side) {

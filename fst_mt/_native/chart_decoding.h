@@ -2,8 +2,8 @@
 #pragma once
 
 #include "chart.h"
-#include "decoder.h"
 #include "kbest.h"
+#include "results.h"
 
 namespace fst_mt {
 

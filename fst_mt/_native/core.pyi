@@ -101,8 +101,9 @@ def learn_word_classes(corpus: _Ragged, words: int, count: int, seed: int) -> ND
 # Neural networks
 
 class Schedule:
+    STRIDE: int
     def __init__(
-        self, epochs: int, rate: float, dropout: float, seed: int, after_epoch: Callable[[], object]
+        self, epochs: int, rate: float, dropout: float, seed: int, progress: Callable[[], object]
     ) -> None: ...
 
 class WordFeatures:

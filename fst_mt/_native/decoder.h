@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "chunk_space.h"
+#include "results.h"
 #include "search.h"
 
 namespace fst_mt {
@@ -18,12 +19,6 @@ struct SearchSettings {
   std::optional<std::vector<std::string>> reference;  // for forced decoding
 };
 
-// Translations, best first, with a row of feature values for each.
-struct Translations {
-  std::vector<std::string> texts;
-  std::vector<float> scores, features;
-};
-
 // One unit of a translation.
 struct TraceStep {
   std::vector<int32_t> arcs;
@@ -31,9 +26,6 @@ struct TraceStep {
   int32_t unit, move;
   std::vector<float> features;
 };
-
-// From, to, words and score. Nodes are numbered sparsely; 0 is the start and -1 the end.
-using GraphArc = std::tuple<int32_t, int32_t, std::vector<std::string>, float>;
 
 // Precondition: the model and the lattice outlive it.
 class Decoding {

@@ -1,13 +1,15 @@
 // A vector for each word of a sentence that knows its neighbours: embeddings, then convolutions.
 #pragma once
 
-#include "parameters.h"
+#include <vector>
+
+#include "matrix.h"
 #include "vocabulary.h"
 
 namespace fst_mt {
 
 // The embedding rows whose sum stands for a word: its own, its classes', its ending's.
-// Built by fst_mt.models.word_features.
+// Built by fst_mt.models.network.
 struct WordFeatures {
   Vocabulary words;
   Array<int32_t> rows;  // `count` for each word, then for the unknown word; -1 is none
@@ -34,6 +36,20 @@ struct Encoder {
   size_t width() const { return layers.back().outputs; }
 };
 
+constexpr float kFade = 0.95f;
+
+// A quarter of a hidden layer's channels carry their highest value on to the right, fading as they
+// go, and a quarter to the left. So a word hears of a negation or a question at the far end.
+template <class Carry>
+void each_carry(size_t positions, size_t width, Carry carry, bool is_reversed = false) {
+  for (size_t count = 1; count < positions; ++count) {
+    size_t step = is_reversed ? positions - count : count;
+    size_t right = step * width, left = (positions - 1 - step) * width + width / 4;
+    for (size_t at = 0; at < width / 4; ++at) carry(right - width + at, right + at);
+    for (size_t at = 0; at < width / 4; ++at) carry(left + width + at, left + at);
+  }
+}
+
 // One sentence going through an encoder.
 class Encoding {
  public:
@@ -57,32 +73,6 @@ class Encoding {
   int32_t length_ = 0;
   std::vector<std::pair<int32_t, int32_t>> inputs_;  // position, row
   std::vector<std::vector<float>> values_;           // each layer's input, zero-padded; the output
-};
-
-class EncoderTrainer {
- public:
-  EncoderTrainer(size_t rows, const std::vector<size_t>& sizes, Random& random);
-
-  std::vector<Array<float>> weights() const;
-
-  // Encode a sentence, less some of its input rows, and clear the gradient.
-  const Encoding& forward(const WordFeatures& features, std::span<const int32_t> words,
-                          std::span<const int32_t> extra_rows, float dropout);
-  float* gradient(int32_t position) { return gradient_.data() + (position + 1) * encoder_.width(); }
-  void backward(float rate);
-
- private:
-  // Dense weights change once for several sentences: that costs more than one sentence's gradient.
-  static constexpr int32_t kBatch = 16;
-  void update_layers(float rate);
-
-  Random& random_;
-  std::vector<Parameters> parameters_;  // the embeddings, then each layer
-  Encoder encoder_;
-  Encoding encoding_;
-  std::vector<std::vector<float>> transposed_, weight_gradients_;
-  std::vector<float> gradient_, below_;
-  int32_t pending_ = 0;
 };
 
 }  // namespace fst_mt

@@ -29,7 +29,6 @@ class FlatMap {
     std::fill(slots_.begin(), slots_.end(), Slot{});
     size_ = 0;
   }
-  size_t size() const { return size_; }
 
  private:
   struct Slot {

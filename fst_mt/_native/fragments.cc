@@ -41,7 +41,7 @@ class Translator {
   Translator(const ExampleBase& base, const MatchSettings& settings, Fragments& fragments)
       : base_(base), settings_(settings), out_(fragments), aligner_(settings.untranslated_cost) {}
 
-  void translate(const Match& match) {
+  void translate(const CorpusMatch& match) {
     candidates_.clear();
     numbers_.clear();
     total_ = 0, orientations_ = {};
@@ -86,7 +86,7 @@ class Translator {
     return begin;
   }
 
-  void count_example(const Match& match, int32_t place) {
+  void count_example(const CorpusMatch& match, int32_t place) {
     int32_t begin = turn_to(place, match.length);
     spans_.clear();
     Words pairs = match.is_chunks ? base_.chunk_pairs[example_] : Words{};
@@ -112,7 +112,7 @@ class Translator {
   }
 
   // The match is the whole of an added example, which therefore counts, sampled or not.
-  bool count_added(const Match& match, int32_t example) {
+  bool count_added(const CorpusMatch& match, int32_t example) {
     int32_t place = base_.source.text.offsets[example];
     turn_to(place, match.length);
     TargetSpan whole = aligner_.span(0, target_.size());
@@ -147,7 +147,7 @@ class Translator {
     return candidate;
   }
 
-  void write(const Match& match, const Candidate& candidate, size_t sample) {
+  void write(const CorpusMatch& match, const Candidate& candidate, size_t sample) {
     auto [place, span] = candidate.best[0];
     turn_to(place, match.length);
     aligner_.links_within(span, out_.links);
@@ -163,7 +163,7 @@ class Translator {
                                              : base_.target.find(candidate.target).size();
     auto lexical = lexical_weights(words_at(place, match.length), candidate.target);
     SpanScores scores = aligner_.scores(span);
-    // In the order of fst_mt.units.examples.COLUMNS.
+    // In the order of fst_mt.units.fragments.COLUMNS.
     out_.scores.insert(
         out_.scores.end(),
         {std::log(candidate.weight / (total_ + kUnseen)),
@@ -220,15 +220,6 @@ class Translator {
 
 }  // namespace
 
-std::array<float, 2> Lexicon::find(int32_t source, int32_t target) const {
-  auto row = keys.slice(first_key[source + size_t{1}], first_key[source + size_t{2}]);
-  int64_t key = pack(source + 1u, target + 1u);
-  auto found = std::ranges::lower_bound(row, key);
-  if (found == row.end() || *found != key) return {floor, floor};
-  size_t number = &*found - keys.begin();
-  return {probabilities[2 * number], probabilities[2 * number + 1]};
-}
-
 Fragments find_fragments(const ExampleBase& base, const MatchSettings& settings,
                          const Lattice& lattice, const std::vector<std::vector<int32_t>>& chunks) {
   Matches matches(base, settings.max_length);
@@ -237,7 +228,7 @@ Fragments find_fragments(const ExampleBase& base, const MatchSettings& settings,
   Fragments fragments;
   fragments.trie = matches.trie();
   Translator translator(base, settings, fragments);
-  for (const Match& match : std::span(matches.all).subspan(1)) translator.translate(match);
+  for (const CorpusMatch& match : std::span(matches.all).subspan(1)) translator.translate(match);
   return fragments;
 }
 

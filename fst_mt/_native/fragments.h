@@ -3,22 +3,13 @@
 #pragma once
 
 #include "lattice.h"
+#include "lexicon.h"
 #include "phrasal_aligner.h"
 #include "suffix_array.h"
 #include "trie.h"
 #include "vocabulary.h"
 
 namespace fst_mt {
-
-// The arrays of fst_mt.align.lexicon.Lexicon.
-struct Lexicon {
-  Array<int64_t> keys, first_key;
-  Array<float> probabilities;
-  float floor;
-
-  // Of the target word given the source word, and the other way round. -1 is no word.
-  std::array<float, 2> find(int32_t source, int32_t target) const;
-};
 
 struct ExampleBase {
   Vocabulary source_words;

@@ -7,7 +7,7 @@
 namespace fst_mt {
 
 // An n-gram of the input that is in the corpus.
-struct Match {
+struct CorpusMatch {
   SuffixArray::Places places;
   int32_t length, added_node;
   bool is_chunks = false;
@@ -21,7 +21,7 @@ class Matches {
   int32_t follow(int32_t number, int32_t word) {
     if (word < 0) return -1;
     if (int32_t known = children_.find(pack(number, word)); known >= 0) return known;
-    const Match& match = all[number];
+    const CorpusMatch& match = all[number];
     int32_t added = match.added_node < 0 ? -1 : base_.added.child(match.added_node, word);
     if (match.length >= max_length_ && added < 0) return -1;
     auto places = base_.source.extend(match.places, match.length, word);
@@ -62,7 +62,7 @@ class Matches {
   Array<int32_t> trie() const {
     std::vector<int32_t> words;
     std::vector<int64_t> offsets{0};
-    for (const Match& match : std::span(all).subspan(1)) {
+    for (const CorpusMatch& match : std::span(all).subspan(1)) {
       size_t place = match.places[0];
       for (int32_t word : base_.source.text.values.slice(place, place + match.length))
         words.push_back(word);
@@ -71,7 +71,7 @@ class Matches {
     return build_trie({std::move(words), std::move(offsets)}).first;
   }
 
-  std::vector<Match> all{{{}, 0, Trie::kRoot}};
+  std::vector<CorpusMatch> all{{{}, 0, Trie::kRoot}};
 
  private:
   const ExampleBase& base_;

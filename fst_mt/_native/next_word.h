@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "encoder.h"
+#include "hash.h"
 
 namespace fst_mt {
 
@@ -32,6 +33,8 @@ struct Progress {
   }
   uint64_t hash() const { return combine(pack(first, covered), last); }
 };
+
+constexpr float kPooling = 0.3f;  // of each uncovered word in the sums on either side
 
 struct NextWordModel {
   // What a position's vector says in each of its parts. The last four are for an uncovered word
@@ -90,12 +93,5 @@ class NextWordScorer {
   std::vector<float> context_;
   std::vector<Choice> choices_;
 };
-
-// The encoder's weights, then the shapes. `orders` has a permutation of each sentence's positions.
-std::vector<Array<float>> train_next_word(const WordFeatures& features, size_t rows,
-                                          const std::vector<size_t>& sizes,
-                                          const Ragged<int32_t>& sentences,
-                                          const Ragged<int32_t>& tag_rows,
-                                          const Ragged<int32_t>& orders, const Schedule& schedule);
 
 }  // namespace fst_mt

@@ -37,16 +37,21 @@ struct Schedule {
   float rate;     // falls to 0 in a straight line
   float dropout;  // the share of input features that each example loses
   uint64_t seed;
-  std::function<void()> after_epoch;
+  std::function<void()> progress;  // called after each kStride examples
+
+  static constexpr size_t kStride = 1000;
 
   // Call learn(example, rate) for each example of each epoch, in a new order each time.
   template <class Learn>
   void run(size_t examples, Learn learn) const {
     Random random(~seed);
-    double left = static_cast<double>(epochs) * examples, steps = left;
+    size_t done = 0;
+    double steps = static_cast<double>(epochs) * examples;
     for (int32_t epoch = 0; epoch < epochs; ++epoch) {
-      for (int32_t example : random.permutation(examples)) learn(example, rate * left-- / steps);
-      after_epoch();
+      for (int32_t example : random.permutation(examples)) {
+        learn(example, rate * (steps - done) / steps);
+        if (++done % kStride == 0) progress();
+      }
     }
   }
 };

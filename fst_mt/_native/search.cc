@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "flat_map.h"
+#include "recombination.h"
 
 namespace fst_mt {
 namespace {
@@ -123,19 +123,8 @@ class Search {
     if (std::isnan(next.score)) throw DamagedTable();
 
     uint64_t key = combine(next.context.hash(model_.ngrams.size()), pack(next.state, next.emitted));
-    int32_t number = graph_.hypotheses.size();
-    auto [best, is_new] = recombined_.insert(is_last ? 0 : key, number);
-    if (is_new) {
-      ranked_.push_back(number);
-    } else {
-      // Nothing points to this level yet, so the better one can take the place of the first.
-      Hypothesis& winner = graph_.hypotheses[best];
-      int32_t others = winner.alternative;
-      if (next.score > winner.score) std::swap(next, winner);
-      next.alternative = others;
-      winner.alternative = number;
-    }
-    graph_.hypotheses.push_back(next);
+    if (recombine(graph_.hypotheses, recombined_, is_last ? 0 : key, next))
+      ranked_.push_back(graph_.hypotheses.size() - 1);
     return true;
   }
 

@@ -59,8 +59,9 @@ class NetworkSettings:
 
     def schedule(self, corpus: Ragged, seed: int, description: str) -> core.Schedule:
         epochs = max(1, min(self.max_epochs, round(self.words / len(corpus.values))))
-        bar = track(range(epochs), description)
-        next(bar)
+        bar = track(range(epochs * len(corpus) // core.Schedule.STRIDE), description)
+        next(bar, None)
+        # Python sees a Ctrl-C only when native code calls back.
         return core.Schedule(epochs, self.rate, self.dropout, seed, lambda: next(bar, None))
 
 

@@ -1,4 +1,4 @@
-#include "bindings/casters.h"
+#include "bindings/searches.h"
 #include "chart_decoding.h"
 #include "rule_extraction.h"
 
@@ -46,25 +46,17 @@ void bind_chart(nb::module_& module) {
         new (self) ChartSettings{links, order, max_span, {tags}, std::move(segments)};
       });
 
-  nb::class_<ChartDecoding>(module, "ChartDecoding")
+  bind_search<ChartDecoding>(module, "ChartDecoding")
       .def(nb::init<const LogLinearModel&, const Lattice&, ChartSettings, size_t, size_t>(),
            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil())
-      .def("texts", [](const ChartDecoding& self) { return self.translations().texts; })
-      .def("scores", [](const ChartDecoding& self) { return self.translations().scores; })
-      .def("features",
-           [](const ChartDecoding& self) {
-             return Array(std::vector(self.translations().features));
-           })
-      .def("trace",
-           [](const ChartDecoding& self, size_t rank) {
-             ChartDerivation derivation = self.trace(rank);
-             nb::list rules;
-             for (const auto& rule : derivation.rules)
-               rules.append(nb::make_tuple(rule.unit, rule.arcs, rule.children));
-             return nb::make_tuple(rules, derivation.glued, derivation.begins,
-                                   Array(std::move(derivation.features)));
-           })
-      .def("graph", &ChartDecoding::graph, ReleaseGil());
+      .def("trace", [](const ChartDecoding& self, size_t rank) {
+        ChartDerivation derivation = self.trace(rank);
+        nb::list rules;
+        for (const auto& rule : derivation.rules)
+          rules.append(nb::make_tuple(rule.unit, rule.arcs, rule.children));
+        return nb::make_tuple(rules, derivation.glued, derivation.begins,
+                              Array(std::move(derivation.features)));
+      });
 }
 
 }  // namespace fst_mt

@@ -3,7 +3,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/variant.h>
 
-#include "bindings/casters.h"
+#include "bindings/searches.h"
 
 namespace fst_mt {
 
@@ -46,7 +46,7 @@ void bind_decoder(nb::module_& module) {
   nb::class_<ChunkSettings>(module, "ChunkSettings")
       .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
 
-  nb::class_<Decoding>(module, "Decoding")
+  bind_search<Decoding>(module, "Decoding")
       .def(
           "__init__",
           [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
@@ -57,10 +57,6 @@ void bind_decoder(nb::module_& module) {
           },
           "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(),
           nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil())
-      .def("texts", [](const Decoding& self) { return self.translations().texts; })
-      .def("scores", [](const Decoding& self) { return self.translations().scores; })
-      .def("features",
-           [](const Decoding& self) { return Array(std::vector(self.translations().features)); })
       .def("trace",
            [](const Decoding& self, size_t rank) {
              nb::list steps;
@@ -69,7 +65,6 @@ void bind_decoder(nb::module_& module) {
                    nb::make_tuple(step.arcs, step.words, step.unit, step.move, step.features));
              return steps;
            })
-      .def("graph", &Decoding::graph)
       .def("longest_prefix", &Decoding::longest_prefix)
       .def("offered_words", &Decoding::offered_words);
 }

@@ -12,10 +12,8 @@ void bind_fragments(nb::module_&);
 void bind_phrases(nb::module_&);
 void bind_decoder(nb::module_&);
 void bind_chart(nb::module_&);
-
 void bind_ngram_model(nb::module_&);
 void bind_word_classes(nb::module_&);
-
 void bind_tuning(nb::module_&);
 
 void translate_exception(const std::exception_ptr& exception, void*) {
@@ -23,7 +21,8 @@ void translate_exception(const std::exception_ptr& exception, void*) {
     std::rethrow_exception(exception);
   } catch (const DamagedTable& error) {
     nb::module_ errors = nb::module_::import_("fst_mt.errors");
-    nb::object type = errors.attr("ModelError"), instance = type(error.what(), errors.attr("RECOPY"));
+    nb::object type = errors.attr("ModelError"),
+               instance = type(error.what(), errors.attr("RECOPY"));
     PyErr_SetObject(type.ptr(), instance.ptr());
   }
 }
@@ -43,9 +42,7 @@ NB_MODULE(core, module) {
   bind_phrases(module);
   bind_decoder(module);
   bind_chart(module);
-
   bind_ngram_model(module);
   bind_word_classes(module);
-
   bind_tuning(module);
 }

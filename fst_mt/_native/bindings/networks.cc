@@ -1,7 +1,8 @@
 #include <nanobind/stl/function.h>
 
 #include "bindings/casters.h"
-#include "joint_model.h"
+#include "joint_training.h"
+#include "next_word_training.h"
 #include "order_lattice.h"
 
 namespace fst_mt {
@@ -11,7 +12,8 @@ void bind_networks(nb::module_& module) {
   using Weights = std::vector<Array<float>>;
 
   nb::class_<Schedule>(module, "Schedule")
-      .def(nb::init<int32_t, float, float, uint64_t, std::function<void()>>());
+      .def(nb::init<int32_t, float, float, uint64_t, std::function<void()>>())
+      .def_ro_static("STRIDE", &Schedule::kStride);
   nb::class_<WordFeatures>(module, "WordFeatures")
       .def(nb::init<Vocabulary, Array<int32_t>, size_t>());
   nb::class_<Encoder>(module, "Encoder").def(nb::init<Sizes, Weights>());

@@ -1,5 +1,3 @@
-#include <nanobind/stl/array.h>
-
 #include "bindings/casters.h"
 #include "line_search.h"
 #include "mira.h"
