@@ -12,7 +12,6 @@ from harness import Task, make_parser, milliseconds_each, print_table
 from fst_mt import Model
 from fst_mt.models.chunk_scorer import Places, cross_validate
 from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
 
 PLAIN = "phrases.lexical_reordering=false"
 METRICS = ("bleu", "nist", "ter")
@@ -39,14 +38,13 @@ def run(task: Task) -> tuple[list[list[object]], list[object]]:
         [task.name, "phrase", *task.scores(baseline, METRICS)],
         [task.name, "chunk", *task.compare(baseline, task.translate(chunk), METRICS)],
     ]
-    corpus = task.corpus().cleaned(Settings().max_length)
-    stages = Stages(corpus, Settings(), work=task.options.work / "stages" / "stages")
-    examples = Places.collect(stages.source, stages.alignments)
-    share = float(examples.is_boundary.mean())
+    stages = task.stages(Settings())
+    places = Places.collect(stages.source, stages.alignments)
+    share = float(places.is_boundary.mean())
     lines = list(task.read("test").sources)
     words = " ".join(lines).split()
     long = [" ".join(words[at : at + 60]) for at in range(0, 60 * 50, 60)]
-    accuracy = cross_validate(examples, stages.source_words)
+    accuracy = cross_validate(places, stages.source_words)
     times = slowdown(phrase, chunk, lines[:200]), slowdown(phrase, chunk, long)
     return scores, [task.name, accuracy, max(share, 1 - share), overruled(chunk, lines), *times]
 

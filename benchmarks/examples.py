@@ -12,7 +12,6 @@ from fst_mt import Model, Sentence, evaluate, train
 from fst_mt.align.chunks import ChunkAlignmentSettings, Chunked, align_chunks
 from fst_mt.systems.additions import add_examples
 from fst_mt.systems.recipes import ebmt
-from fst_mt.systems.stages import Stages
 from fst_mt.units.examples import cut
 
 PARTS = ("dev", "test")
@@ -27,9 +26,7 @@ class Experiment:
             part: (task.translate(self.lexical, part), task.translate(self.chunked, part))
             for part in PARTS
         }
-        self.work, settings = task.options.work / "stages", ebmt.SETTINGS
-        cleaned = self.corpus.cleaned(settings.max_length)
-        self.stages = Stages(cleaned, settings, jobs=task.options.jobs, work=self.work / "stages")
+        self.stages = task.stages(ebmt.SETTINGS)
 
     def coverage(self) -> Iterator[list[object]]:
         known = _units(self.stages.corpus.source, ebmt.source_chunks(self.stages))
@@ -105,7 +102,7 @@ class Experiment:
         task, corpus = self.task, self.corpus
         tenth = corpus.take(range(0, len(corpus), 10))
         untuned, jobs = ["tuning.iterations=0"], task.options.jobs
-        small = train(tenth, system="ebmt", settings=untuned, jobs=jobs, work=self.work)
+        small = train(tenth, system="ebmt", settings=untuned, jobs=jobs)
         models: dict[str, Model] = {
             "phrase": task.train("phrase"),
             "EBMT": self.lexical,

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fst_mt import Corpus, DevSet, Model, evaluate, train
+from fst_mt.systems.settings import Settings
+from fst_mt.systems.stages import Stages
 from fst_mt.text import read_sentences
 
 FST_MT = (sys.executable, "-m", "fst_mt")
@@ -68,6 +70,14 @@ class Task:
         dev = self.read("dev")
         return train(self.corpus(), dev, system=system, settings=changes, jobs=jobs, work=work)
 
+    def stages(self, settings: Settings) -> Stages:
+        """Single stages, which `train` shares."""
+        corpus = self.corpus().cleaned(settings.max_length)
+        work = self.options.work / "stages" / "stages"
+        return Stages(
+            corpus, settings.for_corpus(corpus.source, False), jobs=self.options.jobs, work=work
+        )
+
     def train_command(self, system: str) -> list[str | Path]:
         files = ["--src", self.source("train"), "--tgt", self.target("train")]
         dev = ["--dev-src", self.source("dev"), "--dev-ref", *self.references("dev")]
@@ -84,8 +94,7 @@ class Task:
 
     def p_value(self, baseline: Sequence[str], other: Sequence[str], part: str = "test") -> str:
         """Of the difference in BLEU, by approximate randomisation."""
-        result = evaluate.compare(baseline, {"": other}, self._texts(part), "bleu", "none")
-        return f"{result['']['bleu'].randomization_p:.4f}"
+        return f"{self._estimates(baseline, other, ['bleu'], part)['bleu'].randomization_p:.4f}"
 
     def scores(self, translations: Sequence[str], metrics: Sequence[str]) -> list[float]:
         result = evaluate.score(translations, self._texts("test"), metrics, "none")
@@ -95,7 +104,7 @@ class Task:
         self, baseline: Sequence[str], other: Sequence[str], metrics: Sequence[str] = ("bleu",)
     ) -> list[str]:
         """Each test score of `other`, with its p-value by approximate randomisation."""
-        result = evaluate.compare(baseline, {"": other}, self._texts("test"), metrics, "none")[""]
+        result = self._estimates(baseline, other, metrics, "test")
         return [f"{result[m].value:.2f} (p = {result[m].randomization_p:.3f})" for m in metrics]
 
     def moses(self, recipe: str) -> list[str] | None:
@@ -112,6 +121,11 @@ class Task:
         endings = [".conllu.gz"] if tagged else ["", ".gz", ".conllu.gz"]
         paths = [self._folder / f"{part}.{language}{ending}" for ending in endings]
         return next(filter(Path.exists, paths), paths[0])
+
+    def _estimates(
+        self, baseline: Sequence[str], other: Sequence[str], metrics: Sequence[str], part: str
+    ) -> dict[str, evaluate.Estimate]:
+        return evaluate.compare(baseline, {"": other}, self._texts(part), metrics, "none")[""]
 
     def _texts(self, part: str) -> list[tuple[str, ...]]:
         texts = (map(str, read_sentences(path)) for path in self.references(part))

@@ -6,12 +6,10 @@ from statistics import mean, median
 
 from harness import Task, make_parser, print_table
 
-from fst_mt import Corpus
 from fst_mt.align import UnfoldingSettings
 from fst_mt.rules import Kind
 from fst_mt.rules.learn import STYMNE
 from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
 
 TAG_SETS = {
     "universal POS": ("pos", 50),
@@ -24,11 +22,11 @@ TAG_SETS = {
 }
 
 
-def run(task: Task, corpus: Corpus, layer: str, classes: int) -> list[object]:
+def run(task: Task, layer: str, classes: int) -> list[object]:
     rules = replace(STYMNE, layer=layer, gaps="right")
     settings = Settings(classes=classes, rules=rules, unfolding=UnfoldingSettings(split=False))
-    work = task.options.work / "stages" / "stages"
-    grammar = Stages(corpus, settings, jobs=task.options.jobs, work=work).grammar
+    stages = task.stages(settings)
+    grammar, corpus = stages.grammar, stages.corpus
     tags = classes
     if layer != "class":
         tags = len({tag for sentence in corpus.source for tag in sentence.layers[layer]})
@@ -41,10 +39,9 @@ def run(task: Task, corpus: Corpus, layer: str, classes: int) -> list[object]:
 
 def main() -> None:
     task = Task("en-de", make_parser(__doc__).parse_args(), tagged=True)
-    corpus = task.corpus().cleaned(Settings().max_length)
     print_table(
         ["tag set", "tags", "short rules", "long rules", "rules fired", "mean paths", "median"],
-        ([name, *run(task, corpus, *tag_set)] for name, tag_set in TAG_SETS.items()),
+        ([name, *run(task, *tag_set)] for name, tag_set in TAG_SETS.items()),
     )
 
 
