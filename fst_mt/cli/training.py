@@ -151,10 +151,7 @@ def tune(
         weights=weights,
         from_text=str,
     )
-    languages = (
-        source_language or model.source_codec.language,
-        target_language or model.target_codec.language,
-    )
+    languages = source_language or model.languages[0], target_language or model.languages[1]
     dev = DevSet.read(
         dev_source, dev_references or (), encoding, sources, languages=languages, columns=columns
     )
@@ -190,7 +187,7 @@ def add_examples(
     source = _first_file(corpus_file, source, target, "--corpus", "--src and --tgt")
     model = Model.load(model_path)
     check_destination(output or model_path)
-    languages = source_language, target_language
+    languages = source_language or model.languages[0], target_language or model.languages[1]
     corpus = Corpus.read(
         source,
         target,

@@ -36,7 +36,7 @@ class Cluster:
             import dask
             from distributed import Client
         except ImportError as error:
-            remedy = "Install it with: pip install 'fst-mt[cluster]'"
+            remedy = "Install it with: pip install 'dask[distributed]'"
             raise InputError("a cluster needs Dask", remedy) from error
         setting = dask.config.get("distributed.comm.timeouts.connect")
         self.address, self.timeout = address, timeout or dask.utils.parse_timedelta(setting)

@@ -11,6 +11,7 @@ from pathlib import Path
 from fst_mt.errors import InputError, writing
 from fst_mt.systems.manifest import MANIFEST, Manifest
 from fst_mt.text.files import PathArgument
+from fst_mt.text.output import flush_to_disk
 
 
 def work_folder(path: PathArgument) -> Path:
@@ -51,6 +52,9 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
             yield draft
             manifest.write(draft)
             if folder.exists():
+                for file in filter(Path.is_file, draft.rglob("*")):
+                    flush_to_disk(file)
+                shutil.copymode(folder, draft)
                 folder.rename(old)
             draft.rename(folder)
     finally:

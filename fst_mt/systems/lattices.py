@@ -81,8 +81,7 @@ class LatticeBuilder:
     def _in_pieces(self, sentence: Sentence, beam: int) -> Lattice:
         arcs, state = [], 0
         for begin, end in _pieces(sentence):
-            layers = {name: tags[begin:end] for name, tags in sentence.layers.items()}
-            piece = self.build(Sentence(sentence.words[begin:end], layers=layers).acceptor(), beam)
+            piece = self.build(sentence.part(begin, end).acceptor(), beam)
             for source, target, token, scores, rules in piece.arcs:
                 moved = token and token._replace(begin=token.begin + begin, end=token.end + begin)
                 arcs.append(Arc(source + state, target + state, moved, scores, rules))

@@ -85,6 +85,11 @@ class Model:
         return dict(self.decoder.weights)
 
     @property
+    def languages(self) -> tuple[str | None, str | None]:
+        """The source's and the target's, where training on raw text knew them."""
+        return self.source_codec.language, self.target_codec.language
+
+    @property
     def grammar(self) -> Grammar:
         """The learned rules."""
         return self.builder.learned

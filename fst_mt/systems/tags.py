@@ -49,7 +49,7 @@ class TagCheck:
         return True
 
     def _check_model(self, lattice: Lattice) -> None:
-        if lacking := " and ".join(self._lacking(lattice)):
+        if lacking := " and ".join(", ".join(self._lacking(lattice)).rsplit(", ", 1)):
             _logger.warning(
                 "the model was trained with %s that the input lacks, so it will reorder words "
                 "less well. Give CoNLL-U that is annotated like its training data.",

@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,6 +49,10 @@ def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
         with writing(path), file, compress(file, "wb") if compress else file as stream:
             yield stream
         if not in_place:
+            if target.exists():
+                shutil.copymode(target, draft)
+                with writing(path):
+                    flush_to_disk(draft)
             draft.replace(target)
     finally:
         if not in_place:
@@ -64,3 +69,12 @@ def open_text_output(path: PathArgument) -> Iterator[IO[str]]:
             yield text
         finally:
             text.detach()
+
+
+def flush_to_disk(path: Path) -> None:
+    """Before a draft replaces a good file, or a crash of the machine could leave neither."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -94,6 +94,18 @@ class Sentence:
         other.words = self._one_for_each_word("words", _as_tokens(words))
         return other
 
+    def part(self, begin: int, end: int) -> Sentence:
+        """These words with their tags, and with the chunks and subtrees that lie within them."""
+
+        def within(spans: Iterable[Span]) -> tuple[Span, ...]:
+            inside = (span for span in spans if begin <= span.begin and span.end <= end)
+            return tuple(Span(first - begin, last - begin, label) for first, last, label in inside)
+
+        layers = {name: tags[begin:end] for name, tags in self.layers.items()}
+        part = Sentence(self.words[begin:end], layers=layers)
+        part.chunks, part.subtrees = within(self.chunks), within(self.subtrees)
+        return part
+
     @cached_property
     def subtrees(self) -> tuple[Span, ...]:
         """The subtrees that cover adjacent words, each labelled with its root's relation."""

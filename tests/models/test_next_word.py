@@ -101,3 +101,18 @@ def test_what_it_cannot_reorder(model):
         model.lattice(Sentence("a").acceptor() | Sentence("b").acceptor())
     with pytest.raises(InputError, match="no room"):
         model.lattice(Sentence("a"), width=0)
+
+
+def test_training_can_be_interrupted_within_an_epoch(monkeypatch):
+    def track(steps, description):
+        seen.append(len(steps))
+        yield
+        raise KeyboardInterrupt
+
+    seen, sentences = [], [Sentence("a b")] * 3500
+    words, corpus = Vocabulary.encode(sentences)
+    monkeypatch.setattr("fst_mt.models.network.track", track)
+    with pytest.raises(KeyboardInterrupt):
+        orders, features = Ragged.from_rows([[1, 0]] * 3500), WordFeatures.learn(corpus, words, [])
+        NextWordModel.train(sentences, orders, features, NetworkSettings(max_epochs=1))
+    assert seen == [3]

@@ -196,4 +196,4 @@ def test_no_scheduler():
 def test_wrong_options(fst_mt, address, model, monkeypatch):
     assert "--jobs" in fst_mt("translate", model, "--jobs 2 --cluster", address, status=2).errors
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "fst-mt[cluster]" in fst_mt("translate", model, "--cluster", address, status=2).errors
+    assert "dask[distributed]" in fst_mt("translate", model, "--cluster", address, status=2).errors

@@ -133,6 +133,12 @@ def test_adding_by_command(fst_mt, folder, tmp_path):
     assert fst_mt("translate", folder, stdin="Das Zebra döst.\n").lines == ["The zebra naps."]
 
 
+def test_added_pairs_are_read_in_the_languages_of_the_model(fst_mt, folder, tmp_path):
+    (table := tmp_path / "new.csv").write_text("en,de\nThe zebra naps.,Das Zebra döst.\n", "utf-8")
+    fst_mt("add-examples", folder, "--corpus", table)
+    assert fst_mt("translate", folder, stdin="Das Zebra döst.\n").lines == ["The zebra naps."]
+
+
 @pytest.mark.parametrize(
     ("source", "target"), [("a\nb\n", "a\n"), ("\n", "a\n"), ("a " * 101, "a")]
 )

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from fst_mt import Corpus, DevSet, Model, train
+from fst_mt.errors import DiskFullError
 from fst_mt.systems.directory import work_folder
 from fst_mt.systems.lattices import LatticeBuilder
 
@@ -178,3 +179,26 @@ def test_the_draft_of_a_killed_process_is_deleted_but_not_a_live_one(model, monk
     monkeypatch.setattr(LatticeBuilder, "save", save_twice_at_once)
     loaded.save(model)
     assert names(model.parent) == [".model.work", "model"]
+
+
+def test_a_disk_that_fills_on_flushing_leaves_the_old_model(model, original, monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    with pytest.raises(DiskFullError):
+        Model.load(model).with_beam(7).save(model)
+    assert contents(model) == contents(original)
+
+
+def test_a_model_that_is_replaced_stays_private(model):
+    model.chmod(0o700)
+    Model.load(model).with_beam(7).save(model)
+    assert (Model.load(model).beam, model.stat().st_mode & 0o777) == (7, 0o700)
+
+
+def test_the_beam_is_kept_with_the_tuned_weights(fst_mt, command, tmp_path):
+    arguments = *command, tmp_path / "model", "--set beam=1 max_beam=4"
+    first, again = (fst_mt(*arguments).errors for _ in range(2))
+    assert "taking it" in first and "A beam of" not in again
+    assert Model.load(tmp_path / "model").beam > 1

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
-from fst_mt import Grammar, Model, Rule
-from fst_mt.systems.lattices import MAX_PIECE
+from fst_mt import Grammar, Model, Rule, Sentence
+from fst_mt.systems.lattices import MAX_PIECE, LatticeBuilder
 from fst_mt.text.files import read_lines
 
 GERMAN = "Ich habe den Kuchen gegessen."
@@ -94,3 +96,22 @@ def test_a_long_line_without_a_full_stop_is_cut_too(model):
     positions = lattice.best_path().positions
     assert sorted(positions[:MAX_PIECE]) == list(range(MAX_PIECE))
     assert sorted(positions) == list(range(2 * MAX_PIECE + 1))
+
+
+@pytest.mark.parametrize("rule", ["<obj> VERB -> VERB <obj>", "[NP] [VP] -> [VP] [NP]"])
+def test_the_pieces_of_a_long_line_keep_their_subtrees_and_chunks(rule):
+    copies = MAX_PIECE // 2
+    sentence = Sentence(
+        "den Kuchen essen . " * copies,
+        tags="DET NOUN VERB PUNCT " * copies,
+        heads=[head and head + 4 * n for n in range(copies) for head in (2, 3, 0, 3)],
+        relations="det obj root punct " * copies,
+    )
+    lattice = LatticeBuilder(Grammar(rule)).build(sentence.acceptor())
+    assert "essen den Kuchen . " * copies in lattice
+
+
+def test_the_warning_lists_all_that_the_input_lacks(model, caplog):
+    rules = Grammar("<obj> VERB -> $2 $1\n[NP] [VP] -> $2 $1")
+    replace(model, builder=LatticeBuilder(rules)).translate(GERMAN)
+    assert "trained with tags, trees and chunks that" in caplog.text

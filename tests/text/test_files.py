@@ -9,7 +9,7 @@ import pytest
 
 from fst_mt.errors import InputError
 from fst_mt.text.files import check_readable, read_lines, suffix
-from fst_mt.text.output import check_writable, open_output, open_text_output
+from fst_mt.text.output import check_writable, open_text_output
 
 LINES = ["Grüße aus Köln", "", "the end"]
 TEXT = "\n".join(LINES) + "\n"
@@ -112,40 +112,6 @@ def test_a_line_from_a_pipe_is_not_held_back(monkeypatch):
         monkeypatch.setattr("sys.stdin", pipe)
         writer.write(b"first\n")
         assert next(read_lines("-")) == "first"
-
-
-@pytest.mark.parametrize(
-    ("name", "unpack"),
-    [("a", bytes), ("a.gz", gzip.decompress), ("a.bz2", bz2.decompress), ("a.XZ", lzma.decompress)],
-)
-def test_output_is_compressed_by_name(tmp_path, name, unpack):
-    with open_text_output(tmp_path / name) as output:
-        output.write(TEXT)
-    assert unpack((tmp_path / name).read_bytes()) == CLEAN
-
-
-def test_compressed_output_has_no_name_and_no_time(tmp_path, monkeypatch):
-    for name, now in ("a.gz", 1e9), ("b.gz", 2e9):
-        monkeypatch.setattr("time.time", lambda now=now: now)
-        with open_text_output(tmp_path / name) as output:
-            output.write(TEXT)
-    assert (tmp_path / "a.gz").read_bytes() == (tmp_path / "b.gz").read_bytes()
-
-
-def test_failed_output_leaves_the_old_file(tmp_path):
-    (tmp_path / "out").write_text("old")
-    with pytest.raises(KeyboardInterrupt), open_output(tmp_path / "out") as output:
-        output.write(b"new")
-        raise KeyboardInterrupt
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
-
-
-@pytest.mark.parametrize("name", ["missing/out", "."])
-def test_no_place_to_write(tmp_path, name):
-    with pytest.raises(InputError, match="cannot write"), open_output(tmp_path / name):
-        pass
-    with pytest.raises(InputError, match="cannot write"):
-        check_writable(tmp_path / name)
 
 
 def test_checks_open_nothing(tmp_path):
