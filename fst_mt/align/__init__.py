@@ -1,6 +1,6 @@
 """Word and chunk alignment, and what follows from it.
 
-- `links`: alignments and their files; `words`: the aligner.
+- `links`: alignments and their files; `words`: the aligner; `leftovers`: what it misses.
 - `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
 - `pair`: one aligned sentence pair, to look at; `drawing`: its picture.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.

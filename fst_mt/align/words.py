@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fst_mt.align.leftovers import link_leftovers
 from fst_mt.align.links import Alignments, Link
 from fst_mt.parallel import Jobs, open_pool, shards
 from fst_mt.progress import track
@@ -17,6 +18,7 @@ from fst_mt.storage import Ints
 from fst_mt.text import Ragged
 
 _SAMPLE = 2000
+_SMALL = 4000  # pairs
 _LEAST_EFFORT, _MOST_EFFORT, _EFFORT_A_STEP = 0.5, 2.0, 10
 
 
@@ -53,9 +55,9 @@ def align_words(
                 pass
         (forward,), (backward,) = map(pool.results, ways)
     parts = [(forward.part(rows), backward.part(rows)) for rows in shards(len(source))]
-    return Alignments(
-        Ragged.concatenate(open_pool(_symmetrise_shard, jobs, len(parts)).map(parts, 1))
-    )
+    joined = open_pool(_symmetrise_shard, jobs, len(parts)).map(parts, 1)
+    alignments = Alignments(Ragged.concatenate(joined))
+    return link_leftovers(source, target, alignments) if len(source) <= _SMALL else alignments
 
 
 def _choose_effort(source: Ragged, target: Ragged, seed: int, jobs: Jobs) -> float:

@@ -24,7 +24,7 @@ from fst_mt.text import Ragged, Vocabulary
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_verbatim
 
-_VERSION = 5
+_VERSION = 6
 """Raise it when a stage computes something else than before, to make stored results stale."""
 
 
