@@ -3,6 +3,7 @@
 Exit status: 0 done, 2 the user's input or options are wrong, 1 anything else.
 """
 
+import io
 import os
 import signal
 import sys
@@ -25,7 +26,7 @@ from fst_mt.cli import (
     training,
     translation,
 )
-from fst_mt.cli.arguments import repeat_flags
+from fst_mt.cli.arguments import OUTPUTS, check_outputs, repeat_flags
 from fst_mt.errors import FstMtError, InputError, ModelError
 from fst_mt.progress import show_progress
 
@@ -65,6 +66,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Starting BLAS threads costs more than the small products here would gain from them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     show_progress()
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # for reports under a narrow locale
     # A job scheduler ends a command with SIGTERM. To exit, and not just die, deletes any drafts.
     handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
@@ -79,6 +82,7 @@ def main(arguments: list[str] | None = None) -> None:
 def _run(arguments: list[str]) -> None:
     commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
     command = commands.get(arguments[0]) if arguments else None
+    check_outputs(arguments)
     try:
         app(repeat_flags(arguments, command) if command else arguments, prog_name="fst-mt")
     except Exception as error:
@@ -87,6 +91,6 @@ def _run(arguments: list[str]) -> None:
             from fst_mt.systems.manifest import MANIFEST, verify
 
             for previous, argument in pairwise(arguments):
-                if previous not in ("-o", "--output") and Path(argument, MANIFEST).is_file():
+                if previous not in OUTPUTS and Path(argument, MANIFEST).is_file():
                     verify(Path(argument))
         raise

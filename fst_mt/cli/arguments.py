@@ -1,10 +1,16 @@
-"""Options that take several values, which typer reads only if each has its own flag."""
+"""What typer does not do with a command line: several values for a flag, and outputs."""
 
 import inspect
+import os
+import sys
 from collections.abc import Callable
-from itertools import takewhile
+from contextlib import suppress
+from itertools import pairwise, takewhile
 from pathlib import Path
 
+from fst_mt.errors import InputError
+
+OUTPUTS = ("-o", "--output", "--align-out", "--reordering")
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
 
 
@@ -27,6 +33,26 @@ def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str
                 flag = ""
         repeated.append(argument)
     return repeated
+
+
+def check_outputs(arguments: list[str]) -> None:
+    """Refuse to write to a file that the command also reads, by name or as standard input."""
+    words = [part for one in arguments for part in _flag_and_value(one)]
+    files = [(flag, Path(word)) for flag, word in pairwise(words) if os.path.isfile(word)]  # noqa: PTH113
+    inputs = [path.stat() for flag, path in files if flag not in OUTPUTS]
+    with suppress(OSError, AttributeError):  # standard input is closed, or is no file
+        inputs.append(os.fstat(sys.stdin.fileno()))
+    for flag, path in files:
+        if flag in OUTPUTS and any(os.path.samestat(path.stat(), one) for one in inputs):
+            raise InputError(
+                "the output would replace an input", f"Give {flag} another name.", path
+            )
+
+
+def _flag_and_value(argument: str) -> list[str]:
+    if argument.startswith("--"):
+        return argument.split("=", 1)
+    return ["-o", argument[2:]] if argument.startswith("-o") and argument[2:] else [argument]
 
 
 def _is_value(argument: str) -> bool:

@@ -20,6 +20,12 @@ Metrics = Annotated[
 Tokenized = Annotated[
     bool, typer.Option("--tokenized", help="Split on spaces, not with sacrebleu's 13a tokeniser.")
 ]
+Tokenizer = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="13a, intl, zh or char. By default 13a; without spaces, char."
+    ),
+]
 
 
 def score(
@@ -30,13 +36,14 @@ def score(
     references: References,
     metrics: Metrics = None,
     tokenized: Tokenized = False,
+    tokenizer: Tokenizer = None,
     encoding: Encoding = None,
 ) -> None:
     """Score translations with BLEU, chrF, TER and NIST."""
     from fst_mt import evaluate
 
     [translations], expected = _read([hypothesis], references, encoding)
-    tokenize = "none" if tokenized else "13a"
+    tokenize = _choose(tokenized, tokenizer)
     print(evaluate.score(translations, expected, metrics or evaluate.METRICS, tokenize))
 
 
@@ -49,6 +56,7 @@ def compare(
     references: References,
     metrics: Metrics = None,
     tokenized: Tokenized = False,
+    tokenizer: Tokenizer = None,
     encoding: Encoding = None,
     trials: Annotated[int, typer.Option(min=1, help="Trials of randomisation.")] = 10_000,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the random samples.")] = 0,
@@ -62,12 +70,18 @@ def compare(
         dict(zip(map(display_name, hypotheses), others, strict=True)),
         expected,
         metrics or evaluate.METRICS,
-        "none" if tokenized else "13a",
+        _choose(tokenized, tokenizer),
         trials=trials,
         seed=seed,
         baseline_name=f"{display_name(baseline)} (baseline)",
     )
     print(comparison)
+
+
+def _choose(tokenized: bool, tokenizer: str | None) -> str:
+    if tokenized and tokenizer:
+        raise InputError("--tokenized uses no tokeniser", "Leave --tokenizer out.")
+    return "none" if tokenized else tokenizer or "auto"
 
 
 def _read(

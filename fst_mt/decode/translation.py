@@ -41,7 +41,7 @@ class Step:
 @dataclass(frozen=True, eq=False)
 class Translation(Drawable):
     text: str
-    """`words`, with case and spacing restored if the model was trained on raw text."""
+    """`words`, with case, spacing and tags restored if the model was trained on raw text."""
     words: tuple[str, ...]
     score: float
     """The sum of `features` times `weights`."""

@@ -11,6 +11,7 @@ from fst_mt.errors import InputError
 from fst_mt.evaluate.nist import Nist
 from fst_mt.storage import Doubles
 from fst_mt.text import check_same_length, split_tokens
+from fst_mt.text.tokenizer import mostly_lack_spaces
 
 METRICS = ("bleu", "chrf", "ter", "nist")
 
@@ -18,7 +19,7 @@ References: TypeAlias = Sequence[str | Sequence[str]]
 """For each sentence, its reference or a list of its references."""
 
 # Those of sacrebleu's tokenisers that need no other package and no download.
-_TOKENIZERS = ("13a", "none", "intl", "zh", "char")
+_TOKENIZERS = ("auto", "13a", "none", "intl", "zh", "char")
 
 _logger = logging.getLogger(__name__)
 
@@ -56,6 +57,7 @@ def measure(
     cleaned = [_clean([texts] if isinstance(texts, str) else texts) for texts in references]
     if not all(cleaned):
         raise InputError("a sentence has no reference", "Give each at least one.")
+    tokenize = _choose_tokenizer(cleaned) if tokenize == "auto" else tokenize
     outputs = [_clean(hypotheses) for hypotheses in systems.values()]
     for system, hypotheses in zip(systems, outputs, strict=True):
         if tokenize == "13a" and 2 * sum(text.endswith(" .") for text in hypotheses) > len(cleaned):
@@ -68,6 +70,13 @@ def measure(
         name: (metric, np.array([metric.statistics(texts) for texts in outputs], np.float64))
         for name, metric in bound.items()
     }
+
+
+def _choose_tokenizer(references: list[list[str]]) -> str:
+    if not mostly_lack_spaces([texts[0] for texts in references]):
+        return "13a"
+    _logger.info("The references have no spaces, so they are scored by characters")
+    return "char"
 
 
 def _checked_names(metrics: str | Iterable[str]) -> list[str]:
@@ -89,7 +98,9 @@ def _bind(name: str, references: list[list[str]], tokenize: str) -> Metric:
     if name == "chrf":
         return _Sacrebleu("chrF2", CHRF(references=streams))
     if name == "ter":
-        return _Sacrebleu("TER", TER(references=streams))
+        is_asian = tokenize in ("zh", "char")
+        ter = TER(normalized=is_asian, asian_support=is_asian, references=streams)
+        return _Sacrebleu("TER", ter)
     bleu = BLEU(tokenize=tokenize, force=True, references=streams)
     if name == "bleu":
         return _Sacrebleu("BLEU", bleu)

@@ -35,13 +35,14 @@ def score(
     hypotheses: Sequence[str],
     references: References,
     metrics: str | Iterable[str] = METRICS,
-    tokenize: str = "13a",
+    tokenize: str = "auto",
 ) -> Scores:
     """Score a corpus. `references` has for each sentence one reference, or a list of them.
 
     `tokenize` is sacrebleu's tokeniser for BLEU and NIST: `none` for tokenised text, or `13a`,
-    `intl`, `zh` or `char`. chrF ignores spaces; TER splits at them and ignores case. Lower is
-    better for TER alone.
+    `intl`, `zh` or `char`. `auto` is `char` for references without spaces, and otherwise `13a`.
+    chrF ignores spaces. TER ignores case, and splits at spaces; with `zh` or `char` also between
+    ideographs. Lower is better for TER alone.
     """
     scores = Scores()
     measured = measure({"the translation": hypotheses}, references, metrics, tokenize)

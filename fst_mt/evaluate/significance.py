@@ -76,7 +76,7 @@ def compare(
     systems: Mapping[str, Sequence[str]],
     references: References,
     metrics: str | Iterable[str] = METRICS,
-    tokenize: str = "13a",
+    tokenize: str = "auto",
     *,
     trials: int = 10_000,
     resamples: int = 1_000,

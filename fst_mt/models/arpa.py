@@ -18,7 +18,7 @@ import numpy as np
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.storage import Floats, Ints
 from fst_mt.text import Vocabulary
-from fst_mt.text.files import PathArgument, decode_lines, open_bytes
+from fst_mt.text.files import PathArgument
 from fst_mt.text.output import open_text_output
 
 _logger = logging.getLogger(__name__)
@@ -45,15 +45,6 @@ class Ngrams(NamedTuple):
     symbols: Ints
     log_probs: Floats
     backoffs: Floats
-
-
-def open_lines(path: PathArgument, encoding: str | None = None) -> Iterator[str]:
-    """`read_lines`, with a message of its own for a compiled model."""
-    with open_bytes(path) as stream:
-        if stream.peek().startswith(b"mmap lm "):
-            remedy = "Give the ARPA file that it was built from."
-            raise InputError("this is a model in KenLM's binary format", remedy, path)
-        yield from decode_lines(stream, path, encoding)
 
 
 def recognise(lines: Iterator[str]) -> tuple[bool, Iterator[str]]:

@@ -14,7 +14,7 @@ from fst_mt.errors import InputError
 from fst_mt.models import arpa
 from fst_mt.storage import Floats, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Vocabulary, split_tokens
-from fst_mt.text.files import PathArgument
+from fst_mt.text.files import PathArgument, read_lines
 
 _logger = logging.getLogger(__name__)
 
@@ -120,7 +120,7 @@ class NgramModel:
     @classmethod
     def read_arpa(cls, path: PathArgument, encoding: str | None = None) -> Self:
         """Read any tool's model. Prefixes that pruning has removed are put back, and counted."""
-        return cls.parse_arpa(arpa.open_lines(path, encoding), path)
+        return cls.parse_arpa(read_lines(path, encoding), path)
 
     @classmethod
     def parse_arpa(cls, lines: Iterable[str], path: PathArgument) -> Self:

@@ -35,6 +35,7 @@ class Cluster:
         try:
             import dask
             from distributed import Client
+            from distributed.comm.addressing import resolve_address
         except ImportError as error:
             remedy = "Install it with: pip install 'dask[distributed]'"
             raise InputError("a cluster needs Dask", remedy) from error
@@ -43,6 +44,7 @@ class Cluster:
         try:
             if not address:  # Dask would start a cluster of its own
                 raise ValueError("the address is empty")
+            resolve_address(address)  # a client that fails over this cannot be closed
             self.client = cast(Any, Client)(address, timeout=self.timeout, set_as_default=False)
         except (OSError, ValueError) as error:
             remedy = "Give the address that it printed, such as tcp://head:8786."

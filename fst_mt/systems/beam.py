@@ -33,4 +33,4 @@ def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
 
 
 def _scores(model: Model, sources: Sequence[Source]) -> list[float]:
-    return [model.translate(source).score for source in sources]
+    return [model.decoder.decode(model.lattice(one), model.beam).score for one in sources]

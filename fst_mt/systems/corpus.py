@@ -125,6 +125,8 @@ class Corpus:
         if not any(map(all, lengths)):
             problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
             raise InputError(problem, "Give one sentence on each line of both.")
+        if source_lines == target_lines:
+            _logger.warning("%s and %s are the same text", *map(display_name, (source, target)))
         if align is not None and alignments is not None:
             alignments.check(lengths, align)
 

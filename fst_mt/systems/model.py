@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,11 @@ from fst_mt.systems.directory import new_directory
 from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.systems.limits import check_lattice, check_text
 from fst_mt.systems.manifest import MANIFEST, Manifest, read_manifest
+from fst_mt.systems.readable import readable, with_placeholders_in_order
 from fst_mt.systems.remaking import remakeable, remaker_of, with_remaker
 from fst_mt.systems.remote import reopening, translate_on_cluster
 from fst_mt.systems.tags import TagCheck
+from fst_mt.systems.unknown_words import check_words
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
@@ -136,13 +138,14 @@ class Model:
         return self.builder.build(acceptor, self.beam)
 
     def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
-        """Each source as an acceptor, with a warning if they lack the tags that rules need."""
+        """Each source as an acceptor, with a warning if their words or tags do not fit."""
 
         def acceptor(source: Source, number: int) -> Lattice:
             with located(None, number):
                 return self._acceptor(source)
 
-        return self._tags.check_all(map(acceptor, sources, count(1)))
+        known, tokenized = self.decoder.table.source_words, not self.source_codec.tokenizer
+        return self._tags.check_all(check_words(map(acceptor, sources, count(1)), known, tokenized))
 
     def decode(self, lattice: Lattice) -> Translation:
         """The best translation of any path of the lattice, which is taken as it is."""
@@ -151,7 +154,7 @@ class Model:
     def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
         distinct: dict[str, Translation] = {}
-        for translation in map(self._readable, self.decoder.nbest(lattice, size, self.beam)):
+        for translation in map(self._readable, self._nbest(lattice, size)):
             distinct.setdefault(translation.text, translation)
         return list(distinct.values())
 
@@ -164,7 +167,7 @@ class Model:
         trusts all alike, and a large scale gives what `decode` gives.
         """
         check_options(size, scale)
-        translations = self.decoder.nbest(lattice, size, self.beam)
+        translations = self._nbest(lattice, size)
         sentences, scores = [one.words for one in translations], [one.score for one in translations]
         return self._readable(translations[expected_bleu(sentences, scores, scale).argmax()])
 
@@ -207,10 +210,12 @@ class Model:
     def _tags(self) -> TagCheck:
         return TagCheck(self.builder)
 
+    def _nbest(self, lattice: Lattice, size: int) -> list[Translation]:
+        search = partial(self.decoder.nbest, lattice, beam=self.beam)
+        return with_placeholders_in_order(search, size, self.target_codec)
+
     def _readable(self, translation: Translation) -> Translation:
-        if not self.target_codec.tokenizer:
-            return translation
-        return replace(translation, text=self.target_codec.decode(translation.words))
+        return readable(translation, self.target_codec)
 
     def _acceptor(self, source: Source) -> Lattice:
         acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()

@@ -11,7 +11,7 @@ from fst_mt.progress import track
 from fst_mt.systems.corpus import Corpus
 from fst_mt.text import Ragged, Sentence, Vocabulary, read_sentences
 from fst_mt.text.corpus import parse_raw
-from fst_mt.text.files import PathArgument
+from fst_mt.text.files import PathArgument, read_lines
 
 MAX_LANGUAGE_MODELS = core.MAX_NGRAM_FEATURES - 3
 """A system has up to three n-gram models of its own."""
@@ -56,7 +56,7 @@ def check_count(models: Sequence[object]) -> None:
 def _read(
     path: PathArgument, corpus: Corpus, encoding: str | None
 ) -> NgramModel | tuple[Vocabulary, Ragged]:
-    is_arpa, lines = arpa.recognise(arpa.open_lines(path, encoding))
+    is_arpa, lines = arpa.recognise(read_lines(path, encoding))
     if is_arpa:
         return NgramModel.parse_arpa(lines, path)
     entries = track(parse_raw(lines, path), f"Reading {display_name(path)}")

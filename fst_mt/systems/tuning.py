@@ -16,6 +16,8 @@ from fst_mt.text.files import PathArgument
 from fst_mt.tune import TuningSettings, tune
 from fst_mt.tune.pool import NbestList, Weights
 
+_SUSPICIOUS_BLEU = 2.0
+
 _logger = logging.getLogger(__name__)
 
 
@@ -60,4 +62,9 @@ def _tuned_weights(
     length = names.index("words") if "words" in names else None
     result = tune(decode, references, start, settings, length)
     _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
+    if result.bleu < _SUSPICIOUS_BLEU:
+        _logger.warning(
+            "BLEU on dev is near 0. Unless the corpus is tiny, check that the training and the dev "
+            "files match line for line, and that source and target are the right way round."
+        )
     return dict(zip(names, result.weights.tolist(), strict=True))

@@ -8,6 +8,7 @@
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes.
+- `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.
 """
 
 from fst_mt.text.casing import Truecaser, restore_case

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.text.markup import tag_pairs
 from fst_mt.text.vocabulary import Vocabulary
 
 # The case of anything else, such as an address or a placeholder, is part of its meaning.
@@ -136,7 +137,11 @@ def _folded(word: str) -> str:
 def _sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
     """The position of the first word of each sentence, and of speech after a colon."""
     expected, quoting, previous = True, False, ""
+    pairs = tag_pairs(tokens)
+    tags = {*pairs, *pairs.values()}
     for position, token in enumerate(tokens):
+        if position in tags:
+            continue
         if token.isalnum() or _LETTER_OR_DIGIT.search(token):
             if expected:
                 yield position

@@ -9,7 +9,7 @@ from fst_mt.progress import track
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.sentence import Sentence
-from fst_mt.text.tokenizer import Tokenizer, lacks_spaces
+from fst_mt.text.tokenizer import Tokenizer, mostly_lack_spaces
 
 _SETTINGS = "text.json"
 
@@ -34,7 +34,7 @@ class TextCodec:
         if tokenized:
             return cls(), list(map(cls().encode, lines))
         lines = list(lines)
-        by_character = _mostly_lack_spaces(lines)
+        by_character = mostly_lack_spaces(lines)
         # A few such lines do not make a corpus of unknown language Chinese or Japanese.
         tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
         split = list(map(cls(tokenizer).encode, track(lines, "Tokenising")))
@@ -76,8 +76,3 @@ class TextCodec:
                 Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
                 Truecaser.load(folder / "case") if settings["truecase"] else None,
             )
-
-
-def _mostly_lack_spaces(lines: Sequence[str | Sentence]) -> bool:
-    """Whether this is a corpus of unsegmented Chinese or Japanese, where a space is an accident."""
-    return 2 * sum(isinstance(line, str) and lacks_spaces(line) for line in lines) > len(lines)

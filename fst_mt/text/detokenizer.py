@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from enum import Flag, auto
 
 from fst_mt.text.languages import ELIDING, IDEOGRAPH, UNSPACED, WIDE_PUNCTUATION
+from fst_mt.text.markup import tag_pairs
+from fst_mt.text.verbatim import with_spaces
 
 CLITIC = re.compile(r"'(?:[dmst]|ll|re|ve)", re.IGNORECASE)
 """An ending that is a token of its own: `don 't`, `geht 's`."""
@@ -37,7 +39,7 @@ def detokenize(tokens: Sequence[str], language: str | None = None) -> str:
     for token, joins in zip(tokens, _sides(tokens, language), strict=True):
         if not (joins_next or _Joins.LEFT in joins or _unspaced(pieces[-1], token, language)):
             pieces.append(" ")
-        pieces.append(token)
+        pieces.append(with_spaces(token))
         joins_next = _Joins.RIGHT in joins
     return "".join(pieces)
 
@@ -50,13 +52,16 @@ def _unspaced(left: str, right: str, language: str | None) -> bool:
 def _sides(tokens: Sequence[str], language: str | None) -> Iterator[_Joins]:
     """The neighbours that each token is written together with."""
     open_quotes: list[str] = []
-    to_come = Counter(tokens)
+    to_come, pairs = Counter(tokens), tag_pairs(tokens)
+    tags = dict.fromkeys(pairs, _Joins.RIGHT) | dict.fromkeys(pairs.values(), _Joins.LEFT)
     for position, token in enumerate(tokens):
         to_come[token] -= 1
         previous = tokens[position - 1] if position else ""
         ends_compound = previous in _CLOSED_BY and _COMPOUND_END.match(token)
         if token.isalnum() or (language == "fr" and _SPACED_IN_FRENCH.fullmatch(token)):
             yield _Joins.NEITHER
+        elif position in tags:
+            yield tags[position]
         elif open_quotes and token in _CLOSED_BY and token in _CLOSED_BY[open_quotes[-1]]:
             open_quotes.pop()
             yield _Joins.LEFT

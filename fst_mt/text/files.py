@@ -8,6 +8,7 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
 import sys
@@ -18,7 +19,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, display_name
 
 PathArgument = str | os.PathLike[str]
 
@@ -38,10 +39,27 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_NOT_TEXT: dict[tuple[bytes, ...], tuple[str, str]] = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): (
+        "an archive, a workbook or a document",
+        "Unpack it, or save it as CSV or plain text.",
+    ),
+    (b"\xde\x12\x04\x95", b"\x95\x04\x12\xde"): (
+        "a compiled gettext catalogue",
+        "Give its PO file, or make one with msgunfmt.",
+    ),
+    (b"%PDF-",): ("a PDF", "Save its text with one sentence on each line."),
+    (b"mmap lm ",): (
+        "a model in KenLM's binary format",
+        "Give the ARPA file that it was built from.",
+    ),
+}
 _BLOCK = 1 << 16
 
 MAX_LINE = 50_000_000
 """Characters. A lattice on one line can have millions."""
+
+_logger = logging.getLogger(__name__)
 
 
 def suffix(path: PathArgument) -> str:
@@ -96,7 +114,10 @@ def decode_blocks(
     stream: io.BufferedReader, path: PathArgument, encoding: str | None = None
 ) -> Iterator[list[str]]:
     """`decode_lines`, in lists of the lines that one read completes."""
-    encoding = _choose_encoding(stream.peek(), encoding)
+    for magic, (kind, remedy) in _NOT_TEXT.items():
+        if stream.peek().startswith(magic):
+            raise InputError(f"this is {kind}, not text", remedy, path)
+    encoding = _choose_encoding(stream.peek(), encoding, path)
     decoder = codecs.getincrementaldecoder(encoding)()
     count = unended = 0
     pieces: list[str] = []
@@ -129,7 +150,13 @@ def decode_blocks(
         yield [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
 
 
-def _choose_encoding(head: bytes, named: str | None) -> str:
+def looks_like_utf8(head: bytes) -> bool:
+    """Whether a file begins as UTF-8 that is more than ASCII. A character may be cut off."""
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    return not text.isascii() and "\ufffd" not in text
+
+
+def _choose_encoding(head: bytes, named: str | None, path: PathArgument) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -140,6 +167,8 @@ def _choose_encoding(head: bytes, named: str | None) -> str:
             raise InputError(
                 f"there is no encoding {named!r}", "Use a name such as cp1252, gbk or shift_jis."
             ) from error
+        if looks_like_utf8(head) and not codecs.lookup(named).name.startswith("utf"):
+            _logger.warning("%s looks like UTF-8, but is read as %s", display_name(path), named)
         return named
     # UTF-16 without a mark shows in its spaces and line ends, each of which has a zero byte.
     even, odd = head[0::2].count(0), head[1::2].count(0)
@@ -152,7 +181,8 @@ def _choose_encoding(head: bytes, named: str | None) -> str:
 
 
 def _unreadable(path: PathArgument, error: OSError) -> InputError:
-    return InputError(f"cannot read it ({error.strerror})", "Check the file's name.", path)
+    hint = " Text itself goes to standard input, as with echo." * (" " in Path(path).name)
+    return InputError(f"cannot read it ({error.strerror})", f"Check the file's name.{hint}", path)
 
 
 def _encoding_error(problem: str, path: PathArgument, line: int) -> InputError:

@@ -23,6 +23,7 @@ from fst_mt.text.languages import (
     language_code,
 )
 from fst_mt.text.tokens import split_tokens
+from fst_mt.text.verbatim import PRINTF, SPACE, TAG, TEMPLATE
 
 _logger = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ _PUNCTUATION = rf".,;:!?¡¿()\[\]{{}}/…–—،؛؟۔।॥։።፣{_QUOTES}{
 _EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
 _INVISIBLE = re.compile("[\xad\u200b\u2060\ufeff]")
 _CURLY_APOSTROPHE = re.compile(r"(?<=\w)’(?=\w)")
-_ELISION = re.compile(r"[^\W\d_]+'(?=\w)")
+_ELISION = re.compile(r"[^\W\d_]+'(?=[\w%{])")
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.-?)+[^\W\d_]")
 _MAY_BE_SHORTENED = re.compile(r"[\w-]{1,40}")
 
@@ -41,8 +42,8 @@ class Tokenizer:
 
     A line of Chinese or Japanese is split into characters unless it has spaces between its words;
     with `by_character`, it always is. One notice says so, unless the tokenizer is `quiet` or is for
-    another language. Two things do not come back from `detokenize`: invisible characters such as
-    soft hyphens, and the curl of an apostrophe inside a word.
+    another language. Some things do not come back from `detokenize`: the kind of a space, `&nbsp;`
+    included; invisible characters such as soft hyphens; and the curl of an apostrophe in a word.
     """
 
     def __init__(
@@ -53,15 +54,15 @@ class Tokenizer:
         self._owes_notice = not quiet and (by_character or self.language in (None, *UNSPACED))
 
     def tokenize(self, line: str) -> list[str]:
-        text = " ".join(split_tokens(_INVISIBLE.sub("", line)))
+        text = " ".join(split_tokens(_INVISIBLE.sub("", line).replace("&nbsp;", " ")))
         text = _CURLY_APOSTROPHE.sub("'", text)
         by_character = self._splits_characters(text)
         last_word_end = len(text.rstrip(f".)] {_QUOTES}"))
         tokens: list[str] = []
         for found in _token_pattern(by_character).finditer(text):
-            word, stop, end = found["word"], found["stop"], found.end()
+            word, stop, end = (found["word"] or "").replace(" ", SPACE), found["stop"], found.end()
             if not word:
-                tokens.append(found[0])
+                tokens.append(found[0].replace(" ", SPACE))
             elif stop and self._is_shortened(word, text[end : end + 2], end > last_word_end):
                 tokens.append(word + stop)
             else:
@@ -95,7 +96,8 @@ class Tokenizer:
     def _split_apostrophes(self, word: str) -> list[str]:
         if self.language not in ELIDING:
             stem, apostrophe, ending = word.rpartition("'")
-            return [stem, apostrophe + ending] if CLITIC.fullmatch(apostrophe + ending) else [word]
+            is_clitic = CLITIC.fullmatch(apostrophe + ending) and not stem.endswith("%")
+            return [stem, apostrophe + ending] if is_clitic else [word]
         pieces, begin = [], 0
         while elision := _ELISION.match(word, begin):
             pieces.append(elision[0])
@@ -108,6 +110,11 @@ def lacks_spaces(line: str) -> bool:
     return bool(IDEOGRAPH.search(line)) and not _word_boundary().search(line)
 
 
+def mostly_lack_spaces(lines: Sequence[object]) -> bool:
+    """Whether this is a corpus of unsegmented Chinese or Japanese, where a space is an accident."""
+    return 2 * sum(isinstance(line, str) and lacks_spaces(line) for line in lines) > len(lines)
+
+
 @cache
 def _word_boundary() -> re.Pattern[str]:
     # Spaces around Latin words and after punctuation are found in unsegmented text too.
@@ -118,19 +125,23 @@ def _word_boundary() -> re.Pattern[str]:
 def _token_pattern(by_character: bool) -> re.Pattern[str]:
     """Each search for a closing bracket ends at the next opening one, which keeps this linear."""
     alone = IDEOGRAPHS if by_character else ""
-    tag = r"<[^\s<>]+>"
     in_url = rf"""[^\s<>()"«»“”„…{WIDE_PUNCTUATION}{alone}]"""
     return re.compile(
         rf"""
-        (?: (?:https?|s?ftp|file):// | www\. ) (?: {in_url} | \({in_url}*+\) )+ (?<![.,;:!?'’\]])
-        | {tag}
+        (?: (?:https?|s?ftp|file):// | www\.
+          | (?<![^\s({_QUOTES}])                           # at the start of a word:
+            (?: (?: ~ | \.\.? )? / (?=[\w.%{{]) | [A-Za-z]:\\  # /tmp  ~/a  C:\a
+              | (?: [a-z\d-]++ \. )++ [a-z]{{2,}}+ /        # example.org/a
+            )
+        ) (?: {in_url} | \({in_url}*+\) )+ (?<![.,;:!?'’\]])
+        | {TAG} | !=
         | (?<!\S) [:;]-?[()DP] (?!\S)                   # :-)
         | [{_EMOJI}] [{_EMOJI}\u200d\ufe0f]*
         | (?P<word> (?:
-            (?: (?<![^\s(]) [./] )?                    # .5  /tmp
-            (?: [^\s<&{_PUNCTUATION}{_EMOJI}{alone}]++
-              | (?!{tag}) < | & (?: \#?\w++; )?           # x<y  &amp;
-              | \{{\{{ [^\s{{}}]*+ \}}\}} | \{{ [^\s{{}}]*+ \}}     # {{name}}
+            (?: (?<![^\s(]) \. )?                      # .5
+            (?: {PRINTF} | {TEMPLATE}
+              | [^\s<&%{_PUNCTUATION}{_EMOJI}{alone}]++ | %
+              | (?!{TAG}) < | & (?: \#?\w++; )?           # x<y  &amp;
             )
             (?: \( [\w,]*+ \) | \[ [^\s\[\]]*+ \]       # %(n)d  a[0]
               | (?<==) " [^\s"]*+ "                     # id="a"

@@ -4,26 +4,14 @@ So a table for raw text keeps only the units that have the same such tokens on b
 that is left without any unit is copied, like every unknown word.
 """
 
-import re
 import zlib
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.text import Vocabulary
+from fst_mt.text.verbatim import is_verbatim
 from fst_mt.units.table import UnitTable
-
-_VERBATIM = re.compile(
-    r"""^ [-+$€£¥]? \.? \d [\d.,:/–%-]* $
-    | :// | ^www\. | \w@\w
-    | \{ .* \} | ^ </? \w .* > $
-    | % (?: \(\w+\) | \d+\$ )? [-+\#]? \d* (?: \.\d+ )? l* [sdifugxr@] \b""",
-    re.VERBOSE,
-)
-
-
-def is_verbatim(token: str) -> bool:
-    return bool(_VERBATIM.search(token))
 
 
 def keep_verbatim(table: UnitTable) -> UnitTable:

@@ -131,7 +131,7 @@ def test_a_grammar_and_classes_stay_in_the_model(fst_mt, negation, files):
         ("--set rules.syntax=true", "need dependency trees"),
         ("--set fine_classes=9999", "1 to 5000"),
         ("--encoding klingon", "no encoding 'klingon'"),
-        ("-o src", "src: this exists, and is not a model"),
+        ("-o short", "short: this exists, and is not a model"),
         ("-o src/model", "cannot write in"),
     ],
 )

@@ -152,7 +152,7 @@ def test_force(fst_mt, trained, files):
         ("force", "text --ref broken", "text has 1 sentences, but broken has 2"),
         ("tune", "--dev-src text --dev-ref broken", "text has 1 sentences, but broken has 2"),
         ("tune", "--dev-src text --dev-ref text --optimizer luck", "optimizer cannot be 'luck'"),
-        ("tune", "--dev-src text --dev-ref text -o text", "is not a model"),
+        ("tune", "--dev-src text --dev-ref text -o latin", "is not a model"),
     ],
 )
 def test_a_mistake_is_one_message(fst_mt, trained, files, command, options, message):

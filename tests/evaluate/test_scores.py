@@ -56,7 +56,7 @@ def test_warns_of_tokenised_text(caplog, tokenize, warnings):
         (([], []), "no sentences"),
         ((["a"], [[]]), "no reference"),
         ((["a"], ["a"], ["meteor"]), "no metric 'meteor'. Use bleu"),
-        ((["a"], ["a"], "bleu", "spm"), "no tokeniser 'spm'. Use 13a"),
+        ((["a"], ["a"], "bleu", "spm"), "no tokeniser 'spm'. Use auto, 13a"),
     ],
 )
 def test_wrong_input(arguments, message):

@@ -193,6 +193,12 @@ def test_no_scheduler():
             Cluster(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", timeout=0.2)
 
 
+def test_a_web_address_is_refused_before_a_client_is_made(monkeypatch):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: pytest.fail("it would connect"))
+    with pytest.raises(InputError, match="such as tcp://"):
+        Cluster("http://127.0.0.1:8787")
+
+
 def test_wrong_options(fst_mt, address, model, monkeypatch):
     assert "--jobs" in fst_mt("translate", model, "--jobs 2 --cluster", address, status=2).errors
     monkeypatch.setitem(sys.modules, "distributed", None)

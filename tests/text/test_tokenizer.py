@@ -17,7 +17,8 @@ WHOLE = [
     *("3.14", "1,000,000.50", "-5", ".5", "10:30", "1/2", "2024-01-02", "1914–18", "50%", "$5"),
     *("https://example.org/a_(b)?c=d,e&f=1#g", "www.example.org/x/", "a.b+c@example.co.uk"),
     *("{name}", "{}", "{0:>8.2f}", "{{name}}", "${x}", "{a}/{b}", "file_{n}.txt"),
-    *("%s", "%(n)d", "%(n).2f", "%1$s", "%-5.2f", "%s/%s", "%d%%"),
+    *("%s", "%(n)d", "%(n).2f", "%1$s", "%-5.2f", "%s/%s", "%d%%", "%.*s", "%'d", "%<PRIu64>"),
+    *("/usr/bin", "~/.config/a", "../a", "C:\\a.txt", "example.org/a/b", "/%s", "--dry-run"),
     *("<s>", "</s>", "<unk>", "<eps>", "|", "|||", "a^1", "145[=xx]", "\\", "NULL", "@-@"),
     *("&amp;", "&#124;", "AT&T", "C++", "#tag", "x<y", "f(x)", "O'Neil", "DOTMULTI", "T-Shirt"),
     *("हिन्दी", "می\u200cخواهم", "한국어", "ค่ะ", "👩\u200d💻"),
@@ -32,7 +33,11 @@ WHOLE = [
         ("en", "Dr. Lee left. He's in the U.S.", "Dr. Lee left . He 's in the U.S."),
         ("en", 'He said: "Wait... (why?)"', 'He said : " Wait ... ( why ? ) "'),
         ("en", "She says 'no' and/or “yes”.", "She says ' no ' and / or “ yes ” ."),
-        ("en", "Fine :-) see [x] in /usr/bin", "Fine :-) see [ x ] in /usr / bin"),
+        ("en", "Fine :-) see [x] in /usr/bin", "Fine :-) see [ x ] in /usr/bin"),
+        ("en", 'See <a href="x">the <b>a</b></a>.', 'See <a␣href="x"> the <b> a </b> </a> .'),
+        ("en", "Hi {{ a }}, {% if b %} <br /> c", "Hi {{␣a␣}} , {%␣if␣b␣%} <br␣/> c"),
+        ("en", "If a <b and c> d != e␣f", "If a <b and c> d != e␣f"),
+        ("fr", "Voir l'%s et d'{x}", "Voir l' %s et d' {x}"),
         ("de", "Am 3. Mai, z. B. für 5 € pro Kopf.", "Am 3. Mai , z. B. für 5 € pro Kopf ."),
         ("de", "Ein „Stopp“-Schild, »so« geht's.", "Ein „ Stopp “ -Schild , » so « geht 's ."),
         ("fr-CA", "« Qu'est-ce que l'eau ? »", "« Qu' est-ce que l' eau ? »"),
@@ -63,8 +68,8 @@ def test_words_that_stay_whole(language, word):
 
 
 def test_variants_of_a_word_are_one_word():
-    tokens = Tokenizer("en").tokenize("cafe\u0301\xa0don’t\u2028Wör\xadter")
-    assert tokens == ["café", "don", "'t", "Wörter"]
+    tokens = Tokenizer("en").tokenize("cafe\u0301\xa0don’t\u2028Wör\xadter&nbsp;x")
+    assert tokens == ["café", "don", "'t", "Wörter", "x"]
 
 
 def test_characters_come_with_one_notice(caplog):
@@ -92,7 +97,31 @@ def test_tokens_are_tokens_and_lose_no_character(line, language):
 
 @pytest.mark.parametrize(
     "piece",
-    [*"a.<{[(\"'&中", "a.", "a(", "a[", "{{a", "<a", "&a", "l'", "www.(", 'a="', "Dr. ", "„ "],
+    [
+        *"a.<{[(\"'&中",
+        "a.",
+        "a(",
+        "a[",
+        "{{a",
+        "<a",
+        "&a",
+        "l'",
+        "www.(",
+        'a="',
+        "Dr. ",
+        "„ ",
+        "<a ",
+        "<a b=",
+        "{{ ",
+        "{% ",
+        "%0",
+        "0",
+        "(/",
+        "'a.",
+        "<a>",
+        "<a> </b> ",
+        "<a> </a> ",
+    ],
 )
 def test_time_is_linear(piece):
     tokenizer = Tokenizer("fr")

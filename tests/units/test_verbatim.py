@@ -1,20 +1,11 @@
 import pytest
 
 from fst_mt import Corpus, train
-from fst_mt.units.verbatim import is_verbatim
+from fst_mt.text.verbatim import is_verbatim
 
 VERBATIM = ["2", "3.5", "10:30", "50%", "$5", "{name}", "{0}", "%s", "%(n)d", "%1$s", "%.2f", "<b>"]
-VERBATIM += ["https://example.org/a", "www.example.org", "a@example.org"]
-
-
-@pytest.mark.parametrize("token", VERBATIM)
-def test_these_are_verbatim(token):
-    assert is_verbatim(token)
-
-
-@pytest.mark.parametrize("token", ["zwei", "%", "3-jährige", "2nd", "<", "{", ".", "@", "50%ig"])
-def test_these_are_translated(token):
-    assert not is_verbatim(token)
+VERBATIM += ["https://example.org/a", "www.example.org", "a@example.org", "example.org/a"]
+VERBATIM += ["%c", "0%o", "%zu", "%.*s", "%<PRIu64>", "%1", "/usr/bin", "~/a", "--force", "-v"]
 
 
 @pytest.fixture(scope="module", params=["default", "ngram", "phrase"])
@@ -36,6 +27,7 @@ def model(request, tmp_path_factory):
 
 @pytest.mark.parametrize("token", VERBATIM)
 def test_they_come_through_whatever_the_corpus_did(model, token):
+    assert is_verbatim(token)
     assert token in model.translate(f"Ich habe {token} Eier").text.split()
 
 

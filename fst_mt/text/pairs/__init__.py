@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.text.corpus import marked_format, parse_raw
-from fst_mt.text.files import PathArgument, decode_lines, open_bytes, read_lines
+from fst_mt.text.files import PathArgument, decode_lines, looks_like_utf8, open_bytes, read_lines
 from fst_mt.text.languages import guess_pair
 from fst_mt.text.pairs.po import read_po
 from fst_mt.text.pairs.rows import SAMPLE, find_separator
@@ -24,7 +24,6 @@ _DECLARED_ENCODING = re.compile(
     rb"""(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^"Content-Type:[^"]*charset=)([\w.-]+)""",
     re.MULTILINE,
 )
-_ZIP_OR_OLE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _logger = logging.getLogger(__name__)
 
@@ -41,9 +40,6 @@ def read_pairs(
     in a table, by heading or by number from 1.
     """
     with open_bytes(path) as stream, located(path):
-        if stream.peek().startswith(_ZIP_OR_OLE):
-            remedy = "Unpack the archive, or save the sheet as CSV."
-            raise InputError("this is an archive or a workbook, not text", remedy)
         lines = decode_lines(stream, path, encoding or _declared_encoding(stream.peek()))
         head = list(islice(lines, SAMPLE))
         match marked_format(path, head):
@@ -87,7 +83,7 @@ def is_one_file(source: PathArgument, target: PathArgument, encoding: str | None
 def _declared_encoding(head: bytes) -> str | None:
     """The code page that a TMX or PO file names, unless an editor has since saved it as UTF-8."""
     found = _DECLARED_ENCODING.search(head)
-    if not found or (not head.isascii() and _is_utf8(head)):
+    if not found or looks_like_utf8(head):
         return None
     name = found[1].decode()
     try:
@@ -95,8 +91,3 @@ def _declared_encoding(head: bytes) -> str | None:
         return name if found[0].decode(name) == found[0].decode("ascii") else None
     except (LookupError, UnicodeError):  # a template says CHARSET
         return None
-
-
-def _is_utf8(head: bytes) -> bool:
-    """The last character may be cut off."""
-    return "\ufffd" not in head.decode("utf-8", "replace")[:-1]

@@ -112,7 +112,7 @@ def test_a_stray_separator_empties_its_pair(read, caplog):
         ("Ja, gut.\nKäse\nBrot, bitte.\n", {"name": "a.de"}, "--src and --tgt"),
         ("Yes, fine.\nCheese\nBread\n", {}, "--src and --tgt"),
         ("Yes, fine.\nCheese\nBread, please.\n", {"name": "a.tsv"}, "--src and --tgt"),
-        ("PK\x03\x04", {"name": "a.xlsx"}, "save the sheet as CSV"),
+        ("PK\x03\x04", {"name": "a.xlsx"}, "save it as CSV"),
     ],
 )
 def test_what_is_unclear_is_refused(read, text, options, message):

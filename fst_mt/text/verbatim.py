@@ -1,0 +1,48 @@
+"""What must come through a translation as it is: numbers, addresses, placeholders and tags."""
+
+import re
+
+SPACE = "␣"
+"""Stands for a space inside a tag or a placeholder, since no token may hold one."""
+
+# Each search for a closing sign ends at the next opening one, which keeps tokenising linear.
+TAG = r"""(?: <[^\s<>]+> | <[^\W\d][\w:-]*+ \  (?= [^<>=]*+= | /> ) [^<>]*+ > )"""
+"""One with spaces must have an attribute or close itself, unlike `a <b and c> d`."""
+
+TEMPLATE = r"(?: \{\{ [^{}]*+ \}\} | \{%\  [^{}%]*+ %\} | \{ [^\s{}]*+ \} )"
+
+_FLAGS = r"[-+\#0']* (?: \d+ | \* )? (?: \. (?: \d+ | \* ) )?"
+_CONVERSION = rf"{_FLAGS} (?: (?: hh? | ll? | [Lqjzt] )? [A-Za-z@] | <PRI\w+> )"
+PRINTF = rf"(?: % (?: \(\w+\) | \d+\$ )? {_CONVERSION} )"
+
+_VERBATIM = re.compile(
+    rf"""^ [-+$€£¥]? \.? \d [\d.,:/–%-]* $
+    | :// | ^www\. | \w@\w | \.[a-z]{{2,}}/                # addresses
+    | ^ (?: ~ | \.\.? )? / [\w.] | ^ [A-Za-z]:\\           # paths
+    | ^ --[a-z] | ^ -[a-z] $                               # options
+    | \{{ .* \}} | ^ </? \w .* > $
+    | (?<!\d) {PRINTF} | {PRINTF} $ | ^ %\d $              # but not 50%ig
+    """,
+    re.VERBOSE,
+)
+_UNNUMBERED = re.compile(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
+_SPACED = re.compile(f"{TAG} | {TEMPLATE}", re.VERBOSE)
+
+
+def is_verbatim(token: str) -> bool:
+    return bool(_VERBATIM.search(token))
+
+
+def unnumbered_placeholders(token: str) -> list[str]:
+    """Those such as `%s` and `{}`, which a program fills in the order in which they stand."""
+    if ("%" not in token and "{" not in token) or not is_verbatim(token) or "://" in token:
+        return []
+    return list(filter(None, _UNNUMBERED.findall(token)))
+
+
+def with_spaces(token: str) -> str:
+    """The token as it was written, if it has a tag or a placeholder with spaces."""
+    if SPACE not in token:
+        return token
+    spaced = token.replace(SPACE, " ")
+    return spaced if " " not in _SPACED.sub("", spaced) else token
