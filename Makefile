@@ -39,8 +39,9 @@ check-install:
 	  echo "das ist gut" | ../env/bin/fst-mt lattice --grammar de-en --format paths; cd ..; \
 	done
 
+# Give Jupyter options with JUPYTER=..., such as --no-browser, or in a container --allow-root.
 notebook: $(VENV)/installed $(VENV)/extra-notebook
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab $(JUPYTER) notebooks
 
 clean:
 	rm -rf $(VENV) build
@@ -49,7 +50,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml $(NATIVE) | $(BIN)/python
-	@echo "Installing fst-mt into $(VENV) and compiling its core. This takes a minute or two."
+	@echo "Installing fst-mt into $(VENV) and compiling its core. This takes a few minutes."
 	$(PIP) --editable .
 	touch $@
 

@@ -39,6 +39,15 @@ def test_the_python_page_trains_and_translates(run, capsys):
     assert Model.load("model").translate("die Suppe").text == "The soup"
 
 
+def test_the_first_steps_run(fst_mt, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").symlink_to(DOCS.parent / "data")
+    commands = re.findall(r"(?m)^fst-mt (.*)", (DOCS / "getting-started.md").read_text("utf-8"))
+    lines = [line for command in commands for line in fst_mt(command).lines]
+    assert lines[0].startswith("BLEU = ") and any("after.en" in line for line in lines)
+    assert "My father has bought the milk." in (tmp_path / "output.en").read_text("utf-8")
+
+
 def test_every_command_is_listed():
     page = (DOCS / "command-line.md").read_text("utf-8")
     names = [command.callback.__name__.replace("_", "-") for command in app.registered_commands]
