@@ -62,4 +62,5 @@ def _incidence(corpus: Ragged) -> Any:
     from scipy.sparse import csr_array
 
     rows = np.repeat(np.arange(len(corpus)), corpus.lengths)
-    return csr_array((np.ones(len(rows)), (rows, corpus.values))).sign()
+    shape = len(corpus), corpus.values.max() + 1
+    return csr_array((np.ones(len(rows)), (rows, corpus.values)), shape).sign()

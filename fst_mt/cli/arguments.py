@@ -36,8 +36,13 @@ def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str
 
 
 def check_outputs(arguments: list[str]) -> None:
-    """Refuse to write to a file that the command also reads, by name or as standard input."""
+    """Refuse to write a file twice, or one that the command reads by name or as standard input."""
     words = [part for one in arguments for part in _flag_and_value(one)]
+    outputs = {
+        flag: Path(word) for flag, word in pairwise(words) if flag in OUTPUTS and word != "-"
+    }
+    if len({path.resolve() for path in outputs.values()}) < len(outputs):
+        raise InputError(f"{' and '.join(outputs)} name the same file", "Give each its own.")
     files = [(flag, Path(word)) for flag, word in pairwise(words) if os.path.isfile(word)]  # noqa: PTH113
     inputs = [path.stat() for flag, path in files if flag not in OUTPUTS]
     with suppress(OSError, AttributeError):  # standard input is closed, or is no file

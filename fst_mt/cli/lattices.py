@@ -83,6 +83,7 @@ def prepare(
     from fst_mt.rules import Grammar
     from fst_mt.rules.coverage import check_tags
     from fst_mt.systems.lattices import LatticeBuilder
+    from fst_mt.systems.limits import check_text
     from fst_mt.systems.model import Model
     from fst_mt.text import Sentence
 
@@ -92,7 +93,13 @@ def prepare(
     grammars = [Grammar.read(path, encoding, classes) for path in grammar_paths or ()]
     if model_path:
         model = Model.load(model_path).with_beam(beam).with_grammars(*grammars)
-        return model.prepare(read_inputs(file, encoding=encoding, from_text=str)), model.lattice
+
+        def split(line: str) -> Sentence:
+            """A file has no other place for markup than among the words."""
+            check_text(line)
+            return model.source_codec.split(line)
+
+        return model.prepare(read_inputs(file, encoding=encoding, from_text=split)), model.lattice
     inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
     return check_tags(map(Lattice.of, inputs), grammars), LatticeBuilder(
         added=tuple(grammars)

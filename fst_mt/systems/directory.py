@@ -38,7 +38,7 @@ def check_destination(path: PathArgument) -> None:
 def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
     """A draft to fill. At the end it gets the manifest, and takes the place of any older model.
 
-    Files of the user's that were kept in the older model's folder move into the new one.
+    Files of the user's beside the older model's manifest move into the new one.
     """
     check_destination(path)
     folder = Path(path).resolve()

@@ -7,7 +7,6 @@ from itertools import islice
 
 from fst_mt.decode import Translation
 from fst_mt.text.codec import TextCodec
-from fst_mt.text.markup import has_markup, place_markup
 from fst_mt.text.verbatim import unnumbered_placeholders
 
 _SPARE_WORDS = 20_000  # in all the further translations that are looked through
@@ -19,10 +18,10 @@ _logger = logging.getLogger(__name__)
 def readable(translation: Translation, codec: TextCodec) -> Translation:
     if not codec.tokenizer:
         return translation
-    words = list(translation.words)
-    if has_markup(words):
-        words = place_markup(_source(translation), words, translation.alignment)
-    return replace(translation, text=codec.decode(words))
+    sentence = translation.lattice.sentence
+    marked = () if sentence is None else sentence.marked
+    text = codec.decode(translation.words, marked, translation.alignment if marked else ())
+    return replace(translation, text=text)
 
 
 def with_placeholders_in_order(

@@ -118,7 +118,8 @@ def _tune(
 
 def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) -> str:
     """Of all that tuning rests on, but for the training data."""
-    digest = hashlib.sha256(repr((model.system, model.settings, model.weights)).encode())
+    is_raw = model.source_codec.tokenizer is not None
+    digest = hashlib.sha256(repr((model.system, model.settings, model.weights, is_raw)).encode())
     for grammar in model.builder.added:
         classes = grammar.classes and (grammar.classes.members(), grammar.classes.unknown_class)
         digest.update(repr((str(grammar), classes)).encode())

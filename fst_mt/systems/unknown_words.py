@@ -7,6 +7,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.rules.coverage import SAMPLE
 from fst_mt.text import Vocabulary
 from fst_mt.text.languages import IDEOGRAPH, WIDE_PUNCTUATION
+from fst_mt.text.verbatim import is_verbatim
 
 _LEAST_WORDS, _FOREIGN_SHARE = 20, 0.7
 _LEAST_RAW, _RAW_SHARE = 2, 0.2
@@ -22,7 +23,7 @@ def check_words(
     remaining = iter(lattices)
     words = unknown = raw = 0
     for _, lattice in zip(range(SAMPLE), remaining, strict=False):
-        tokens = [word for word in lattice.sentence or () if any(map(str.isalpha, word))]
+        tokens = list(filter(_is_word, lattice.sentence or ()))
         missing = [
             word for word, number in zip(tokens, known.find(tokens), strict=True) if number < 0
         ]
@@ -45,6 +46,10 @@ def _warning(words: int, unknown: int, raw: int) -> str | None:
     if words >= _LEAST_WORDS and unknown > _FOREIGN_SHARE * words:
         return f"the model lacks {unknown} of the first {words} words. Is this its source language?"
     return None
+
+
+def _is_word(token: str) -> bool:
+    return token.isalpha() or (any(map(str.isalpha, token)) and not is_verbatim(token))
 
 
 def _signs_of_raw_text(word: str, known: Vocabulary) -> int:

@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
-from fst_mt.text.markup import tag_pairs
 from fst_mt.text.vocabulary import Vocabulary
 
 # The case of anything else, such as an address or a placeholder, is part of its meaning.
 _PLAIN_WORD = re.compile(r"'?[^\W\d_]+(?:[-'][^\W\d_]*)*+\.?")
 _LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 _SENTENCE_END = re.compile(r"[.。।؟]|[!?！？]+")
+# Any other tag may stand for a word: `<file> is missing`.
+_LAYOUT = re.compile(r"</.*|<.*/>|<(?:p|br|hr|li|div|td|h\d)\b.*>", re.IGNORECASE)
 _QUOTES = frozenset('"«»“”„')
 _ACRONYM_COUNT = 3
 """A word in capitals that is seen this often is not mere emphasis: `US` beside `us`."""
@@ -137,10 +138,8 @@ def _folded(word: str) -> str:
 def _sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
     """The position of the first word of each sentence, and of speech after a colon."""
     expected, quoting, previous = True, False, ""
-    pairs = tag_pairs(tokens)
-    tags = {*pairs, *pairs.values()}
     for position, token in enumerate(tokens):
-        if position in tags:
+        if token[0] == "<" and _LAYOUT.fullmatch(token):
             continue
         if token.isalnum() or _LETTER_OR_DIGIT.search(token):
             if expected:

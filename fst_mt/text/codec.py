@@ -8,6 +8,7 @@ from typing import Self
 from fst_mt.progress import track
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.casing import Truecaser, restore_case
+from fst_mt.text.markup import place_markup, word_positions
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.tokenizer import Tokenizer, mostly_lack_spaces
 
@@ -45,18 +46,31 @@ class TextCodec:
     def language(self) -> str | None:
         return self.tokenizer.language if self.tokenizer else None
 
+    def split(self, line: str) -> Sentence:
+        """All of its tokens, as they are cased."""
+        return Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
+
     def encode(self, line: str | Sentence) -> Sentence:
+        """A line of raw text also has its markup set aside, in `Sentence.marked`."""
         if isinstance(line, str):
-            line = Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
+            line = _unmarked(self.split(line)) if self.tokenizer else self.split(line)
         return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
 
-    def decode(self, tokens: Sequence[str]) -> str:
-        """Readable text, whose sentences begin with a capital if those of the corpus do."""
+    def decode(
+        self,
+        tokens: Sequence[str],
+        marked: Sequence[str] = (),
+        links: Iterable[tuple[int, int]] = (),
+    ) -> str:
+        """Readable text, whose sentences begin with a capital if those of the corpus do.
+
+        For a translation, `marked` is its source's, and `links` is its alignment.
+        """
         if not self.tokenizer:
             return " ".join(tokens)
         if self.truecaser and self.truecaser.cased:
             tokens = restore_case(tokens, self.tokenizer.language)
-        return self.tokenizer.detokenize(tokens)
+        return self.tokenizer.detokenize(place_markup(marked, tokens, links) if marked else tokens)
 
     def save(self, folder: Path) -> None:
         tokenizer = self.tokenizer and {
@@ -76,3 +90,12 @@ class TextCodec:
                 Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
                 Truecaser.load(folder / "case") if settings["truecase"] else None,
             )
+
+
+def _unmarked(sentence: Sentence) -> Sentence:
+    positions = word_positions(sentence.words)
+    if len(positions) == len(sentence):
+        return sentence
+    bare = Sentence([sentence.words[at] for at in positions])
+    bare.marked = sentence.words
+    return bare

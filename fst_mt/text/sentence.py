@@ -33,6 +33,9 @@ class Sentence:
     - `chunks`: tags such as `B-NP I-NP O`. Without them, chunks are derived from the tree.
     """
 
+    marked: tuple[str, ...] = ()
+    """Of raw text that had markup: its tokens with that, which `words` leave out."""
+
     def __init__(
         self,
         words: Items,

@@ -23,7 +23,7 @@ from fst_mt.text.languages import (
     language_code,
 )
 from fst_mt.text.tokens import split_tokens
-from fst_mt.text.verbatim import PRINTF, SPACE, TAG, TEMPLATE
+from fst_mt.text.verbatim import PRINTF, SPACE, STATEMENT, TAG, TEMPLATE
 
 _logger = logging.getLogger(__name__)
 
@@ -129,12 +129,12 @@ def _token_pattern(by_character: bool) -> re.Pattern[str]:
     return re.compile(
         rf"""
         (?: (?:https?|s?ftp|file):// | www\.
-          | (?<![^\s({_QUOTES}])                           # at the start of a word:
+          | (?<![^\s({_QUOTES}]) (?<![^\s(][{_QUOTES}])      # at the start of a word:
             (?: (?: ~ | \.\.? )? / (?=[\w.%{{]) | [A-Za-z]:\\  # /tmp  ~/a  C:\a
               | (?: [a-z\d-]++ \. )++ [a-z]{{2,}}+ /        # example.org/a
             )
-        ) (?: {in_url} | \({in_url}*+\) )+ (?<![.,;:!?'’\]])
-        | {TAG} | !=
+        ) (?: {TEMPLATE} | {in_url} | \({in_url}*+\) )+ (?<![.,;:!?'’\]])
+        | {TAG} | {STATEMENT} | !=
         | (?<!\S) [:;]-?[()DP] (?!\S)                   # :-)
         | [{_EMOJI}] [{_EMOJI}\u200d\ufe0f]*
         | (?P<word> (?:

@@ -6,12 +6,18 @@ SPACE = "␣"
 """Stands for a space inside a tag or a placeholder, since no token may hold one."""
 
 # Each search for a closing sign ends at the next opening one, which keeps tokenising linear.
-TAG = r"""(?: <[^\s<>]+> | <[^\W\d][\w:-]*+ \  (?= [^<>=]*+= | /> ) [^<>]*+ > )"""
-"""One with spaces must have an attribute or close itself, unlike `a <b and c> d`."""
+TAG = r"""(?:
+    < (?: code | command | kbd | samp | tt ) > [^<>]*+ </ \w++ >
+  | <[^\s<>]+>
+  | <[^\W\d][\w:-]*+ \  (?= [^<>=]*+ (?<=\w) = | /> ) [^<>]*+ >
+)"""
+"""Code is one with its tags. A tag with spaces has an attribute or closes itself, as `a <b or c> d`
+does not."""
 
-TEMPLATE = r"(?: \{\{ [^{}]*+ \}\} | \{%\  [^{}%]*+ %\} | \{ [^\s{}]*+ \} )"
+TEMPLATE = r"(?: \{\{ [^{}]*+ \}\} | \{ [^\s{}]*+ \} )"
+STATEMENT = r"(?: \{%\  [^{}%]*+ %\} )"
 
-_FLAGS = r"[-+\#0']* (?: \d+ | \* )? (?: \. (?: \d+ | \* ) )?"
+_FLAGS = r"[-+\#0']*+ (?: \d++ | \* )? (?: \. (?: \d++ | \* ) )?"
 _CONVERSION = rf"{_FLAGS} (?: (?: hh? | ll? | [Lqjzt] )? [A-Za-z@] | <PRI\w+> )"
 PRINTF = rf"(?: % (?: \(\w+\) | \d+\$ )? {_CONVERSION} )"
 
@@ -19,14 +25,14 @@ _VERBATIM = re.compile(
     rf"""^ [-+$€£¥]? \.? \d [\d.,:/–%-]* $
     | :// | ^www\. | \w@\w | \.[a-z]{{2,}}/                # addresses
     | ^ (?: ~ | \.\.? )? / [\w.] | ^ [A-Za-z]:\\           # paths
-    | ^ --[a-z] | ^ -[a-z] $                               # options
-    | \{{ .* \}} | ^ </? \w .* > $
+    | ^ --[a-z] | ^ -[A-Za-z] $                            # options
+    | \{{ [^{{}}]*+ \}} | ^ </? \w .* > $
     | (?<!\d) {PRINTF} | {PRINTF} $ | ^ %\d $              # but not 50%ig
     """,
     re.VERBOSE,
 )
 _UNNUMBERED = re.compile(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
-_SPACED = re.compile(f"{TAG} | {TEMPLATE}", re.VERBOSE)
+_SPACED = re.compile(f"{TAG} | {TEMPLATE} | {STATEMENT}", re.VERBOSE)
 
 
 def is_verbatim(token: str) -> bool:

@@ -26,6 +26,15 @@ def test_an_output_does_not_replace_standard_input(tmp_path):
     assert path.read_text() == "a b\n"
 
 
+def test_two_outputs_need_two_files(fst_mt, trained, tmp_path):
+    outputs = "-o", tmp_path / "out", "--reordering", tmp_path / "out"
+    assert "name the same file" in fst_mt("export-table", trained(), *outputs, status=2).errors
+
+
+def test_placeholders_are_no_sign_of_another_language(fst_mt, trained):
+    assert not fst_mt("translate", trained(), stdin="<br/> {a} {b} {c} Brot\n" * 8).errors
+
+
 def test_a_report_under_an_ascii_locale(trained, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     command = [sys.executable, "-m", "fst_mt", "info", trained(), "--lookup", "müssen"]

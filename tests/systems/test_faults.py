@@ -202,3 +202,8 @@ def test_the_beam_is_kept_with_the_tuned_weights(fst_mt, command, tmp_path):
     first, again = (fst_mt(*arguments).errors for _ in range(2))
     assert "taking it" in first and "A beam of" not in again
     assert Model.load(tmp_path / "model").beam > 1
+
+
+def test_tuning_is_redone_for_raw_text_that_has_the_same_tokens(fst_mt, command, model):
+    raw = [one for one in command if one != "--tokenized"]
+    assert redone(fst_mt(*raw, model)) == {"Tuning"}

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from fst_mt import Corpus, Lattice, Model, Rule, Sentence, train
@@ -21,6 +23,37 @@ def test_tags_hold_the_translation_of_their_words(trained, system):
     model = Model.load(trained(system))
     assert '<a href="x">soup</a>' in model.translate('Die <a href="x">Suppe</a> ist kalt.').text
     assert model.translate("<p>Die Suppe ist kalt.</p>").text == "<p>The soup is cold.</p>"
+
+
+def test_markup_changes_nothing_else(trained):
+    model = Model.load(trained())
+    plain, marked = (
+        model.lattice(text)
+        for text in ("Ich habe frisches Brot gekauft.", "• Ich habe <b>frisches Brot</b> gekauft.")
+    )
+    expected, found = (model.nbest(lattice, 10) for lattice in (plain, marked))
+    assert [re.sub("• |</?b>", "", one.text) for one in found] == [one.text for one in expected]
+    assert all(one.text.startswith("• ") and "</b>" in one.text for one in found)
+    assert model.force(marked, found[0].text)
+    assert model.translate("<p></p>").text == "<p></p>"
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        ("<code>ls</code> ist kalt.", "<code>ls</code> is cold."),
+        ("<p> Die Suppe ist kalt.", "<p> The soup is cold."),
+        ("<file> ist kalt.", "<file> is cold."),
+    ],
+)
+def test_which_tags_begin_a_sentence(trained, source, target):
+    assert Model.load(trained()).translate(source).text == target
+
+
+def test_a_lattice_file_keeps_markup_as_words(fst_mt, trained):
+    lattice = fst_mt("lattice --model", trained(), stdin="<b>Brot</b>\n").data
+    (line,) = fst_mt("decode", trained(), stdin=lattice).lines
+    assert "<b>" in line and "</b>" in line
 
 
 def test_unnumbered_placeholders_keep_their_order(swapping, caplog):

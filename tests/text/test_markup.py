@@ -16,6 +16,7 @@ from fst_mt.text.markup import place_markup, tag_pairs
         ('<a␣href="x/"> a </a> <b/> </b>', {0: 2}),
         ("<b> <i> </b> </i>", {0: 2}),
         ("</b> a <b>", {}),
+        ("<s> a </s>", {}),
     ],
 )
 def test_pairs(text, pairs):
@@ -25,26 +26,16 @@ def test_pairs(text, pairs):
 @pytest.mark.parametrize(
     ("source", "target", "links", "placed"),
     [
-        ("a <b> b </b> c", "B <b> </b> A C", "0-3 2-0 4-4", "<b> B </b> A C"),
-        ("<b> a b </b> c", "</b> A C B <b>", "1-1 2-3 4-2", "<b> A C B </b>"),
-        (
-            "<b> a b </b> c",
-            "<b> </b> A A C C C B",
-            "1-2 1-3 2-7 4-4 4-5 4-6",
-            "<b> A A </b> C C C B",
-        ),
-        (
-            "<b> a <i> b </i> </b> c",
-            "C <i> </i> B A <b> </b>",
-            "1-4 3-3 6-0",
-            "C <b> <i> B </i> A </b>",
-        ),
-        ("<b> a </b> <b> b </b>", "<b> <b> B A </b> </b>", "1-3 4-2", "<b> B </b> <b> A </b>"),
-        ("<p> a </p>", "The <p> A </p> .", "1-2", "<p> The A . </p>"),
-        ("a <b> b </b> c", "A <b> C </b>", "0-0 4-2", "A <b> </b> C"),
-        ("• a b", "A • B", "0-1 1-0 2-2", "• A B"),
-        ("a • b", "B • A", "0-2 1-1 2-0", "B • A"),
-        ("<b> a </b>", "A </b>", "1-0", "A </b>"),
+        ("a <b> b </b> c", "B A C", "0-1 1-0 2-2", "<b> B </b> A C"),
+        ("<b> a b </b> c", "A C B", "0-0 1-2 2-1", "<b> A C B </b>"),
+        ("<b> a b </b> c", "A A C C C B", "0-0 0-1 1-5 2-2 2-3 2-4", "<b> A A </b> C C C B"),
+        ("<b> a <i> b </i> </b> c", "C B A", "0-2 1-1 2-0", "C <b> <i> B </i> A </b>"),
+        ("<b> a </b> <i> b </i>", "B A", "0-1 1-0", "<i> B </i> <b> A </b>"),
+        ("<p> a </p>", "The A .", "0-1", "<p> The A . </p>"),
+        ("a <b> b </b> c", "A C", "0-0 2-1", "A <b> </b> C"),
+        ("<b> a </b> c", "C", "1-0", "<b> </b> C"),
+        ("<p> <b> </b> </p>", "", "", "<p> <b> </b> </p>"),
+        ("• a b", "B A", "0-1 1-0", "• B A"),
     ],
 )
 def test_tags_go_around_the_translation_of_what_they_held(source, target, links, placed):
@@ -66,10 +57,11 @@ def element(children):
 @given(st.lists(st.recursive(st.just(["w"]), element, max_leaves=8), max_size=4), st.randoms())
 def test_any_translation_is_well_formed_and_keeps_its_words(parts, random):
     source = [token for part in parts for token in part]
-    target = [f"w{at}" if token == "w" else token for at, token in enumerate(source)]
-    random.shuffle(target)
-    links = [(random.randrange(len(source)), random.randrange(len(source))) for _ in source]
+    size = source.count("w")
+    target = [f"w{at}" for at in range(size)]
+    links = [(random.randrange(size), random.randrange(size)) for _ in target]
     placed = place_markup(source, target, links)
-    assert sorted(placed) == sorted(target)
-    text = "".join(ElementTree.fromstring(f"<r>{' '.join(placed)}</r>").itertext())
-    assert text.split() == [token for token in target if token[0] == "w"]
+    assert sorted(placed) == sorted([*target, *(token for token in source if token != "w")])
+    assert (
+        "".join(ElementTree.fromstring(f"<r>{' '.join(placed)}</r>").itertext()).split() == target
+    )

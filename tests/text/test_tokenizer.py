@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sacremoses import MosesTokenizer
 
-from fst_mt.text import Tokenizer, split_tokens
+from fst_mt.text import TextCodec, Tokenizer, split_tokens
 from fst_mt.text.files import read_lines
+from fst_mt.text.verbatim import is_verbatim
 
 ROOT = Path(__file__).parents[2]
 
@@ -37,6 +38,10 @@ WHOLE = [
         ("en", 'See <a href="x">the <b>a</b></a>.', 'See <a␣href="x"> the <b> a </b> </a> .'),
         ("en", "Hi {{ a }}, {% if b %} <br /> c", "Hi {{␣a␣}} , {%␣if␣b␣%} <br␣/> c"),
         ("en", "If a <b and c> d != e␣f", "If a <b and c> d != e␣f"),
+        ("en", "If p<a when n = 3 and b >6", "If p<a when n = 3 and b >6"),
+        ("en", "Run <code>ls -l</code> now", "Run <code>ls␣-l</code> now"),
+        ("en", "See /a/{{ id }}/b or '/tmp'", "See /a/{{␣id␣}}/b or ' /tmp '"),
+        ("en", 'The "soup"/bread', 'The " soup " / bread'),
         ("fr", "Voir l'%s et d'{x}", "Voir l' %s et d' {x}"),
         ("de", "Am 3. Mai, z. B. für 5 € pro Kopf.", "Am 3. Mai , z. B. für 5 € pro Kopf ."),
         ("de", "Ein „Stopp“-Schild, »so« geht's.", "Ein „ Stopp “ -Schild , » so « geht 's ."),
@@ -65,6 +70,21 @@ def test_words_that_stay_whole(language, word):
     tokens = tokenizer.tokenize(line)
     assert tokens == ["See", word, "or", "(", word, ")", ",", word, ",", "then", word, "."]
     assert tokenizer.detokenize(tokens) == line
+
+
+def test_the_words_between_a_templates_statements_are_words():
+    assert Tokenizer("en").tokenize("{% if a %}bread{% endif %}")[1:2] == ["bread"]
+
+
+@pytest.mark.parametrize(
+    "line", ["%" + "0" * 50_000, "<" + "a" * 50_000 + "/>", "/" + "{" * 50_000], ids=["%", "<", "/"]
+)
+def test_one_long_token_takes_linear_time(line):
+    codec, begin = TextCodec(Tokenizer("en")), time.process_time()
+    words = codec.encode(line).words
+    assert codec.decode(words).replace(" ", "") == line
+    assert sum(map(is_verbatim, words)) <= 1
+    assert time.process_time() - begin < 2
 
 
 def test_variants_of_a_word_are_one_word():

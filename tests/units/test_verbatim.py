@@ -5,7 +5,19 @@ from fst_mt.text.verbatim import is_verbatim
 
 VERBATIM = ["2", "3.5", "10:30", "50%", "$5", "{name}", "{0}", "%s", "%(n)d", "%1$s", "%.2f", "<b>"]
 VERBATIM += ["https://example.org/a", "www.example.org", "a@example.org", "example.org/a"]
-VERBATIM += ["%c", "0%o", "%zu", "%.*s", "%<PRIu64>", "%1", "/usr/bin", "~/a", "--force", "-v"]
+VERBATIM += [
+    "%c",
+    "0%o",
+    "%zu",
+    "%.*s",
+    "%<PRIu64>",
+    "%1",
+    "/usr/bin",
+    "~/a",
+    "--force",
+    "-v",
+    "-M",
+]
 
 
 @pytest.fixture(scope="module", params=["default", "ngram", "phrase"])
