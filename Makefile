@@ -19,7 +19,8 @@ lint: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/mypy --strict fst_mt
 
 # A second build, in build/sanitize. Needs GCC on Linux. Choose tests with TESTS=...
-TESTS ?= tests
+# ASan's allocator can hang in a fork while threads are busy, as those of a test's scheduler are.
+TESTS ?= tests --ignore=tests/parallel/test_cluster.py
 sanitize: $(VENV)/installed $(VENV)/extra-test
 	rm -rf build/sanitize
 	$(PIP) --no-deps --target build/sanitize -Ccmake.define.FST_MT_SANITIZE=ON -Cinstall.strip=false .
