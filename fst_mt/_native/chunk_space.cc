@@ -58,24 +58,27 @@ ChunkSpace::Opening ChunkSpace::open(const State& state, int32_t position, bool 
       {},
       0,
       true};
+  auto [closed, begun] = opening.placed;
   auto placed_in = [&](int32_t low, int32_t high) {
-    return static_cast<int32_t>(
-        std::ranges::count_if(opening.placed, [&](int32_t at) { return low <= at && at <= high; }));
+    return ((low <= closed) & (closed <= high)) + ((low <= begun) & (begun <= high));
   };
-  for (const Limit& limit : state.limits) {
-    int32_t count = placed_in(limit.low, limit.high);
-    opening.is_allowed &= count <= limit.slack;
-    opening.distortion += limit.is_jump * count;
-  }
 
   // The jump's length is the number of boundaries between the last chunk's end and the new chunk.
   int32_t word = position - is_leftward;
   auto [low, high] =
       word >= state.end ? std::pair(state.end + 1, word) : std::pair(word + 1, state.end);
-  int32_t length = std::ranges::upper_bound(known, high) - std::ranges::lower_bound(known, low);
-  length = std::max(length, 0) + placed_in(low, high) + (high == last_level());
+  int32_t length = placed_in(low, high) + (high == last_level());
+  for (int32_t at : known) length += (low <= at) & (at <= high);
   opening.jump = {low, high, settings_.distortion_limit - length, true};
-  opening.distortion += length;
+  opening.distortion = length;
+  opening.is_allowed = opening.jump.slack >= 0;
+  if (!opening.is_allowed) return opening;
+
+  for (const Limit& limit : state.limits) {
+    int32_t count = placed_in(limit.low, limit.high);
+    opening.is_allowed &= count <= limit.slack;
+    opening.distortion += limit.is_jump * count;
+  }
 
   opening.waiting = {1, 0, 0, false};
   if (settings_.max_chunks) {
@@ -90,7 +93,7 @@ ChunkSpace::Opening ChunkSpace::open(const State& state, int32_t position, bool 
     }
     opening.waiting = {1, rightmost, settings_.max_chunks - waiting, false};
   }
-  opening.is_allowed &= opening.jump.slack >= 0 && opening.waiting.slack >= 0;
+  opening.is_allowed &= opening.waiting.slack >= 0;
   return opening;
 }
 

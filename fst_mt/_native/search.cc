@@ -30,6 +30,7 @@ class Search {
         space_(space),
         beam_(beam),
         reference_(reference),
+        cubes_(space.last_level() + 1),
         queues_(space.last_level() + 1),
         recombined_(std::min<size_t>(beam, 1000)) {}
 
@@ -67,15 +68,17 @@ class Search {
       int32_t state = all[ranked_[first]].state;
       while (end < ranked_.size() && all[ranked_[end]].state == state) ++end;
       for (const Edge& edge : space_.edges_from(state)) {
-        cubes_.push_back({edge, static_cast<int32_t>(first), static_cast<int32_t>(end - first)});
-        queues_[edge.level].push_back(candidate(cubes_.size() - 1, 0, 0));
+        std::vector<Cube>& cubes = cubes_[edge.level];
+        cubes.push_back({edge, static_cast<int32_t>(first), static_cast<int32_t>(end - first)});
+        queues_[edge.level].push_back(candidate(cubes, cubes.size() - 1, 0, 0));
       }
     }
   }
 
-  Candidate candidate(int32_t cube, int32_t row, int32_t column) const {
-    const Edge& edge = cubes_[cube].edge;
-    const Hypothesis& previous = graph_.hypotheses[ranked_[cubes_[cube].first + row]];
+  Candidate candidate(const std::vector<Cube>& cubes, int32_t cube, int32_t row,
+                      int32_t column) const {
+    const Edge& edge = cubes[cube].edge;
+    const Hypothesis& previous = graph_.hypotheses[ranked_[cubes[cube].first + row]];
     const Option& option = options_[edge.segment->first_option + column];
     WeightedSum sum{model_.weights.data(),
                     previous.score + edge.score + option.estimate + edge.future};
@@ -84,10 +87,12 @@ class Search {
   }
 
   void fill(int32_t level) {
+    // Both are freed here, so that later levels use their memory again.
+    std::vector<Cube> cubes = std::move(cubes_[level]);
     std::vector<Candidate> queue = std::move(queues_[level]);
     std::make_heap(queue.begin(), queue.end());
     auto push = [&](int32_t cube, int32_t row, int32_t column) {
-      queue.push_back(candidate(cube, row, column));
+      queue.push_back(candidate(cubes, cube, row, column));
       std::push_heap(queue.begin(), queue.end());
     };
     recombined_.clear();
@@ -95,7 +100,7 @@ class Search {
       std::pop_heap(queue.begin(), queue.end());
       auto [priority, number, row, column] = queue.back();
       queue.pop_back();
-      const Cube& cube = cubes_[number];
+      const Cube& cube = cubes[number];
       scored += extend(ranked_[cube.first + row], cube.edge, column, level == space_.last_level());
       // Each cell has one parent, so none is queued twice.
       if (column + 1 < cube.edge.segment->option_count) push(number, row, column + 1);
@@ -144,8 +149,8 @@ class Search {
   const std::vector<std::string>* reference_;
 
   SearchGraph graph_;
-  std::vector<int32_t> ranked_;  // the winners of recombination, by level, state and score
-  std::vector<Cube> cubes_;
+  std::vector<int32_t> ranked_;           // the winners of recombination, by level, state and score
+  std::vector<std::vector<Cube>> cubes_;  // by level
   std::vector<std::vector<Candidate>> queues_;  // by level
   FlatMap recombined_;
 };
