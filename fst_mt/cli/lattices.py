@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, located
 
 if TYPE_CHECKING:
     from fst_mt.lattice import Lattice
@@ -99,8 +99,11 @@ def prepare(
             check_text(line)
             return model.source_codec.split(line)
 
-        return model.prepare(read_inputs(file, encoding=encoding, from_text=split)), model.lattice
+        def acceptors() -> Iterator[Lattice]:
+            with located(file):
+                yield from model.prepare(read_inputs(file, encoding=encoding, from_text=split))
+
+        return acceptors(), model.lattice
     inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
-    return check_tags(map(Lattice.of, inputs), grammars), LatticeBuilder(
-        added=tuple(grammars)
-    ).build
+    builder = LatticeBuilder(added=tuple(grammars))
+    return check_tags(map(Lattice.of, inputs), grammars), builder.build

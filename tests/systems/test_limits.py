@@ -5,15 +5,18 @@ from fst_mt.systems.limits import MAX_CHARACTERS, MAX_WORDS
 from fst_mt.text.files import read_lines
 
 
+@pytest.mark.parametrize("command", ["translate", "lattice --model", "preorder --model"])
 @pytest.mark.parametrize("before", [1, 300])
 @pytest.mark.parametrize(
     ("line", "limit"),
     [("ja " * (MAX_WORDS + 1), "20,000 words"), ("x" * (MAX_CHARACTERS + 1), "400,000 characters")],
     ids=["words", "characters"],
 )
-def test_too_long_an_input_is_refused_by_its_line(fst_mt, trained, tmp_path, before, line, limit):
+def test_too_long_an_input_is_refused_by_its_line(
+    fst_mt, trained, tmp_path, command, before, line, limit
+):
     (path := tmp_path / "input").write_text("ja\n" * before + line)
-    errors = fst_mt("translate", trained("ngram", True), path, "--beam 1", status=2).errors
+    errors = fst_mt(command, trained("ngram", True), path, "--beam 1", status=2).errors
     assert f"{path}:{before + 1}: the input has over {limit}" in errors
 
 

@@ -73,8 +73,9 @@ def read_inputs(
         if found:
             yield from _read(found, source, symbols, weights)
         else:
-            for entry in parse_raw(source.lines, path):
-                yield from_text(entry) if isinstance(entry, str) else entry
+            for number, entry in enumerate(parse_raw(source.lines, path), 1):
+                with located(path, number):
+                    yield from_text(entry) if isinstance(entry, str) else entry
 
 
 def detect_format(path: PathArgument, encoding: str | None = None) -> str | None:
