@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-NATIVE := $(wildcard $(addprefix fst_mt/_native/,*.cc *.h bindings/* CMakeLists.txt))
+NATIVE := $(shell find fst_mt/_native -name "*.cc" -o -name "*.h" -o -name CMakeLists.txt)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint sanitize check-install notebook clean

@@ -19,7 +19,7 @@ from fst_mt.text.files import PathArgument, read_lines
 _logger = logging.getLogger(__name__)
 
 _ARRAYS = ("unigrams", "slots", "contexts")
-# The records of _native/ngram_model.h.
+# The records of _native/ngrams/ngram_model.h.
 _ARC = np.dtype([("state", "u4"), ("symbol", "i4"), ("log_prob", "f4"), ("next", "u4")])
 _CONTEXT = np.dtype([("backoff", "f4"), ("suffix", "u4"), ("filter", "u8")])
 

@@ -1,6 +1,6 @@
 """`Examples`: a parallel corpus that is searched for each input, in place of a table of units.
 
-Kim, Brown and Carbonell, "Chunk-Based EBMT". The search itself is _native/fragments.cc.
+Kim, Brown and Carbonell, "Chunk-Based EBMT". The search itself is _native/examples/fragments.cc.
 """
 
 from collections.abc import Sequence

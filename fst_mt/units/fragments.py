@@ -23,7 +23,7 @@ COLUMNS = (
     "chunk",
     "added",
 )
-"""In the order of _native/fragments.cc; docs/ebmt.md says what each one is."""
+"""In the order of _native/examples/fragments.cc; docs/ebmt.md says what each one is."""
 
 _NAMES = np.array(COLUMNS)
 _ORIENTATIONS, _ORIGIN = 6, 4  # numbers for each unit

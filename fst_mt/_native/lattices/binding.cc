@@ -1,0 +1,79 @@
+#include <nanobind/stl/optional.h>
+
+#include "casters.h"
+#include "lattices/lattice.h"
+#include "lattices/splits.h"
+#include "networks/order_lattice.h"
+
+namespace fst_mt {
+namespace {
+
+using TokenTuple = std::tuple<std::string, int32_t, int32_t, int32_t>;
+using ArcTuple = std::tuple<int32_t, int32_t, int32_t, Scores, std::vector<int32_t>>;
+
+// Precondition, which the one caller meets: states and tokens are numbered densely from 0.
+std::optional<Lattice> from_arcs(const std::vector<TokenTuple>& tokens,
+                                 const std::vector<ArcTuple>& arcs, int32_t start, int32_t final) {
+  Lattice lattice;
+  for (const auto& [word, begin, end, part] : tokens)
+    lattice.tokens.push_back({word, begin, end, part});
+  for (const auto& [source, target, token, scores, rules] : arcs) {
+    int32_t history = kNoHistory;
+    for (int32_t rule : rules) history = lattice.add_rule(history, rule);
+    lattice.arcs.push_back({source, target, token, scores, history});
+  }
+  if (!lattice.arrange(start, final)) return std::nullopt;
+  lattice.locate_tokens();
+  return lattice;
+}
+
+}  // namespace
+
+void bind_lattices(nb::module_& module) {
+  nb::exception<CyclicLattice>(module, "CyclicLattice");
+  nb::class_<Lattice>(module, "Lattice")
+      .def_static("from_words", &Lattice::from_words)
+      .def_static("from_arcs", &from_arcs, ReleaseGil())
+      .def("tokens",
+           [](const Lattice& self) {
+             std::vector<TokenTuple> tokens;
+             for (const Token& token : self.tokens)
+               tokens.emplace_back(token.word, token.begin, token.end, token.part);
+             return tokens;
+           })
+      .def("words",
+           [](const Lattice& self) {
+             std::vector<std::string_view> words;
+             for (const Token& token : self.tokens) words.push_back(token.word);
+             return words;
+           })
+      .def("arcs",
+           [](const Lattice& self) {
+             std::vector<ArcTuple> arcs;
+             for (const Arc& arc : self.arcs)
+               arcs.emplace_back(arc.source, arc.target, arc.token, arc.scores,
+                                 self.rules_of(arc.history));
+             return arcs;
+           })
+      .def("only_reorders", &only_reorders)
+      .def("with_splits", &with_splits, ReleaseGil())
+      .def("state_count", &Lattice::states)
+      .def("arc_count", [](const Lattice& self) { return self.arcs.size(); })
+      .def("length", [](const Lattice& self) { return self.depths().back(); })
+      .def("rules",
+           [](const Lattice& self) {
+             std::vector<int32_t> rules;
+             for (const Arc& arc : self.arcs)
+               if (arc.history != kNoHistory) rules.push_back(self.histories[arc.history].rule);
+             return rules;
+           })
+      .def(
+          "pruned",
+          [](Lattice copy, float beam, size_t max_arcs) {
+            copy.prune(beam, max_arcs);
+            return copy;
+          },
+          ReleaseGil());
+}
+
+}  // namespace fst_mt

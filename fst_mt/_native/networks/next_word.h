@@ -1,0 +1,97 @@
+// The next-word model: given which source words are covered and which came last, a probability
+// for each word that could come next. fst_mt.models.next_word describes the network.
+#pragma once
+
+#include <array>
+#include <bit>
+
+#include "containers/hash.h"
+#include "networks/encoder.h"
+
+namespace fst_mt {
+
+// The state of the automaton. No word can come while one that is kWindow before it is uncovered,
+// which makes a state small and a step's cost independent of the sentence's length.
+struct Progress {
+  static constexpr int32_t kWindow = 32;
+
+  int32_t first = 0;     // the first uncovered position
+  uint32_t covered = 0;  // bit i: position first + i
+  int32_t last = -1;
+
+  bool is_covered(int32_t position) const {
+    return position < first || (position < first + kWindow && covered >> (position - first) & 1);
+  }
+  bool can_take(int32_t position) const {
+    return position < first + kWindow && !is_covered(position);
+  }
+  // Precondition: can_take(position).
+  Progress after(int32_t position) const {
+    uint64_t bits = covered | 1u << (position - first);
+    int32_t done = std::countr_one(bits);
+    return {first + done, static_cast<uint32_t>(bits >> done), position};
+  }
+  uint64_t hash() const { return combine(pack(first, covered), last); }
+};
+
+constexpr float kPooling = 0.3f;  // of each uncovered word in the sums on either side
+
+struct NextWordModel {
+  // What a position's vector says in each of its parts. The last four are for an uncovered word
+  // before or after the candidate, which is itself behind the last word or ahead of it.
+  enum Role {
+    kLast,
+    kCandidate,
+    kFirst,
+    kBeforeBehind,
+    kBeforeAhead,
+    kAfterBehind,
+    kAfterAhead,
+    kRoles
+  };
+  static constexpr size_t kShapes = 128;
+
+  WordFeatures features;
+  Encoder encoder;
+  Array<float> shapes;  // a hidden vector for each feature of a jump's shape; the output weights
+
+  size_t hidden() const { return encoder.width() / kRoles; }
+  const float* shape(size_t row) const {
+    return shapes.slice(row * hidden(), (row + 1) * hidden()).data();
+  }
+};
+
+struct Choice {
+  int32_t position;
+  float cost;  // -log probability
+};
+
+// The distribution in each state, for one sentence.
+class NextWordScorer {
+ public:
+  NextWordScorer(const NextWordModel& model, const Encoding& encoding, int32_t length)
+      : model_(model), encoding_(encoding), length_(length), context_(model.hidden()) {}
+
+  // By position. Valid until the next call.
+  std::span<const Choice> choices(const Progress& state);
+
+  // For training: keep each choice's hidden vector and shape rows.
+  struct Details {
+    std::vector<float> hidden;
+    std::vector<std::array<int32_t, 4>> shapes;
+  };
+  Details* details = nullptr;
+
+ private:
+  const float* role(int32_t position, int32_t role) const {
+    return encoding_[position] + role * model_.hidden();
+  }
+
+  const NextWordModel& model_;
+  const Encoding& encoding_;
+  int32_t length_;
+  std::vector<float> context_;
+  std::vector<Choice> choices_;
+};
+
+}  // namespace fst_mt

@@ -1,0 +1,90 @@
+// Weights in training.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "containers/array.h"
+#include "containers/hash.h"
+#include "networks/matrix.h"
+
+namespace fst_mt {
+
+// The same numbers on every platform, which the standard distributions do not promise.
+class Random {
+ public:
+  explicit Random(uint64_t seed) : counter_(mix(seed + 1)) {}
+  uint32_t next() { return mix(counter_ += 0x9E3779B97F4A7C15ull) >> 32; }
+  size_t below(size_t bound) { return next() * uint64_t{bound} >> 32; }
+  float uniform() { return next() * 0x1p-32f; }
+
+  std::vector<int32_t> permutation(size_t size) {
+    std::vector<int32_t> order(size);
+    for (size_t at = 0; at < size; ++at) {
+      order[at] = at;
+      std::swap(order[at], order[below(at + 1)]);
+    }
+    return order;
+  }
+
+ private:
+  uint64_t counter_;
+};
+
+struct Schedule {
+  int32_t epochs;
+  float rate;     // falls to 0 in a straight line
+  float dropout;  // the share of input features that each example loses
+  uint64_t seed;
+  std::function<void()> progress;  // called after each kStride examples
+
+  static constexpr size_t kStride = 1000;
+
+  // Call learn(example, rate) for each example of each epoch, in a new order each time.
+  template <class Learn>
+  void run(size_t examples, Learn learn) const {
+    Random random(~seed);
+    size_t done = 0;
+    double steps = static_cast<double>(epochs) * examples;
+    for (int32_t epoch = 0; epoch < epochs; ++epoch) {
+      for (int32_t example : random.permutation(examples)) {
+        learn(example, rate * (steps - done) / steps);
+        if (++done % kStride == 0) progress();
+      }
+    }
+  }
+};
+
+// A matrix that learns by RMSProp with one step size for each row. A rare word's row then takes
+// large steps and a frequent one's small steps, whatever the size of the corpus.
+class Parameters {
+ public:
+  Parameters(size_t rows, size_t width, float spread, Random& random)
+      : width_(width), values_(std::make_shared<std::vector<float>>(rows * width)), squares_(rows) {
+    for (float& value : *values_) value = spread * (2 * random.uniform() - 1);
+  }
+
+  float* operator[](size_t row) { return values_->data() + row * width_; }
+  // Follows later updates.
+  Array<float> array() const { return {values_->data(), values_->size(), values_}; }
+
+  // Climb along scale * direction, where `square` is the direction's squared length.
+  void climb(size_t row, const float* direction, float square, float scale, float rate) {
+    float& sum = squares_[row];
+    sum = kMemory * sum + scale * scale * square / width_;
+    add_scaled((*this)[row], rate * scale / std::sqrt(sum + kFloor), direction, width_);
+  }
+  void climb(size_t row, const float* gradient, float rate) {
+    climb(row, gradient, dot(gradient, gradient, width_), 1, rate);
+  }
+
+ private:
+  static constexpr float kMemory = 0.999f, kFloor = 1e-3f;
+
+  size_t width_;
+  std::shared_ptr<std::vector<float>> values_;
+  std::vector<float> squares_;
+};
+
+}  // namespace fst_mt

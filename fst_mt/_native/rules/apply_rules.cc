@@ -1,0 +1,154 @@
+#include "rules/apply_rules.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "containers/flat_map.h"
+
+namespace fst_mt {
+namespace {
+
+constexpr int64_t kSteps = 10'000'000;  // of the matcher, for one lattice: about 0.1 s
+
+// Collects the paths that matches ask for, then adds them to the lattice at once.
+class Rewriter {
+ public:
+  Rewriter(const RuleIndex& index, Lattice& lattice, const RuleOptions& options)
+      : index_(index), lattice_(lattice), options_(options) {}
+
+  void rewrite(const Match& match) {
+    std::span<const int32_t> order = index_.orders[match.rule];
+    int32_t first = 0, last = match.bounds.size() - 1;
+    if (!options_.recursive) {
+      // Items that keep their place at either end are context, which other rules may move.
+      for (; order.size() > 2 && order[0] == first && !order[1]; ++first) order = order.subspan(2);
+      for (; order.size() > 2 && order.end()[-2] == last - 1 && !order.back(); --last)
+        order = order.first(order.size() - 2);
+    }
+    if (first >= last || order.size() < 2) throw DamagedTable();
+    auto path = match.path.first(match.bounds[last]).subspan(match.bounds[first]);
+    Detour detour{path.front()->source, path.back()->target, match.rule, tokens_.size()};
+    for (size_t at = 0; at + 1 < order.size(); at += 2) {
+      int32_t item = order[at], part = order[at + 1];
+      if (item < first || item >= last) throw DamagedTable();
+      for (int32_t word = match.bounds[item]; word < match.bounds[item + 1]; ++word)
+        tokens_.push_back(part_of(match.path[word]->token, part));
+    }
+    detour.end = tokens_.size();
+    detour.scores[kRules] = index_.costs[match.rule];
+    detour.scores[kRulesApplied] = 1;
+    for (const Arc* arc : path) {
+      detour.scores += arc->scores;
+      detour.history = lattice_.join_histories(detour.history, arc->history);
+    }
+
+    uint64_t key = pack(detour.source, detour.target);
+    for (size_t at = detour.begin; at < detour.end; ++at) key = combine(key, tokens_[at]);
+    auto [twin, is_new] = known_.insert(key, detours_.size());
+    if (is_new) return detours_.push_back(detour);
+    Detour& other = detours_[twin];
+    tokens_.resize(detour.begin);
+    std::tie(detour.begin, detour.end) = std::pair(other.begin, other.end);
+    if (cost_of(detour.scores) < cost_of(other.scores)) other = detour;
+  }
+
+  // Add the collected paths, and return whether the lattice could hold them within `max_arcs`.
+  bool commit(size_t max_arcs) {
+    if (detours_.empty()) return true;
+    if (lattice_.arcs.size() + tokens_.size() > max_arcs) {
+      std::vector<float> before = lattice_.costs_from_start(), after = lattice_.costs_to_end();
+      std::ranges::stable_sort(detours_, {}, [&](const Detour& detour) {
+        return before[detour.source] + cost_of(detour.scores) + after[detour.target];
+      });
+    }
+    // All weight is on a path's first arc, so paths that end alike can share their ends.
+    FlatMap state_before;
+    int32_t states = lattice_.states();
+    size_t room = lattice_.arcs.size() + max_arcs;
+    for (const Detour& detour : detours_) {
+      if (lattice_.arcs.size() > room) break;
+      int32_t target = detour.target;
+      for (size_t at = detour.end - 1; at > detour.begin; --at) {
+        auto [source, is_new] = state_before.insert(pack(tokens_[at], target), states);
+        if (is_new) lattice_.arcs.push_back({states++, target, tokens_[at]});
+        target = source;
+      }
+      int32_t history = lattice_.add_rule(detour.history, options_.first_rule + detour.rule);
+      lattice_.arcs.push_back(
+          {detour.source, target, tokens_[detour.begin], detour.scores, history});
+    }
+    detours_.clear();
+    tokens_.clear();
+    known_ = FlatMap();
+    lattice_.arrange(0, lattice_.final_state());
+    if (lattice_.arcs.size() <= max_arcs) return true;
+    lattice_.prune(kInfinity, max_arcs, first_new_history_);
+    return false;
+  }
+
+ private:
+  struct Detour {
+    int32_t source, target, rule;
+    size_t begin, end = 0;  // in tokens_
+    Scores scores{};
+    int32_t history = kNoHistory;
+  };
+
+  int32_t part_of(int32_t token, int32_t part) {
+    if (!part) return token;
+    auto [number, is_new] = parts_.insert(pack(token, part), lattice_.tokens.size());
+    if (is_new) {
+      lattice_.tokens.push_back(lattice_.tokens[token]);
+      lattice_.tokens.back().part = part;
+    }
+    return number;
+  }
+
+  const RuleIndex& index_;
+  Lattice& lattice_;
+  const RuleOptions& options_;
+  const int32_t first_new_history_ = lattice_.histories.size();
+  std::vector<Detour> detours_;
+  std::vector<int32_t> tokens_;
+  FlatMap known_, parts_;
+};
+
+}  // namespace
+
+std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
+                                     const Annotations& annotations, const RuleOptions& options) {
+  Matcher matcher(index, lattice, annotations);
+  std::unordered_map<int32_t, int32_t> applications;
+  if (options.max_applications)
+    matcher.search(Matcher::kAnyLength, kSteps,
+                   [&](const Match& match) { ++applications[match.rule]; });
+
+  Rewriter rewriter(index, lattice, options);
+  size_t max_arcs = lattice.arcs.size() + options.max_arcs;
+  bool complete = true;
+  auto apply = [&](int32_t length, int64_t steps) {
+    complete &= matcher.search(length, steps, [&](const Match& match) {
+      if (!options.max_applications || applications[match.rule] <= options.max_applications)
+        rewriter.rewrite(match);
+    });
+    complete &= rewriter.commit(max_arcs);
+  };
+  if (options.recursive) {
+    int32_t longest = std::min({index.longest, lattice.depths().back(), Matcher::kLongestMatch});
+    for (int32_t length = longest; length > 0; --length) apply(length, kSteps / longest);
+  } else {
+    apply(Matcher::kAnyLength, kSteps);
+  }
+  return {std::move(lattice), complete};
+}
+
+std::vector<std::array<int32_t, 3>> find_matches(const RuleIndex& index, const Lattice& lattice,
+                                                 const Annotations& annotations) {
+  std::vector<std::array<int32_t, 3>> matches;
+  Matcher(index, lattice, annotations).search(Matcher::kAnyLength, kSteps, [&](const Match& match) {
+    matches.push_back({match.rule, match.path.front()->source, match.path.back()->target});
+  });
+  return matches;
+}
+
+}  // namespace fst_mt

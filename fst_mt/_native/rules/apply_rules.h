@@ -1,0 +1,23 @@
+// Turning a grammar's matches into new paths of a lattice.
+#pragma once
+
+#include "rules/rule_index.h"
+
+namespace fst_mt {
+
+struct RuleOptions {
+  bool recursive;            // longest first, each length on the result of the longer ones
+  int32_t max_applications;  // a rule with more matches in the input is blocked; 0 for no limit
+  size_t max_arcs;           // how many arcs the rules may add
+  int32_t first_rule;        // added to rule numbers in histories
+};
+
+// The lattice with the rules' paths added, and whether all of them fitted.
+std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
+                                     const Annotations& annotations, const RuleOptions& options);
+
+// The rule, first state and last state of every match.
+std::vector<std::array<int32_t, 3>> find_matches(const RuleIndex& index, const Lattice& lattice,
+                                                 const Annotations& annotations);
+
+}  // namespace fst_mt

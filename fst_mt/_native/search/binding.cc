@@ -1,0 +1,72 @@
+#include "search/binding.h"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/variant.h>
+
+#include "search/decoder.h"
+
+namespace fst_mt {
+
+void bind_search(nb::module_& module) {
+  using namespace nb::literals;
+  module.attr("MAX_NGRAM_FEATURES") = kMaxNgramFeatures;
+
+  nb::class_<UnitTable>(module, "UnitTable")
+      .def("__init__",
+           [](UnitTable* self, const Vocabulary& source_words, const Vocabulary& target_words,
+              Array<int32_t> trie, Array<int64_t> first_unit, Ragged<int32_t> targets,
+              Ragged<int32_t> tuples, Array<float> scores, Array<float> orientations,
+              size_t columns, size_t orientation_count) {
+             if (orientation_count > kOrientations) throw DamagedTable();
+             new (self)
+                 UnitTable{source_words, target_words, Trie(trie),   first_unit, targets,
+                           tuples,       scores,       orientations, columns,    orientation_count};
+           })
+      .def("child", [](const UnitTable& self, int32_t node, int32_t word) {
+        return self.trie.child(node, word);
+      });
+
+  nb::class_<NgramFeature>(module, "NgramFeature")
+      .def(nb::init<NgramModel, bool, Array<int32_t>, int32_t>());
+
+  nb::class_<LogLinearModel>(module, "LogLinearModel")
+      .def(
+          "__init__",
+          [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
+             Array<float> estimates, std::vector<float> weights,
+             std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
+            LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
+            if (joint) std::tie(model.joint, model.events) = *joint;
+            if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size())
+              throw DamagedTable();
+            new (self) LogLinearModel(std::move(model));
+          },
+          "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
+
+  nb::class_<ChunkSettings>(module, "ChunkSettings")
+      .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
+
+  bind_decoding<Decoding>(module, "Decoding")
+      .def(
+          "__init__",
+          [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
+             size_t nbest, Reordering reordering,
+             std::optional<std::vector<std::string>> reference) {
+            new (self) Decoding(model, lattice, {beam, std::move(reordering), std::move(reference)},
+                                nbest);
+          },
+          "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(),
+          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil())
+      .def("trace",
+           [](const Decoding& self, size_t rank) {
+             nb::list steps;
+             for (const TraceStep& step : self.trace(rank))
+               steps.append(
+                   nb::make_tuple(step.arcs, step.words, step.unit, step.move, step.features));
+             return steps;
+           })
+      .def("longest_prefix", &Decoding::longest_prefix)
+      .def("offered_words", &Decoding::offered_words);
+}
+
+}  // namespace fst_mt

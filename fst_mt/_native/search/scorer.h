@@ -1,0 +1,78 @@
+// The features that depend on what was translated before.
+#pragma once
+
+#include "search/options.h"
+
+namespace fst_mt {
+
+// All that later scores depend on. Hypotheses in one state with the same context recombine.
+struct Context {
+  std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
+  int32_t begin = -1, end = 0;  // of the last segment
+  JointModel::History history{};
+  int32_t unit = kCopy;  // the last one, if the table has reordering scores
+
+  uint64_t hash(size_t models) const {
+    uint64_t hash = combine(pack(begin, end), pack(unit, history[0]));
+    hash = combine(hash, pack(history[1], history[2]));
+    for (size_t model = 0; model < models; ++model) hash = combine(hash, ngrams[model]);
+    return hash;
+  }
+};
+
+class Scorer {
+ public:
+  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {}
+
+  Context start() const {
+    Context context;
+    for (size_t index = 0; index < model_.ngrams.size(); ++index)
+      context.ngrams[index] = model_.ngrams[index].model.begin_state();
+    return context;
+  }
+
+  // The cheap part: the jump to a segment, and how the two units like it.
+  template <class Sink>
+  void score_order(const Context& context, const Segment& segment, const Option& option,
+                   Sink& sink) const {
+    size_t kind = score_jump(context.begin, context.end, segment.begin, segment.end, sink);
+    size_t count = model_.table.orientation_count;
+    if (!count) return;
+    kind = std::min(kind, count - 1);  // a table may not tell the two jumps apart
+    const Array<float>& scores = model_.table.orientations;
+    if (option.unit != kCopy)
+      sink.add(kBackwardReordering + kind, scores[2 * count * option.unit + kind]);
+    if (context.unit != kCopy)
+      sink.add(kForwardReordering + kind, scores[2 * count * context.unit + count + kind]);
+  }
+
+  // The dear part: the n-gram models and the joint model. Moves `context` past the option.
+  template <class Sink>
+  void advance(Context& context, const Segment& segment, const Option& option, Sink& sink) const {
+    for (size_t index = 0; index < model_.ngrams.size(); ++index) {
+      const NgramFeature& ngram = model_.ngrams[index];
+      float sum = 0;
+      for (int32_t symbol :
+           ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option))
+        sum += ngram.model.score(context.ngrams[index], ngram.number(symbol));
+      sink.add(model_.ngram_feature(index), sum);
+    }
+    if (model_.joint) sink.add(kJoint, options_.score_joint(option, context.history));
+    context.begin = segment.begin;
+    context.end = segment.end;
+    if (model_.table.orientation_count) context.unit = option.unit;
+  }
+
+  template <class Sink>
+  void finish(const Context& context, Sink& sink) const {
+    for (size_t index = 0; index < model_.ngrams.size(); ++index)
+      sink.add(model_.ngram_feature(index),
+               model_.ngrams[index].model.end_score(context.ngrams[index]));
+  }
+
+ private:
+  const LogLinearModel& model_;
+  const Options& options_;
+};
+
+}  // namespace fst_mt
