@@ -2,7 +2,7 @@
 
 - `links`: alignments and their files; `words`: the aligner; `leftovers`: what it misses.
 - `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
-- `pair`: one aligned sentence pair, to look at; `drawing`: its picture.
+- `pair`: one aligned sentence pair, to look at.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
 - `boundaries` and `spans`: two ways to read chunks off an alignment.
 - `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT.

@@ -1,12 +1,18 @@
 """`AlignedPair`: one sentence pair with its links, to unfold and to look at."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from fst_mt.align.links import Link, format_links, parse_links
 from fst_mt.align.unfold import Unfolding, unfold
+from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.text import Sentence
+
+if TYPE_CHECKING:
+    from fst_mt.pictures import Picture
 
 
 class AlignedPair(Drawable):
@@ -44,9 +50,7 @@ class AlignedPair(Drawable):
 
     def draw(self, split: bool = True) -> Picture:
         """The source above, and below it the tuples with their links."""
-        from fst_mt.align.drawing import draw_pair
-
-        return draw_pair(self, split)
+        return self._picture(split)
 
     def __repr__(self) -> str:
         texts = (" ".join(self.source), " ".join(self.target), format_links(self.links))

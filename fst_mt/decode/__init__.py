@@ -4,7 +4,7 @@
 - `examples`: the same search over a table that is made for each input.
 - `chart`: `ChartDecoder`, for hierarchical rules; `derivation`: its results.
 - `base`: what the two searches share; `features`: what a translation is scored by.
-- `translation`: a result and its trace; `drawing` and `tree_drawing`: its picture.
+- `translation`: a result and its trace.
 - `forced`: whether a reference is within reach.
 - `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """

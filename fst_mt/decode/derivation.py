@@ -7,15 +7,18 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import count
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from fst_mt.align.links import Link
 from fst_mt.decode.translation import Step, Translation
+from fst_mt.drawable import Drawable
 from fst_mt.lattice import Arc, Lattice, Path
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.models.boundaries import BOUNDARY, CHUNK
 from fst_mt.storage import Floats
 from fst_mt.text import Span
+
+if TYPE_CHECKING:
+    from fst_mt.pictures import Picture
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,9 +85,7 @@ class Derivation(Drawable):
         )
 
     def draw(self) -> Picture:
-        from fst_mt.decode.tree_drawing import draw_derivation
-
-        return draw_derivation(self)
+        return self._picture()
 
     def __repr__(self) -> str:
         return f"<Derivation {self.rule}>"
@@ -144,9 +145,7 @@ class ChartTranslation(Translation):
         return replace(super().detached(), _find_tree=partial(copy, self._find_tree()))
 
     def draw(self) -> Picture:
-        from fst_mt.decode.tree_drawing import draw_chart_translation
-
-        return draw_chart_translation(self)
+        return self._picture()
 
     def _unit_lines(self) -> list[str]:
         lines = []

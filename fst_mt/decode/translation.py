@@ -6,14 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from fst_mt.align.links import Link, format_links
+from fst_mt.drawable import Drawable
 from fst_mt.lattice import Arc, Lattice, Path, Token
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.storage import Floats
 from fst_mt.text import Span
 from fst_mt.units.table import Origin
+
+if TYPE_CHECKING:
+    from fst_mt.pictures import Picture
 
 
 @dataclass(frozen=True)
@@ -108,9 +111,7 @@ class Translation(Drawable):
 
     def draw(self) -> Picture:
         """What `trace` tells, as a picture."""
-        from fst_mt.decode.drawing import draw_translation
-
-        return draw_translation(self)
+        return self._picture()
 
     def _unit_lines(self) -> list[str]:
         lines = []

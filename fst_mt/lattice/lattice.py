@@ -10,15 +10,17 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from fst_mt._native import core
+from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError, NoPathError
 from fst_mt.lattice import paths
 from fst_mt.lattice.arcs import Arc, Scores, Token
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.lattice.paths import Path
 from fst_mt.text import Sentence, split_tokens
 
 if TYPE_CHECKING:
     import pynini
+
+    from fst_mt.pictures import Picture
 
 MAX_LISTED_PATHS = 100_000
 MAX_COST = 1e12
@@ -223,9 +225,7 @@ class Lattice(Drawable):
     def draw(self, max_arcs: int = 60, highlight: str | Path | None = None) -> Picture:
         """The original order, the best path, a path to `highlight`, and the cheapest others while
         they add no more than `max_arcs`."""
-        from fst_mt.lattice.lattice_drawing import draw_lattice
-
-        return draw_lattice(self, max_arcs, highlight)
+        return self._picture(max_arcs, highlight)
 
     __or__ = union
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
+from fst_mt.drawable import Drawable
 from fst_mt.lattice.arcs import Arc, Token
-from fst_mt.lattice.drawing import Drawable, Picture
 
 if TYPE_CHECKING:
     from fst_mt.lattice.lattice import Lattice
+    from fst_mt.pictures import Picture
 
 # The cheapest way to a state: its cost, then its last arc and the way to that arc.
 _Way = tuple[Any, Any, Any]
@@ -54,9 +55,7 @@ class Path(Drawable):
 
     def draw(self) -> Picture:
         """The source words, where they went, and by which rules."""
-        from fst_mt.lattice.path_drawing import draw_path
-
-        return draw_path(self)
+        return self._picture()
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.text, self.cost))

@@ -5,7 +5,7 @@
 - `index`: a grammar compiled for speed, which tests hold to that definition; `marker`: the same
   as a pynini machine; `saved`: its rules, parsed on demand.
 - `coverage`: the warning for missing tags; `preorder`: one order for each sentence.
-- `drawing`: their pictures; `bundled`: the grammars that come with fst-mt.
+- `bundled`: the grammars that come with fst-mt.
 - `learn`: one learner for each kind of rule.
 """
 

@@ -11,9 +11,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
+from fst_mt.drawable import Drawable
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.models import WordClasses
 from fst_mt.rules.index import RuleIndex
 from fst_mt.rules.items import Item, Kind, Move, input_spans, token_tags
@@ -28,6 +28,8 @@ from fst_mt.text.output import open_text_output
 
 if TYPE_CHECKING:
     import pynini
+
+    from fst_mt.pictures import Picture
 
 _OPTIONS_LINE = re.compile(r"\s*#!(\s*\w[^#]*)(?:#.*)?")
 _SPAN_KINDS = {Kind.CHUNK, Kind.SUBTREE}
@@ -151,9 +153,7 @@ class Grammar(Sequence[Rule], Drawable):
 
     def draw(self, max_rules: int = 24) -> Picture:
         """The likeliest rules, in the grammar's order."""
-        from fst_mt.rules.drawing import draw_grammar
-
-        return draw_grammar(self, max_rules)
+        return self._picture(max_rules)
 
     def filter(self, keep: Callable[[Rule], bool]) -> Grammar:
         return self._with_rules(filter(keep, self))

@@ -7,15 +7,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
+from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
-from fst_mt.lattice.drawing import Drawable, Picture
 from fst_mt.rules.items import Item, Kind, Move
 from fst_mt.rules.notation import format_rule, parse_rule
 from fst_mt.text import Sentence
 
 if TYPE_CHECKING:
     import pynini
+
+    from fst_mt.pictures import Picture
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -63,9 +65,7 @@ class Rule(Drawable):
         return bind([self], Lattice.of(source))
 
     def draw(self) -> Picture:
-        from fst_mt.rules.drawing import draw_rule
-
-        return draw_rule(self)
+        return self._picture()
 
     def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
         from fst_mt.rules.grammar import Grammar

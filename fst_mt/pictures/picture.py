@@ -1,17 +1,17 @@
-"""`Picture`, and what all drawings share: colours, escaping, and display in notebooks."""
+"""`Picture`, and what all drawings share: colours and escaping."""
 
 import base64
 import html
 import logging
 import os
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError
-from fst_mt.lattice.fonts import without_glyph
+from fst_mt.pictures.fonts import without_glyph
 from fst_mt.text.files import PathArgument, suffix
 from fst_mt.text.output import open_output
 
@@ -44,25 +44,6 @@ RED = Colour("#c23b3b", "#fbe4e4")
 
 class Dot(str):
     """An attribute's value as it stands in DOT: escaped, and in quotes or angle brackets."""
-
-
-class Drawable(ABC):
-    """Draws itself in a notebook."""
-
-    @abstractmethod
-    def draw(self) -> "Picture": ...
-
-    def _repr_svg_(self) -> str:
-        return self.draw().svg()
-
-    def _repr_html_(self) -> str:
-        # A wide picture scrolls, where a bare one would shrink until it is illegible.
-        picture = self.draw()
-        data = base64.b64encode(picture.svg().encode()).decode()
-        return (
-            f'<div style="overflow-x:auto"><img alt="{html.escape(picture.description)}" '
-            f'style="max-width:none" src="data:image/svg+xml;base64,{data}"/></div>'
-        )
 
 
 class Picture(Drawable):
@@ -117,6 +98,14 @@ class Picture(Drawable):
         graph = _pygraphviz().AGraph(string=self.dot())
         graph.graph_attr.update(settings)
         return bytes(graph.draw(format=format, prog="dot"))
+
+    def _repr_html_(self) -> str:
+        # A wide picture scrolls, where a bare one would shrink until it is illegible.
+        data = base64.b64encode(self.svg().encode()).decode()
+        return (
+            f'<div style="overflow-x:auto"><img alt="{html.escape(self.description)}" '
+            f'style="max-width:none" src="data:image/svg+xml;base64,{data}"/></div>'
+        )
 
     def __repr__(self) -> str:
         return f"<Picture of {self.description}>"

@@ -1,9 +1,9 @@
 """The picture of a translation: its units, its rules, and each feature's share of the score."""
 
-from fst_mt.align.drawing import UNITS_END, Card, draw_cards
 from fst_mt.decode.translation import Translation
-from fst_mt.lattice.canvas import LINE, Canvas, text_width
-from fst_mt.lattice.drawing import (
+from fst_mt.pictures.canvas import LINE, Canvas, text_width
+from fst_mt.pictures.paths import rule_lines, source_cells
+from fst_mt.pictures.picture import (
     BLUE,
     FAINT,
     GREEN,
@@ -16,7 +16,7 @@ from fst_mt.lattice.drawing import (
     legible,
     number,
 )
-from fst_mt.lattice.path_drawing import rule_lines, source_cells
+from fst_mt.pictures.units import UNITS_END, Card, draw_cards
 
 _COLUMN, _BARS = 58, 170
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from fst_mt.align.links import Link
 from fst_mt.align.pair import AlignedPair
 from fst_mt.lattice import Token
-from fst_mt.lattice.canvas import GAP, HEIGHT, Box, Canvas, Cell, row_width, text_width
-from fst_mt.lattice.drawing import BLUE, GREY, MAX_WORDS, Colour, Picture, legible
-from fst_mt.lattice.path_drawing import draw_source
+from fst_mt.pictures.canvas import GAP, HEIGHT, Box, Canvas, Cell, row_width, text_width
+from fst_mt.pictures.paths import draw_source
+from fst_mt.pictures.picture import BLUE, GREY, MAX_WORDS, Colour, Picture, legible
 
 _PADDING, _LINKS = 5, 22
 _TARGET_TOP = HEIGHT + _LINKS

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fst_mt.errors import InputError
 from fst_mt.lattice.arcs import Arc
-from fst_mt.lattice.drawing import (
+from fst_mt.lattice.lattice import Lattice
+from fst_mt.lattice.paths import Path
+from fst_mt.pictures.picture import (
     BLUE,
     DARK,
     FAINT,
@@ -22,9 +24,7 @@ from fst_mt.lattice.drawing import (
     statement,
     with_part,
 )
-from fst_mt.lattice.lattice import Lattice
-from fst_mt.lattice.paths import Path
-from fst_mt.lattice.simplify import share_endings, without_repeats
+from fst_mt.pictures.simplify import share_endings, without_repeats
 
 _LEAST_COST = 0.05
 _CANDIDATES_PER_ARC = 20  # most arcs of a search graph only repeat the words of others

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from fst_mt.lattice.arcs import Token
-from fst_mt.lattice.canvas import HEIGHT, Box, Canvas, Cell, link_room, row_width
-from fst_mt.lattice.drawing import (
+from fst_mt.lattice.paths import Path
+from fst_mt.pictures.canvas import HEIGHT, Box, Canvas, Cell, link_room, row_width
+from fst_mt.pictures.picture import (
     BLUE,
     MAX_WORDS,
     Picture,
     legible,
     number,
 )
-from fst_mt.lattice.paths import Path
 
 _MAX_RULES = 12
 

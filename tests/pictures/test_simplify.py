@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from fst_mt import Lattice
 from fst_mt.lattice import Arc, Scores, Token
-from fst_mt.lattice.simplify import share_endings, without_repeats
+from fst_mt.pictures.simplify import share_endings, without_repeats
 
 
 def lattice_of(rows):

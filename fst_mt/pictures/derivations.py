@@ -1,10 +1,10 @@
 """The picture of a derivation: each rule above those that fill its non-terminals."""
 
 from fst_mt.decode.derivation import ChartTranslation, Derivation
-from fst_mt.decode.drawing import draw_features
 from fst_mt.lattice import Arc
-from fst_mt.lattice.canvas import GAP, HEIGHT, LINE, Box, Canvas, Cell, row_width
-from fst_mt.lattice.drawing import (
+from fst_mt.pictures.canvas import GAP, HEIGHT, LINE, Box, Canvas, Cell, row_width
+from fst_mt.pictures.paths import rule_lines
+from fst_mt.pictures.picture import (
     BLUE,
     DARK,
     GREEN,
@@ -17,7 +17,7 @@ from fst_mt.lattice.drawing import (
     legible,
     number,
 )
-from fst_mt.lattice.path_drawing import rule_lines
+from fst_mt.pictures.translations import draw_features
 
 _PADDING, _LINKS, _BRANCHES = 5, 18, 44
 _CARD = 2 * HEIGHT + _LINKS

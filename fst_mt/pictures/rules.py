@@ -2,8 +2,8 @@
 
 import heapq
 
-from fst_mt.lattice.canvas import HEIGHT, LINE, Canvas, Cell, row_width
-from fst_mt.lattice.drawing import (
+from fst_mt.pictures.canvas import HEIGHT, LINE, Canvas, Cell, row_width
+from fst_mt.pictures.picture import (
     BLUE,
     GREEN,
     GREY,

@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fst_mt import InputError, Lattice, Rule, Sentence
-from fst_mt.lattice import Arc, Scores, Token, drawing, fonts
+from fst_mt.lattice import Arc, Scores, Token
+from fst_mt.pictures import fonts
+from fst_mt.pictures import picture as drawing
 
 SWAP = Rule("* * -> $2 $1 @ 0.5")
 HOSTILE = [

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fst_mt.lattice.arcs import Token
-from fst_mt.lattice.drawing import (
+from fst_mt.pictures.picture import (
     BLUE,
     FAINT,
     ORANGE,
