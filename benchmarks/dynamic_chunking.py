@@ -11,7 +11,7 @@ from harness import Task, make_parser, milliseconds_each, print_table
 
 from fst_mt import Model
 from fst_mt.models.chunk_scorer import Places, cross_validate
-from fst_mt.systems.settings import Settings
+from fst_mt.training.settings import Settings
 
 PLAIN = "phrases.lexical_reordering=false"
 METRICS = ("bleu", "nist", "ter")

@@ -10,8 +10,8 @@ from harness import Task, make_parser, milliseconds_each, print_table
 
 from fst_mt import Model, Sentence, evaluate, train
 from fst_mt.align.chunks import ChunkAlignmentSettings, Chunked, align_chunks
-from fst_mt.systems.additions import add_examples
-from fst_mt.systems.recipes import ebmt
+from fst_mt.training.additions import add_examples
+from fst_mt.training.recipes import ebmt
 from fst_mt.units.examples import cut
 
 PARTS = ("dev", "test")

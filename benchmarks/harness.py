@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fst_mt import Corpus, DevSet, Model, evaluate, train
-from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
 from fst_mt.text import read_sentences
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
 
 FST_MT = (sys.executable, "-m", "fst_mt")
 PAIRS = {

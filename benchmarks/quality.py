@@ -8,7 +8,7 @@ import shutil
 from harness import Task, make_parser, measure, print_table
 
 from fst_mt import Model
-from fst_mt.systems.directory import work_folder
+from fst_mt.translating.directory import work_folder
 
 
 def run(task: Task, system: str) -> list[object]:

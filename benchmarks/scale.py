@@ -9,8 +9,8 @@ from pathlib import Path
 from harness import FST_MT, Task, make_parser, measure, print_table
 
 from fst_mt import Model
-from fst_mt.systems.directory import work_folder
 from fst_mt.text.files import read_lines
+from fst_mt.translating.directory import work_folder
 
 
 def run(task: Task, step: int, scratch: Path) -> dict[str, object]:

@@ -4,7 +4,7 @@ from harness import Task, make_parser, print_table
 
 from fst_mt import DevSet
 from fst_mt.lattice.formats import read_lattices
-from fst_mt.systems.tuning import tune_model
+from fst_mt.training.tuning import tune_model
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from statistics import median
 from harness import FST_MT, Task, make_parser, print_table
 from peer import moses2_command, time_translation
 
-from fst_mt.systems.moses import import_moses
+from fst_mt.moses.importing import import_moses
 from fst_mt.text.files import read_lines
 
 POINTS = {

@@ -9,7 +9,7 @@ from harness import Task, make_parser, print_table
 from fst_mt.align import UnfoldingSettings
 from fst_mt.rules import Kind
 from fst_mt.rules.learn import STYMNE
-from fst_mt.systems.settings import Settings
+from fst_mt.training.settings import Settings
 
 TAG_SETS = {
     "universal POS": ("pos", 50),

@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from fst_mt.lattice import Lattice
     from fst_mt.parallel import Cluster
     from fst_mt.rules import Grammar, Rule
-    from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.dev_set import DevSet
-    from fst_mt.systems.model import Model
-    from fst_mt.systems.steps import learn_rules
-    from fst_mt.systems.training import train
-    from fst_mt.systems.tuning import tune_model
     from fst_mt.text import Sentence, read_sentences
+    from fst_mt.training.corpus import Corpus
+    from fst_mt.training.dev_set import DevSet
+    from fst_mt.training.rules import learn_rules
+    from fst_mt.training.train import train
+    from fst_mt.training.tuning import tune_model
+    from fst_mt.translating.model import Model
 
 __all__ = [
     "Cluster",
@@ -41,19 +41,19 @@ __all__ = [
 # Imported on first use, so that `fst-mt --help` need not wait for NumPy.
 _HOMES = {
     "Cluster": "parallel",
-    "Corpus": "systems.corpus",
-    "DevSet": "systems.dev_set",
+    "Corpus": "training.corpus",
+    "DevSet": "training.dev_set",
     "FstMtError": "errors",
     "Grammar": "rules",
     "InputError": "errors",
     "Lattice": "lattice",
-    "Model": "systems.model",
+    "Model": "translating.model",
     "Rule": "rules",
     "Sentence": "text",
-    "learn_rules": "systems.steps",
+    "learn_rules": "training.rules",
     "read_sentences": "text",
-    "train": "systems.training",
-    "tune_model": "systems.tuning",
+    "train": "training.train",
+    "tune_model": "training.tuning",
 }
 
 

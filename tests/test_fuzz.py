@@ -12,8 +12,8 @@ import pytest
 
 from fst_mt import InputError
 from fst_mt.models import NgramModel
-from fst_mt.systems.recipes import RECIPES
 from fst_mt.text import Vocabulary
+from fst_mt.training.recipes import RECIPES
 from fst_mt.units.moses_tables import read_table
 
 PIECES = [

@@ -6,7 +6,7 @@ import pytest
 from fst_mt import Grammar, Model
 from fst_mt.cli import app
 from fst_mt.settings import flatten
-from fst_mt.systems.settings import Settings
+from fst_mt.training.settings import Settings
 
 DOCS = Path(__file__).parents[1] / "docs"
 

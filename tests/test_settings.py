@@ -2,7 +2,7 @@ import pytest
 
 from fst_mt.errors import InputError
 from fst_mt.settings import describe_settings, override
-from fst_mt.systems.settings import Settings
+from fst_mt.training.settings import Settings
 
 CHANGES = ["beam=7", "rules.layer=pos", "rules.threshold=0.5", "joint.enabled=false"]
 

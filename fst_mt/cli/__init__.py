@@ -88,7 +88,7 @@ def _run(arguments: list[str]) -> None:
     except Exception as error:
         # Loading reads no table, so damage inside one shows later, and as anything at all.
         if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
-            from fst_mt.systems.manifest import MANIFEST, verify
+            from fst_mt.translating.manifest import MANIFEST, verify
 
             for previous, argument in pairwise(arguments):
                 if previous not in OUTPUTS and Path(argument, MANIFEST).is_file():

@@ -21,10 +21,10 @@ def demo(
     import sys
 
     from fst_mt.resources import resource_folder
-    from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.dev_set import DevSet
-    from fst_mt.systems.directory import check_destination
-    from fst_mt.systems.training import train
+    from fst_mt.training.corpus import Corpus
+    from fst_mt.training.dev_set import DevSet
+    from fst_mt.training.train import train
+    from fst_mt.translating.directory import check_destination
 
     check_destination(output)
     data = resource_folder("data")

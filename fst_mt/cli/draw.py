@@ -44,7 +44,7 @@ def draw(
     from fst_mt import Grammar, Lattice, Sentence
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
-    from fst_mt.systems.model import Model
+    from fst_mt.translating.model import Model
 
     if target or align:
         if not (target and align) or model_path or grammars or translation:
@@ -86,7 +86,7 @@ def _read_pair(
     source: str, target: str, align: str, number: int, encoding: str | None
 ) -> "AlignedPair":
     from fst_mt.align import AlignedPair
-    from fst_mt.systems.corpus import Corpus
+    from fst_mt.training.corpus import Corpus
 
     corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
     pairs = zip(corpus.source, corpus.target, corpus.alignments or (), strict=True)

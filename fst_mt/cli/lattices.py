@@ -82,10 +82,10 @@ def prepare(
     from fst_mt.models import WordClasses
     from fst_mt.rules import Grammar
     from fst_mt.rules.coverage import check_tags
-    from fst_mt.systems.lattices import LatticeBuilder
-    from fst_mt.systems.limits import check_text
-    from fst_mt.systems.model import Model
     from fst_mt.text import Sentence
+    from fst_mt.translating.checks.limits import check_text
+    from fst_mt.translating.lattices import LatticeBuilder
+    from fst_mt.translating.model import Model
 
     if not model_path and not grammar_paths:
         raise InputError("there are no rules to apply", "Give --model or --grammar.")

@@ -16,8 +16,8 @@ def import_moses(
     encoding: options.Encoding = None,
 ) -> None:
     """Make a model of a phrase-based Moses system."""
-    from fst_mt.systems import moses
-    from fst_mt.systems.directory import check_destination
+    from fst_mt import moses
+    from fst_mt.translating.directory import check_destination
 
     check_destination(output)
     moses.import_moses(ini, encoding).save(output)
@@ -30,7 +30,7 @@ def export_table(
     reordering: Annotated[str | None, option("Also write the reordering table here.")] = None,
 ) -> None:
     """Write a model's units as a Moses phrase table."""
-    from fst_mt.systems.model import Model
+    from fst_mt.translating.model import Model
     from fst_mt.units.moses_tables import write_table
 
     decoder = Model.load(model_path).decoder

@@ -18,8 +18,8 @@ def align(
 ) -> None:
     """Align the words of tokenised parallel text: one line of links for each pair."""
     from fst_mt.align import write_alignments
-    from fst_mt.systems.corpus import Corpus
     from fst_mt.text.output import check_writable
+    from fst_mt.training.corpus import Corpus
 
     check_writable(output)
     corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
@@ -36,8 +36,8 @@ def classes(
 ) -> None:
     """Induce word classes from tokenised text, and write them in mkcls' format."""
     from fst_mt.models import WordClasses
-    from fst_mt.systems.monolingual import read_monolingual
     from fst_mt.text.output import check_writable
+    from fst_mt.training.monolingual import read_monolingual
 
     check_writable(output)
     words, corpus = read_monolingual(file, encoding)
@@ -64,9 +64,9 @@ def rules(
 ) -> None:
     """Learn a grammar from tokenised parallel text or CoNLL-U."""
     from fst_mt.models import WordClasses
-    from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.steps import learn_rules, rule_settings
     from fst_mt.text.output import check_writable
+    from fst_mt.training.corpus import Corpus
+    from fst_mt.training.rules import learn_rules, rule_settings
 
     check_writable(output)
     settings = rule_settings(
@@ -89,8 +89,8 @@ def lm(
 ) -> None:
     """Estimate a Kneser-Ney language model from tokenised text, and write it as ARPA."""
     from fst_mt.models import NgramModel
-    from fst_mt.systems.monolingual import read_monolingual
     from fst_mt.text.output import check_writable
+    from fst_mt.training.monolingual import read_monolingual
 
     check_writable(output)
     words, corpus = read_monolingual(file, encoding)
@@ -107,7 +107,7 @@ def info(
     """Describe a model: its parts, weights and settings."""
     import logging
 
-    from fst_mt.systems.model import Model
+    from fst_mt.translating.model import Model
 
     model = Model.load(model_path)
     if lookup is None:

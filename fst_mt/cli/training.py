@@ -54,13 +54,13 @@ def train(
     """Train and tune a model on parallel text."""
     from fst_mt.models import WordClasses
     from fst_mt.rules import Grammar
-    from fst_mt.systems import training
-    from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.dev_set import DevSet
-    from fst_mt.systems.directory import check_destination, work_folder
-    from fst_mt.systems.monolingual import read_language_models
     from fst_mt.text.files import check_readable
     from fst_mt.text.pairs import is_one_file, read_pairs
+    from fst_mt.training import train as training
+    from fst_mt.training.corpus import Corpus
+    from fst_mt.training.dev_set import DevSet
+    from fst_mt.training.monolingual import read_language_models
+    from fst_mt.translating.directory import check_destination, work_folder
 
     source = _first_file(corpus_file, source, target, "--corpus", "--src and --tgt")
     if dev_corpus or dev_source or dev_references:
@@ -132,10 +132,10 @@ def tune(
     """Choose a model's feature weights anew, on sentences or lattices."""
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.settings import override
-    from fst_mt.systems.dev_set import DevSet
-    from fst_mt.systems.directory import check_destination
-    from fst_mt.systems.model import Model
-    from fst_mt.systems.tuning import tune_model
+    from fst_mt.training.dev_set import DevSet
+    from fst_mt.training.tuning import tune_model
+    from fst_mt.translating.directory import check_destination
+    from fst_mt.translating.model import Model
     from fst_mt.tune import TuningSettings
 
     dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)
@@ -179,10 +179,10 @@ def add_examples(
     """Add sentence pairs to an ebmt model, without training."""
     import logging
 
-    from fst_mt.systems.additions import add_corpus
-    from fst_mt.systems.corpus import Corpus
-    from fst_mt.systems.directory import check_destination
-    from fst_mt.systems.model import Model
+    from fst_mt.training.additions import add_corpus
+    from fst_mt.training.corpus import Corpus
+    from fst_mt.translating.directory import check_destination
+    from fst_mt.translating.model import Model
 
     source = _first_file(corpus_file, source, target, "--corpus", "--src and --tgt")
     model = Model.load(model_path)

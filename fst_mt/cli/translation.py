@@ -45,8 +45,8 @@ def translate(
     """Translate text or CoNLL-U: one line for each sentence."""
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.rules import Grammar
-    from fst_mt.systems.model import Model
-    from fst_mt.systems.output import OutputOptions, write_translations
+    from fst_mt.translating.model import Model
+    from fst_mt.translating.output import OutputOptions, write_translations
 
     risk = _risk(mbr, mbr_size, mbr_scale)
     wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
@@ -81,8 +81,8 @@ def decode(
     """Translate lattices: one line for each."""
     from fst_mt.lattice.formats import read_lattices
     from fst_mt.rules import Grammar
-    from fst_mt.systems.model import Model
-    from fst_mt.systems.output import OutputOptions, write_translations
+    from fst_mt.translating.model import Model
+    from fst_mt.translating.output import OutputOptions, write_translations
 
     risk = _risk(mbr, mbr_size, mbr_scale)
     wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
@@ -111,9 +111,9 @@ def force(
 
     from fst_mt.parallel import map_in_order
     from fst_mt.progress import track
-    from fst_mt.systems.dev_set import DevSet
-    from fst_mt.systems.model import Model
     from fst_mt.text.output import open_text_output
+    from fst_mt.training.dev_set import DevSet
+    from fst_mt.translating.model import Model
 
     model = Model.load(model_path).with_beam(beam)
     dev = DevSet.read(file, references, encoding)

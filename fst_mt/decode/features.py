@@ -40,7 +40,7 @@ BUILT_IN = (
     *_ORIENTATIONS[1:],
     *LEXICAL_REORDERING,
 )
-"""In the order of `Feature` in _native/search/log_linear.h; docs/systems.md says what each one is."""
+"""In the order of `Feature` in _native/search/log_linear.h; docs/systems.md explains each."""
 
 
 @dataclass(frozen=True, eq=False)

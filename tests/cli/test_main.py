@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from fst_mt.systems.recipes import RECIPES
+from fst_mt.training.recipes import RECIPES
 
 ROOT = Path(__file__).parents[2]
 

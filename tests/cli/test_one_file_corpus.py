@@ -3,7 +3,7 @@
 import pytest
 
 from fst_mt import Corpus, InputError
-from fst_mt.systems.dev_set import DevSet
+from fst_mt.training.dev_set import DevSet
 
 TABLE = "id;en;de\n1;The dog.;Der Hund.\n2;The cat.;Die Katze.\n3;A dog.;Ein Hund.\n4;Lost.;\n"
 FAST = "--jobs 1 --set tuning.iterations=1"

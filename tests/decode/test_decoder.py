@@ -13,9 +13,9 @@ from fst_mt.decode import Decoder
 from fst_mt.decode.features import BUILT_IN, JointFeature
 from fst_mt.lattice import Arc, Scores, Token
 from fst_mt.settings import override
-from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
 from fst_mt.text import Ragged
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
 
 WIDE = 100_000
 KINDS = ("monotone", "swap", "jump_forward", "jump_back")

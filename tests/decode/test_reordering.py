@@ -12,8 +12,8 @@ from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.reordering import ChunkSettings, DistortionLimit, DynamicChunking
 from fst_mt.models import NgramModel
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.systems.lattices import LatticeBuilder
 from fst_mt.text import Vocabulary
+from fst_mt.translating.lattices import LatticeBuilder
 from fst_mt.units import UnitTable
 
 WIDE = 10**6

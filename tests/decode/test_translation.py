@@ -2,8 +2,8 @@ import pytest
 
 from fst_mt import Rule, Sentence
 from fst_mt.decode import Decoder
-from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
 
 RULE = Rule('"maison" "bleue" -> $2 $1 @ 0.5')
 

@@ -8,9 +8,9 @@ from fst_mt.decode import Decoder
 from fst_mt.decode.features import JointFeature
 from fst_mt.lattice import Arc, Scores, Token
 from fst_mt.models.joint import list_events
-from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
 from fst_mt.text import Ragged
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ from statistics import mean
 
 import pytest
 
-from fst_mt.systems.settings import Settings
-from fst_mt.systems.stages import Stages
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
 from fst_mt.units import TupleSettings, UnitTable
 
 ALL = 1000

@@ -1,0 +1,36 @@
+"""Choosing a model's beam. What is ample for one language pair loses two BLEU on another."""
+
+import logging
+from collections.abc import Sequence
+
+from fst_mt.translating.model import Model, Source
+
+_SAMPLE = 200  # sentences
+_ERRORS_A_WORD = 0.012
+
+_logger = logging.getLogger(__name__)
+
+
+def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
+    """Double the beam, up to `most`, while that finds better scores for many of `sources`."""
+    if 2 * model.beam > most:
+        return model
+    sample = list(model.prepare(sources[:_SAMPLE]))
+    allowed = _ERRORS_A_WORD * sum(lattice.native.length() for lattice in sample)
+    scores = _scores(model, sample)
+    while 2 * model.beam <= most:
+        wider = model.with_beam(2 * model.beam)
+        narrow, scores = scores, _scores(wider, sample)
+        improved = sum(new > old + 0.01 for old, new in zip(narrow, scores, strict=True))
+        is_worth_it = improved > allowed
+        verdict = "taking it" if is_worth_it else f"keeping {model.beam}"
+        report = "A beam of %d finds better scores for %d of %d dev sentences: %s"
+        _logger.info(report, wider.beam, improved, len(sample), verdict)
+        if not is_worth_it:
+            break
+        model = wider
+    return model
+
+
+def _scores(model: Model, sources: Sequence[Source]) -> list[float]:
+    return [model.decoder.decode(model.lattice(one), model.beam).score for one in sources]

@@ -1,0 +1,219 @@
+"""The user's parallel text: checked, tokenised, and cleaned for training."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self, overload
+
+import numpy as np
+
+from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignments
+from fst_mt.align.links import parse_links
+from fst_mt.errors import InputError, display_name
+from fst_mt.parallel import Jobs
+from fst_mt.text import Sentence, Vocabulary, line_up, read_raw, split_tokens
+from fst_mt.text.codec import TextCodec
+from fst_mt.text.files import PathArgument
+from fst_mt.text.languages import guess_language
+from fst_mt.text.pairs import Columns, Languages, Pairs, holds_pairs, is_one_file, read_pairs
+from fst_mt.training.dev_set import DevSet
+
+_HELD_OUT_SHARE = 0.1
+_MOST_HELD_OUT = 1000
+_FEWEST_HELD_OUT = 20
+_LONGEST_ALIGNED = 1000
+
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    """Tokenised sentence pairs, how they were tokenised, and their alignments if any.
+
+    Make one with `read` or `from_text`. Once it is `aligned`, `corpus[n]` is an `AlignedPair`.
+    """
+
+    source: Sequence[Sentence]
+    target: Sequence[Sentence]
+    alignments: Alignments | None = None
+    source_codec: TextCodec = field(default_factory=TextCodec)
+    target_codec: TextCodec = field(default_factory=TextCodec)
+    _lines: Sequence[int] = ()
+
+    @classmethod
+    def read(
+        cls,
+        source: PathArgument,
+        target: PathArgument | None = None,
+        align: PathArgument | None = None,
+        *,
+        tokenized: bool = False,
+        encoding: str | None = None,
+        languages: Languages = (None, None),
+        columns: Columns = None,
+    ) -> Self:
+        """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings.
+
+        Without `target`, `source` holds both sides, in any format that `read_pairs` reads.
+
+        The links of `align` count the words between spaces. If tokenising would move those, the
+        text is taken as `tokenized`.
+        """
+        if target is None or is_one_file(source, target, encoding):
+            pairs = read_pairs(source, encoding, languages, columns)
+            return cls.from_pairs(pairs, align, tokenized=tokenized, encoding=encoding)
+        sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
+        for path in source, target:
+            if holds_pairs(path, encoding):
+                message = "%s has columns, but is read as one language; for both, use --corpus"
+                _logger.warning(message, display_name(path))
+        alignments = None if align is None else read_alignments(align, encoding)
+        return cls._encode(sides, alignments, align, tokenized, languages)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        pairs: Pairs,
+        align: PathArgument | None = None,
+        *,
+        tokenized: bool = False,
+        encoding: str | None = None,
+    ) -> Self:
+        """`read` for what `read_pairs` gave."""
+        sides = [("the corpus", side) for side in zip(*pairs.texts, strict=True)]
+        alignments = None if align is None else read_alignments(align, encoding)
+        return cls._encode(sides, alignments, align, tokenized, pairs.languages)
+
+    @classmethod
+    def from_text(
+        cls,
+        source: Iterable[str | Sentence],
+        target: Iterable[str | Sentence],
+        alignments: Iterable[str | Iterable[Link]] | None = None,
+        *,
+        tokenized: bool = False,
+        languages: Languages = (None, None),
+    ) -> Self:
+        """`read` for lists. A `Sentence` keeps its tokens and tags. Links may be `0-1 1-0`."""
+        if any(isinstance(one, str) for one in (source, target, alignments)):
+            raise InputError("expected lists, not one string", "For files, use Corpus.read.")
+        sides = [("the source", list(source)), ("the target", list(target))]
+        if alignments is None:
+            return cls._encode(sides, None, None, tokenized, languages)
+        links = Alignments.from_links(
+            parse_links(row, "the alignment", number) if isinstance(row, str) else row
+            for number, row in enumerate(alignments, 1)
+        )
+        return cls._encode(sides, links, "the alignment", tokenized, languages)
+
+    @classmethod
+    def _encode(
+        cls,
+        sides: Sequence[tuple[PathArgument, Sequence[str | Sentence]]],
+        alignments: Alignments | None,
+        align: PathArgument | None,
+        tokenized: bool,
+        languages: Languages,
+    ) -> Self:
+        (source, _), (target, _) = sides
+        source_lines, target_lines = line_up(*sides)
+        if align is not None and alignments is not None and len(alignments) != len(source_lines):
+            source_lines, target_lines, links = line_up(*sides, (align, alignments))
+            alignments = Alignments.from_links(links)
+        sides = (source, source_lines), (target, target_lines)
+        lengths = list(zip(map(_length, source_lines), map(_length, target_lines), strict=True))
+        if not any(map(all, lengths)):
+            problem = f"{display_name(source)} and {display_name(target)} have no sentence pair"
+            raise InputError(problem, "Give one sentence on each line of both.")
+        if source_lines == target_lines:
+            _logger.warning("%s and %s are the same text", *map(display_name, (source, target)))
+        if align is not None and alignments is not None:
+            alignments.check(lengths, align)
+
+        (source_codec, sources), (target_codec, targets) = (
+            TextCodec.learn(lines, language or guess_language(path), tokenized)
+            for (path, lines), language in zip(sides, languages, strict=True)
+        )
+        corpus = cls(sources, targets, alignments, source_codec, target_codec)
+        if align is None or corpus._lengths() == lengths:
+            return corpus
+        message = "%s counts the words between spaces, so the text is taken as with --tokenized"
+        _logger.warning(message, display_name(align))
+        sources, targets = (list(map(TextCodec().encode, lines)) for _, lines in sides)
+        return cls(sources, targets, alignments)
+
+    def aligned(self, seed: int = 0, jobs: Jobs = None) -> Self:
+        """A copy with word alignments, unless it has some. An empty or huge pair gets no links."""
+        if self.alignments is not None:
+            return self
+        usable = self.usable(_LONGEST_ALIGNED)
+        source, target = (
+            Vocabulary.encode(side[number].words for number in usable)[1]
+            for side in (self.source, self.target)
+        )
+        found = dict(zip(usable, align_words(source, target, None, seed, jobs), strict=True))
+        links = Alignments.from_links(found.get(number, ()) for number in range(len(self)))
+        return replace(self, alignments=links)
+
+    def cleaned(self, max_length: int) -> Self:
+        return self.take(self.usable(max_length))
+
+    def usable(self, max_length: int) -> list[int]:
+        """The pairs that have no empty or too long side. It says how many others there are."""
+        lengths = np.array(self._lengths()).reshape(-1, 2).T
+        empty, long = lengths.min(axis=0) == 0, lengths.max(axis=0) > max_length
+        too_long = f"over {max_length} words (the setting max_length)"
+        for skipped, reason in (empty, "an empty side"), (long & ~empty, too_long):
+            if skipped.any():
+                message = "skipped %d of %d pairs for %s, first number %d"
+                _logger.warning(message, skipped.sum(), len(self), reason, skipped.argmax() + 1)
+        if (empty | long).all():
+            remedy = "Put each sentence on a line of its own, or raise the setting max_length."
+            raise InputError("no sentence pair is left to train on", remedy)
+        return [int(number) for number in np.flatnonzero(~empty & ~long)]
+
+    def hold_out(self, seed: int = 0) -> tuple[Self, DevSet | None]:
+        """Split off a random dev set, if the corpus can spare one."""
+        size = min(_MOST_HELD_OUT, int(_HELD_OUT_SHARE * len(self)))
+        if size < _FEWEST_HELD_OUT:
+            return self, None
+        order = np.random.default_rng(seed).permutation(len(self)).tolist()
+        dev = self.take(sorted(order[:size]))
+        references = [[sentence] for sentence in dev.target]
+        return self.take(sorted(order[size:])), DevSet(dev.source, references)
+
+    def take(self, numbers: Sequence[int]) -> Self:
+        links = self.alignments and Alignments(self.alignments.rows.take(np.array(numbers, int)))
+        source, target = ([side[n] for n in numbers] for side in (self.source, self.target))
+        lines = self.line_numbers()
+        kept = [lines[n] for n in numbers]
+        return replace(self, source=source, target=target, alignments=links, _lines=kept)
+
+    def line_numbers(self) -> Sequence[int]:
+        """Each pair's place, from 1, among those that were read."""
+        return self._lines or range(1, len(self) + 1)
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @overload
+    def __getitem__(self, which: int) -> AlignedPair: ...
+    @overload
+    def __getitem__(self, which: slice) -> Self: ...
+    def __getitem__(self, which: int | slice) -> AlignedPair | Self:
+        if isinstance(which, slice):
+            return self.take(range(len(self))[which])
+        if self.alignments is None:
+            raise InputError("the corpus has no word alignments", "Index corpus.aligned().")
+        number = range(len(self))[which]
+        return AlignedPair(self.source[number], self.target[number], self.alignments[number])
+
+    def __repr__(self) -> str:
+        return f"<Corpus of {len(self):,} {'aligned ' * bool(self.alignments)}pairs>"
+
+    def _lengths(self) -> list[tuple[int, int]]:
+        return list(zip(map(len, self.source), map(len, self.target), strict=True))
+
+
+def _length(line: str | Sentence) -> int:
+    return len(split_tokens(line) if isinstance(line, str) else line)

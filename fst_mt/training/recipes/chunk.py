@@ -1,0 +1,28 @@
+"""Yahyaei and Monz, "Decoding by Dynamic Chunking for Statistical Machine Translation": the
+phrase-based system, with jumps counted in chunks that the search chooses."""
+
+from fst_mt.decode import Decoder
+from fst_mt.decode.reordering import DynamicChunking
+from fst_mt.models.chunk_scorer import ChunkScorer, Places
+from fst_mt.training.pipeline import stage
+from fst_mt.training.recipes import phrase
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
+from fst_mt.translating.lattices import LatticeBuilder
+
+SETTINGS = Settings()
+
+WEIGHTS = {"chunking": 0.3, "chunks": 0.0, "chunk_distortion": -0.3}
+
+
+@stage("Chunk scorer", ChunkScorer)
+def scorer(stages: Stages) -> ChunkScorer:
+    classes = stages.source_classes if stages.settings.chunk_classes else None
+    places = Places.collect(stages.source, stages.alignments)
+    return ChunkScorer.train(places, stages.source_words, classes)
+
+
+def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+    model = stages.boundary_classifier if stages.settings.chunk_classifier else scorer(stages)
+    chunking = DynamicChunking(model, stages.settings.chunks)
+    return LatticeBuilder(), phrase.decoder(stages, phrase.table(stages), WEIGHTS, chunking)

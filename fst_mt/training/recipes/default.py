@@ -1,0 +1,38 @@
+"""The best that fst-mt can do: tuple sequences over a lattice of the next-word model and rules."""
+
+from fst_mt.align import UnfoldingSettings
+from fst_mt.decode import Decoder
+from fst_mt.rules.learn import RuleSettings
+from fst_mt.training.recipes import ngram
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
+from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.units import TupleSettings
+
+SETTINGS = Settings(
+    max_beam=800,
+    rules=RuleSettings(gaps="none", threshold=0.2, min_count=2, smoothing=2.0),
+    tuples=TupleSettings(sequence_words=5, singleton_words=3, lexical_reordering=True),
+    unfolding=UnfoldingSettings(split=False),
+)
+
+WEIGHTS = {
+    **{name: weight for name, weight in ngram.WEIGHTS.items() if name != "rules_applied"},
+    "tuple_lm": 0.3,
+    "tuples": 0.0,
+    "next_word": -0.5,
+    "rules": -1.0,
+    "compounds": -0.05,
+    "unknown": -6.0,
+}
+
+
+def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+    settings = stages.settings
+    builder = LatticeBuilder(
+        stages.grammar,
+        next_word=stages.next_word if settings.next_word.enabled else None,
+        compounds=stages.compounds if settings.compounds.enabled else None,
+    )
+    joint = stages.joint_model if settings.joint.enabled else None
+    return builder, ngram.decoder(stages, WEIGHTS, joint)

@@ -1,0 +1,55 @@
+"""The system of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding":
+minimal tuples over a lattice of reordering and split rules."""
+
+from collections.abc import Mapping
+
+from fst_mt.decode import Decoder
+from fst_mt.decode.features import LEXICAL_REORDERING
+from fst_mt.models.joint import JointModel
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
+from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.units import TupleSettings
+
+SETTINGS = Settings(tuples=TupleSettings(lexical_reordering=True))
+
+WEIGHTS = {
+    "tuple_lm": 0.6,
+    "target_lm": 0.4,
+    "forward": 0.1,
+    "backward": 0.3,
+    "lexical_forward": 0.1,
+    "lexical_backward": 0.1,
+    "singleton": 0.0,
+    "empty_tuples": 0.0,
+    "words": 1.0,
+    "units": 0.0,
+    "unknown": -1.0,
+    "input": -1.0,
+    "rules": -0.5,
+    "rules_applied": 0.5,
+    "distortion": 0.0,
+    "swap": 0.0,
+    "jump_forward": 0.0,
+    "jump_back": 0.0,
+}
+
+
+def decoder(
+    stages: Stages, weights: Mapping[str, float], joint: JointModel | None = None
+) -> Decoder:
+    """A decoder over tuples, with these `weights` and those of the parts that the settings add."""
+    settings, weights = stages.settings, dict(weights)
+    ngrams = [stages.tuple_lm, stages.target_lm]
+    if settings.class_order:
+        ngrams.append(stages.class_lm)
+        weights["class_lm"] = 0.1
+    if settings.tuples.lexical_reordering:
+        weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
+    if joint:
+        weights["joint"] = 0.4
+    return stages.decoder(stages.tuple_table, ngrams, weights, joint)
+
+
+def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+    return LatticeBuilder(stages.grammar), decoder(stages, WEIGHTS)

@@ -1,0 +1,134 @@
+"""`train`: from a corpus to a tuned model."""
+
+import hashlib
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from fst_mt.lattice import Lattice
+from fst_mt.models import NgramModel, WordClasses
+from fst_mt.parallel import Jobs
+from fst_mt.rules import Grammar
+from fst_mt.settings import describe_settings, override
+from fst_mt.storage import load_json, save_json
+from fst_mt.text.files import PathArgument
+from fst_mt.training.beam import widen_beam
+from fst_mt.training.corpus import Corpus
+from fst_mt.training.dev_set import DevSet
+from fst_mt.training.monolingual import check_count
+from fst_mt.training.recipes import find_recipe
+from fst_mt.training.settings import Settings
+from fst_mt.training.stages import Stages
+from fst_mt.training.tuning import tune_model
+from fst_mt.translating.model import Model
+
+_logger = logging.getLogger(__name__)
+
+
+def settings_for(system: str, changes: Iterable[str] = ()) -> Settings:
+    """A system's settings, with changes such as `rules.threshold=0.1`."""
+    return override(find_recipe(system).settings, changes)
+
+
+def train(
+    corpus: Corpus,
+    dev: DevSet | None = None,
+    *,
+    system: str = "default",
+    settings: Settings | Iterable[str] = (),
+    grammars: Sequence[Grammar] = (),
+    classes: WordClasses | None = None,
+    language_models: Sequence[NgramModel] = (),
+    seed: int = 0,
+    jobs: Jobs = None,
+    work: PathArgument | None = None,
+    tidy: bool = False,
+) -> Model:
+    """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
+
+    `grammars` are applied beside the learned rules; `classes` replace the induced source classes;
+    `language_models` are further features beside the one estimated from the corpus.
+    The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
+    from the stages that this one finished, and redoes only those that a change affects; `tidy` then
+    deletes the stored stages that this call had no use for.
+    """
+    if not isinstance(settings, Settings):
+        settings = settings_for(system, settings)
+    recipe = find_recipe(system)
+    check_count(language_models)
+    corpus = corpus.cleaned(settings.max_length)
+    settings = settings.for_corpus(corpus.source, bool(classes))
+    if dev is None and settings.tuning.iterations:
+        corpus, dev = corpus.hold_out(seed)
+        if dev:
+            _logger.info("No dev set: holding out %d pairs to tune on", len(dev.sources))
+        else:
+            _logger.warning("the corpus is too small to hold a dev set out, so nothing is tuned")
+    _logger.info("Training the %s system on %d pairs", system, len(corpus))
+    folder = None if work is None else Path(work) / "stages"
+    stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder)
+    model = Model(
+        system,
+        *recipe.build(stages),
+        settings.beam,
+        corpus.source_codec,
+        corpus.target_codec,
+        tuple(describe_settings(settings)),
+    ).with_grammars(*grammars)
+    if dev is not None and settings.tuning.iterations:
+        inputs = _digest(model, dev, language_models) if folder else ""
+        tuned = stages.run(
+            "Tuning", partial(_tune, model, dev, settings, seed, jobs, folder), _Tuned, inputs
+        )
+        model = model.with_beam(tuned.beam).with_weights(tuned.weights)
+    if tidy:
+        stages.discard_unused()
+    return model
+
+
+@dataclass(frozen=True)
+class _Tuned:
+    """Tuning's result, as a stage stores it."""
+
+    beam: int
+    weights: dict[str, float]
+
+    def save(self, path: Path) -> None:
+        save_json(path, asdict(self))
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        return cls(**load_json(path))
+
+
+def _tune(
+    model: Model, dev: DevSet, settings: Settings, seed: int, jobs: Jobs, work: Path | None
+) -> _Tuned:
+    model = widen_beam(model, dev.sources, settings.max_beam)
+    tuning = replace(settings.tuning, seed=settings.tuning.seed + seed)
+    return _Tuned(
+        model.beam, tune_model(model, dev, tuning, jobs=jobs, scratch=work or ".").weights
+    )
+
+
+def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) -> str:
+    """Of all that tuning rests on, but for the training data."""
+    is_raw = model.source_codec.tokenizer is not None
+    digest = hashlib.sha256(repr((model.system, model.settings, model.weights, is_raw)).encode())
+    for grammar in model.builder.added:
+        classes = grammar.classes and (grammar.classes.members(), grammar.classes.unknown_class)
+        digest.update(repr((str(grammar), classes)).encode())
+    for language_model in language_models:
+        for array in (*language_model.native.arrays(), *language_model.vocabulary.native.arrays()):
+            digest.update(np.ascontiguousarray(array).data)
+    for source, references in zip(dev.sources, dev.references, strict=True):
+        one = source if isinstance(source, Lattice) else model.sentence(source).acceptor()
+        annotations = one.sentence and (one.sentence.layers, one.sentence.heads)
+        words = [model.target_codec.encode(reference).words for reference in references]
+        digest.update(repr((one.native.tokens(), one.native.arcs(), annotations, words)).encode())
+    return digest.hexdigest()

@@ -1,0 +1,70 @@
+"""`tune_model`: a model's weights, chosen on a dev set."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from fst_mt.lattice import Lattice
+from fst_mt.parallel import Jobs, map_in_order
+from fst_mt.progress import track
+from fst_mt.text.files import PathArgument
+from fst_mt.training.dev_set import DevSet
+from fst_mt.translating.model import Model
+from fst_mt.translating.remote import reachable
+from fst_mt.tune import TuningSettings, tune
+from fst_mt.tune.pool import NbestList, Weights
+
+_SUSPICIOUS_BLEU = 2.0
+
+_logger = logging.getLogger(__name__)
+
+
+def tune_model(
+    model: Model,
+    dev: DevSet,
+    settings: TuningSettings | None = None,
+    *,
+    reorder: bool = False,
+    jobs: Jobs = None,
+    scratch: PathArgument = ".",
+) -> Model:
+    """The model with weights chosen for BLEU on `dev`.
+
+    A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
+    cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
+    """
+    with reachable(model, jobs, Path(scratch)) as shared:
+        return model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
+
+
+def _tuned_weights(
+    model: Model, dev: DevSet, settings: TuningSettings | None, reorder: bool, jobs: Jobs
+) -> dict[str, float]:
+    def build(source: Lattice) -> Lattice:
+        lattice = builder.lattice(source)
+        return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
+
+    def decode(weights: Weights, size: int) -> Iterable[NbestList]:
+        trial = model.with_weights(dict(zip(names, weights.tolist(), strict=True)))
+        lists = map_in_order(
+            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam), lattices, jobs
+        )
+        return track(lists, "Decoding dev", len(lattices))
+
+    names = list(model.weights)
+    are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
+    builder = model.without_reordering() if are_lattices and not reorder else model
+    lattices = list(map_in_order(build, list(builder.prepare(dev.sources)), jobs))
+    references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
+    start = np.array(list(model.weights.values()))
+    length = names.index("words") if "words" in names else None
+    result = tune(decode, references, start, settings, length)
+    _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
+    if result.bleu < _SUSPICIOUS_BLEU:
+        _logger.warning(
+            "BLEU on dev is near 0. Unless the corpus is tiny, check that the training and the dev "
+            "files match line for line, and that source and target are the right way round."
+        )
+    return dict(zip(names, result.weights.tolist(), strict=True))

@@ -1,0 +1,96 @@
+"""Where a model is written. Its directory appears whole or not at all."""
+
+import fcntl
+import glob
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fst_mt.errors import InputError, writing
+from fst_mt.text.files import PathArgument
+from fst_mt.text.output import flush_to_disk
+from fst_mt.translating.manifest import MANIFEST, Manifest
+
+
+def work_folder(path: PathArgument) -> Path:
+    """Where the command line keeps the finished stages of the model at `path`."""
+    folder = Path(path).resolve()
+    return folder.with_name(f".{folder.name}.work")
+
+
+def check_destination(path: PathArgument) -> None:
+    """Refuse, before any work, a place where a model cannot be written or would destroy files."""
+    folder = Path(path).resolve()
+    if folder.exists() and not (folder.is_dir() and _is_replaceable(folder)):
+        raise InputError("this exists, and is not a model", "Name a new folder.", path)
+    # A model takes its place by a rename, which these would refuse or not survive.
+    if folder.is_mount() or folder == Path.cwd():
+        problem = "a model cannot take the place of the current folder or a mounted one"
+        raise InputError(problem, "Name a new folder inside it, or run from outside.", path)
+    parent = next(parent for parent in folder.parents if parent.exists())
+    if not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise InputError(f"cannot write in {parent}", "Name a folder somewhere else.", path)
+
+
+@contextmanager
+def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
+    """A draft to fill. At the end it gets the manifest, and takes the place of any older model.
+
+    Files of the user's beside the older model's manifest move into the new one.
+    """
+    check_destination(path)
+    folder = Path(path).resolve()
+    stem = f".{folder.name}.{os.urandom(4).hex()}"  # in a container, process numbers repeat
+    draft, old = folder.with_name(f"{stem}.new"), folder.with_name(f"{stem}.old")
+    try:
+        _delete_abandoned_drafts(folder)
+        with writing(path):
+            draft.mkdir(parents=True)
+        with writing(path), _claimed(draft):
+            yield draft
+            manifest.write(draft)
+            if folder.exists():
+                for file in filter(Path.is_file, draft.rglob("*")):
+                    flush_to_disk(file)
+                shutil.copymode(folder, draft)
+                folder.rename(old)
+            draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+        if old.exists():
+            for entry in old.iterdir():
+                if not (folder / entry.name).exists():
+                    entry.rename(folder / entry.name)
+            shutil.rmtree(old)
+
+
+@contextmanager
+def _claimed(draft: Path) -> Iterator[bool]:
+    """Whether this process now holds the draft's lock, which ends with the process."""
+    descriptor, is_held = os.open(draft, os.O_RDONLY), False
+    try:
+        with suppress(OSError):  # another holds it, or the file system has no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_held = True
+        yield is_held
+    finally:
+        os.close(descriptor)
+
+
+def _delete_abandoned_drafts(folder: Path) -> None:
+    """A process that is killed while it saves leaves its draft."""
+    for draft in folder.parent.glob(f".{glob.escape(folder.name)}.{'[0-9a-f]' * 8}.new"):
+        with suppress(OSError), _claimed(draft) as is_abandoned:
+            if is_abandoned:
+                shutil.rmtree(draft)
+
+
+def _is_replaceable(folder: Path) -> bool:
+    manifest = folder / MANIFEST
+    if manifest.is_file():
+        return b"fst_mt_format" in manifest.read_bytes()
+    return not any(folder.iterdir())

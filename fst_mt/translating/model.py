@@ -1,0 +1,240 @@
+"""`Model`: a trained system, from text to translation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from fst_mt.decode import ChartDecoder, Decoder, Reach, Translation
+from fst_mt.decode.examples import ExampleDecoder
+from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
+from fst_mt.errors import InputError, located
+from fst_mt.lattice import Lattice
+from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.parallel import Cluster, Jobs, map_in_order
+from fst_mt.rules import Grammar, Kind
+from fst_mt.text import Sentence
+from fst_mt.text.codec import TextCodec
+from fst_mt.text.files import PathArgument
+from fst_mt.translating.checks.limits import check_lattice, check_text
+from fst_mt.translating.checks.tags import TagCheck
+from fst_mt.translating.checks.unknown_words import check_words
+from fst_mt.translating.directory import new_directory
+from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.manifest import MANIFEST, Manifest, read_manifest
+from fst_mt.translating.readable import readable, with_placeholders_in_order
+from fst_mt.translating.remaking import remakeable, remaker_of, with_remaker
+from fst_mt.translating.remote import reopening, translate_on_cluster
+from fst_mt.units.table import Unit
+
+Source = str | Sentence | Lattice
+
+_CHUNK_MARGIN = 1.0
+_DECODERS: dict[str, type[Decoder | ChartDecoder]] = {"ebmt": ExampleDecoder, "hiero": ChartDecoder}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """From `fst_mt.train` or `Model.load`. Immutable, and safe to share between threads.
+
+    `translate(source)` is `decode(lattice(source))`.
+    """
+
+    system: str
+    builder: LatticeBuilder
+    decoder: Decoder | ChartDecoder
+    beam: int
+    source_codec: TextCodec = field(default_factory=TextCodec)
+    target_codec: TextCodec = field(default_factory=TextCodec)
+    settings: tuple[str, ...] = ()
+    """What it was trained with, as arguments of `--set`."""
+
+    @classmethod
+    def load(cls, path: PathArgument) -> Model:
+        """Map a model directory into memory. Tables are read only where they are used."""
+        folder = Path(path)
+        manifest = read_manifest(folder)
+        with located(folder / MANIFEST):
+            kind = _DECODERS.get(manifest.system, Decoder)
+            decoder = kind.load(folder / "decoder", manifest.weights)
+        model = cls(
+            manifest.system,
+            LatticeBuilder.load(folder / "lattices"),
+            decoder,
+            manifest.beam,
+            TextCodec.load(folder / "source"),
+            TextCodec.load(folder / "target"),
+            tuple(manifest.settings),
+        )
+        return with_remaker(model, reopening(folder, manifest))
+
+    def save(self, path: PathArgument) -> None:
+        """Write a model directory, or replace one. It appears whole or not at all."""
+        manifest = Manifest(self.system, self.beam, self.weights, list(self.settings))
+        with new_directory(path, manifest) as folder:
+            (folder / "lattices").mkdir()
+            self.builder.save(folder / "lattices")
+            self.decoder.save(folder / "decoder")
+            self.source_codec.save(folder / "source")
+            self.target_codec.save(folder / "target")
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self.decoder.weights)
+
+    @property
+    def languages(self) -> tuple[str | None, str | None]:
+        """The source's and the target's, where training on raw text knew them."""
+        return self.source_codec.language, self.target_codec.language
+
+    @property
+    def grammar(self) -> Grammar:
+        """The learned rules."""
+        return self.builder.learned
+
+    @property
+    def chunker(self) -> BoundaryModel | None:
+        """The model of chunk boundaries, if the system has one. Added grammars get its chunks."""
+        return self.decoder.chunker
+
+    @remakeable
+    def with_weights(self, weights: Mapping[str, float]) -> Model:
+        return replace(self, decoder=self.decoder.with_weights(weights))
+
+    @remakeable
+    def with_beam(self, beam: int | None) -> Model:
+        """A smaller beam is faster, a larger one searches more. None changes nothing."""
+        return self if beam is None else replace(self, beam=beam)
+
+    @remakeable
+    def with_grammars(self, *grammars: Grammar) -> Model:
+        """A model that also applies these. They may name its word classes."""
+        classed = (one.with_classes(one.classes or self.builder.classes) for one in grammars)
+        return replace(self, builder=replace(self.builder, added=(*self.builder.added, *classed)))
+
+    @remakeable
+    def without_reordering(self) -> Model:
+        """A model that takes its input as it is, but for grammars that are added afterwards."""
+        return replace(self, builder=LatticeBuilder(Grammar(classes=self.builder.classes)))
+
+    def sentence(self, text: str | Sentence) -> Sentence:
+        """Text as the model reads it: tokenised and cased like its training data."""
+        if isinstance(text, str):
+            check_text(text)
+        sentence = self.source_codec.encode(text)
+        has_chunk_rules = any(Kind.CHUNK in one.compiled.kinds for one in self.builder.added)
+        if has_chunk_rules and self.chunker:
+            return self.chunker.chunk(sentence, _CHUNK_MARGIN)
+        return sentence
+
+    def lattice(self, source: Source) -> Lattice:
+        """The orders and splits that the model considers, of a sentence or of a lattice's paths."""
+        acceptor = self._acceptor(source)
+        self._tags.check(acceptor)
+        return self.builder.build(acceptor, self.beam)
+
+    def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
+        """Each source as an acceptor, with a warning if their words or tags do not fit."""
+
+        def acceptor(source: Source, number: int) -> Lattice:
+            with located(None, number):
+                return self._acceptor(source)
+
+        known, tokenized = self.decoder.table.source_words, not self.source_codec.tokenizer
+        return self._tags.check_all(check_words(map(acceptor, sources, count(1)), known, tokenized))
+
+    def decode(self, lattice: Lattice) -> Translation:
+        """The best translation of any path of the lattice, which is taken as it is."""
+        return self.nbest(lattice, 1)[0]
+
+    def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
+        """Up to `size` distinct translations, best first."""
+        distinct: dict[str, Translation] = {}
+        for translation in map(self._readable, self._nbest(lattice, size)):
+            distinct.setdefault(translation.text, translation)
+        return list(distinct.values())
+
+    def mbr(
+        self, lattice: Lattice, size: int = DEFAULT_SIZE, scale: float = DEFAULT_SCALE
+    ) -> Translation:
+        """Minimum Bayes risk: of the best `size`, the one with the highest expected BLEU.
+
+        Each is taken to be right with a probability in proportion to exp(`scale` * score). So 0
+        trusts all alike, and a large scale gives what `decode` gives.
+        """
+        check_options(size, scale)
+        translations = self._nbest(lattice, size)
+        sentences, scores = [one.words for one in translations], [one.score for one in translations]
+        return self._readable(translations[expected_bleu(sentences, scores, scale).argmax()])
+
+    def translate(self, source: Source) -> Translation:
+        return self.decode(self.lattice(source))
+
+    def translate_all(self, sources: Iterable[Source], jobs: Jobs = None) -> Iterator[Translation]:
+        """`translate` lazily, in order, on `jobs` threads (by default, all cores) or a cluster."""
+        if isinstance(jobs, Cluster):
+            return translate_on_cluster(self, self.prepare(sources), jobs)
+        return map_in_order(self.translate, self.prepare(sources), jobs)
+
+    def translation_lattice(self, lattice: Lattice) -> Lattice:
+        """The translations that the search completed. A path's cost is minus its score."""
+        return self.decoder.translation_lattice(lattice, self.beam)
+
+    def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
+        """Whether the model can produce this very translation, and if not, what is missing."""
+        reach = self.decoder.force(lattice, self.target_codec.encode(reference).words)
+        return replace(reach, translation=reach.translation and self._readable(reach.translation))
+
+    def lookup(self, words: str) -> list[Unit]:
+        """The units that translate exactly these source tokens, the likeliest first."""
+        units = self.decoder.lookup(words)
+        return sorted(units, key=lambda unit: -unit.scores.get("forward", 0))
+
+    def describe(self) -> str:
+        """Its parts, weights and settings, as text."""
+        size, kind = self.decoder.contents
+        lines = [f"system: {self.system}", f"{kind}: {size:,}"]
+        lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
+        for ngram in self.decoder.ngrams:
+            lines.append(
+                f"{ngram.name}: {' + '.join(f'{n:,}' for n in ngram.model.counts)} n-grams"
+            )
+        lines += ["weights:", *(f"  {w:8.4f}  {name}" for name, w in self.weights.items())]
+        return "\n".join([*lines, "settings:", *(f"  {setting}" for setting in self.settings)])
+
+    @cached_property
+    def _tags(self) -> TagCheck:
+        return TagCheck(self.builder)
+
+    def _nbest(self, lattice: Lattice, size: int) -> list[Translation]:
+        search = partial(self.decoder.nbest, lattice, beam=self.beam)
+        return with_placeholders_in_order(search, size, self.target_codec)
+
+    def _readable(self, translation: Translation) -> Translation:
+        return readable(translation, self.target_codec)
+
+    def _acceptor(self, source: Source) -> Lattice:
+        acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()
+        check_lattice(acceptor)
+        return acceptor
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For a cluster: the name of its folder, and the changes that were made after loading."""
+        if not (remaker := remaker_of(self)):
+            remedy = "Save it where they can read it, and use Model.load."
+            raise InputError("other machines cannot use a model that is only in memory", remedy)
+        return _remade, (remaker,)
+
+    def __repr__(self) -> str:
+        size, kind = self.decoder.contents
+        return f"<Model {self.system}: {size:,} {kind}, {len(self.grammar):,} rules>"
+
+
+def _remade(remaker: Callable[[], Model]) -> Model:
+    model = remaker()
+    model._tags.dismiss()
+    return model
