@@ -17,6 +17,7 @@ lint: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict fst_mt
+	$(BIN)/lint-imports --no-cache
 
 # A second build, in build/sanitize. Needs GCC on Linux. Choose tests with TESTS=...
 # ASan's allocator can hang in a fork while threads are busy, as those of a test's scheduler are.
