@@ -5,7 +5,7 @@ Notices that do not stop the work go to the `fst_mt` logger instead.
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 
@@ -72,6 +72,27 @@ def located(path: str | PathLike[str] | None, line: int | None = None) -> Iterat
         if error.path is None and not isinstance(error, ModelError):
             error.path = path
             error.line = error.line or line
+        raise
+
+
+@contextmanager
+def inputs_from(
+    path: str | PathLike[str] | None, places: Sequence[int | str] = ()
+) -> Iterator[None]:
+    """Add a file to any `InputError` inside that has only the number of an input, from 1.
+
+    If the inputs are not the file's lines, `places` has the line of each, or its place in words.
+    """
+    try:
+        yield
+    except InputError as error:
+        if error.path is None and error.line is not None:
+            place = places[error.line - 1] if places else error.line
+            error.path = path
+            if isinstance(place, int):
+                error.line = place
+            else:
+                error.line, error.problem = None, f"{place}: {error.problem}"
         raise
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, inputs_from
 
 if TYPE_CHECKING:
     from fst_mt.align import AlignedPair
@@ -71,7 +71,8 @@ def draw(
         if isinstance(source, Lattice) and not reorder:
             model = model.without_reordering()
         model = model.with_grammars(*added)
-        (lattice,) = map(model.lattice, model.prepare([source]))
+        with inputs_from(file, [number + 1]):
+            (lattice,) = map(model.lattice, model.prepare([source]))
         if translation:
             return model.decode(lattice).draw().save(output)
     else:

@@ -180,7 +180,8 @@ class Corpus:
         order = np.random.default_rng(seed).permutation(len(self)).tolist()
         dev = self.take(sorted(order[:size]))
         references = [[sentence] for sentence in dev.target]
-        return self.take(sorted(order[size:])), DevSet(dev.source, references)
+        places = [f"pair {number} of the corpus" for number in dev.line_numbers()]
+        return self.take(sorted(order[size:])), DevSet(dev.source, references, places=places)
 
     def take(self, numbers: Sequence[int]) -> Self:
         links = self.alignments and Alignments(self.alignments.rows.take(np.array(numbers, int)))

@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.models import NgramModel, WordClasses
 from fst_mt.parallel import Jobs
@@ -109,7 +110,8 @@ class _Tuned:
 def _tune(
     model: Model, dev: DevSet, settings: Settings, seed: int, jobs: Jobs, work: Path | None
 ) -> _Tuned:
-    model = widen_beam(model, dev.sources, settings.max_beam)
+    with dev.located():
+        model = widen_beam(model, dev.sources, settings.max_beam)
     tuning = replace(settings.tuning, seed=settings.tuning.seed + seed)
     return _Tuned(
         model.beam, tune_model(model, dev, tuning, jobs=jobs, scratch=work or ".").weights
@@ -126,8 +128,9 @@ def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) ->
     for language_model in language_models:
         for array in (*language_model.native.arrays(), *language_model.vocabulary.native.arrays()):
             digest.update(np.ascontiguousarray(array).data)
-    for source, references in zip(dev.sources, dev.references, strict=True):
-        one = source if isinstance(source, Lattice) else model.sentence(source).acceptor()
+    for number, (source, references) in enumerate(zip(dev.sources, dev.references, strict=True), 1):
+        with dev.located(), located(None, number):
+            one = source if isinstance(source, Lattice) else model.sentence(source).acceptor()
         annotations = one.sentence and (one.sentence.layers, one.sentence.heads)
         words = [model.target_codec.encode(reference).words for reference in references]
         digest.update(repr((one.native.tokens(), one.native.arcs(), annotations, words)).encode())

@@ -35,7 +35,7 @@ def tune_model(
     A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
     cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
     """
-    with reachable(model, jobs, Path(scratch)) as shared:
+    with reachable(model, jobs, Path(scratch)) as shared, dev.located():
         return model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
 
 
