@@ -1,6 +1,9 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,6 +20,22 @@ def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any)
 
 def flag(help: str, name: str) -> Any:
     return typer.Option(name, help=help)
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of a dataclass, in place of the first parameter that takes one."""
+    first, *own = inspect.signature(command).parameters.values()
+    shared = inspect.signature(first.annotation).parameters
+
+    @wraps(command)
+    def flat(**values: Any) -> None:
+        group = first.annotation(**{name: values.pop(name) for name in shared})
+        command(group, **values)
+
+    parameters = [*shared.values(), *own]
+    vars(flat)["__signature__"] = inspect.Signature(parameters)
+    flat.__annotations__ = {one.name: one.annotation for one in parameters}
+    return flat
 
 
 def workers(jobs: int | None, cluster: str | None) -> "AbstractContextManager[parallel.Jobs]":

@@ -1,5 +1,7 @@
 """The commands `translate`, `decode` and `force`."""
 
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
@@ -9,6 +11,7 @@ from fst_mt.errors import located
 if TYPE_CHECKING:
     from fst_mt.decode import Reach
     from fst_mt.lattice import Lattice
+    from fst_mt.translating.model import Source
 
 Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
@@ -25,74 +28,66 @@ LatticeFormat = Annotated[
 ]
 
 
-def translate(
-    model_path: options.ModelPath,
-    file: options.Input = "-",
-    *,
-    output: options.Output = "-",
-    beam: options.Beam = None,
-    nbest: Nbest = None,
-    mbr: Mbr = False,
-    mbr_size: MbrSize = None,
-    mbr_scale: MbrScale = None,
-    trace: Trace = False,
-    lattices: LatticeFormat = None,
-    grammars: options.Grammars = None,
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = None,
-    cluster: options.Cluster = None,
-) -> None:
+@dataclass(frozen=True)
+class _Request:
+    """The arguments and options that `translate` and `decode` share."""
+
+    model_path: options.ModelPath
+    file: options.Input = "-"
+    _: KW_ONLY
+    output: options.Output = "-"
+    beam: options.Beam = None
+    nbest: Nbest = None
+    mbr: Mbr = False
+    mbr_size: MbrSize = None
+    mbr_scale: MbrScale = None
+    trace: Trace = False
+    lattices: LatticeFormat = None
+    grammars: options.Grammars = None
+    encoding: options.Encoding = None
+    jobs: options.Jobs = None
+    cluster: options.Cluster = None
+
+    def run(self, sources: Iterable["Source"], reorder: bool) -> None:
+        from fst_mt.rules import Grammar
+        from fst_mt.translating.model import Model
+        from fst_mt.translating.output import OutputOptions, write_translations
+
+        risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
+        wanted = OutputOptions(nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices)
+        added = [Grammar.read(path, self.encoding) for path in self.grammars or ()]
+        model = Model.load(self.model_path).with_beam(self.beam)
+        if not reorder:
+            model = model.without_reordering()
+        model = model.with_grammars(*added)
+        with options.workers(self.jobs, self.cluster) as workers, located(self.file):
+            write_translations(model, sources, self.output, wanted, workers)
+
+
+@options.grouped
+def translate(request: _Request) -> None:
     """Translate text or CoNLL-U: one line for each sentence."""
     from fst_mt.lattice.formats import read_inputs
-    from fst_mt.rules import Grammar
-    from fst_mt.translating.model import Model
-    from fst_mt.translating.output import OutputOptions, write_translations
 
-    risk = _risk(mbr, mbr_size, mbr_scale)
-    wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
-    added = [Grammar.read(path, encoding) for path in grammars or ()]
-    model = Model.load(model_path).with_beam(beam).with_grammars(*added)
-    sources = read_inputs(file, encoding=encoding, from_text=str)
-    with options.workers(jobs, cluster) as workers, located(file):
-        write_translations(model, sources, output, wanted, workers)
+    request.run(read_inputs(request.file, encoding=request.encoding, from_text=str), reorder=True)
 
 
+@options.grouped
 def decode(
-    model_path: options.ModelPath,
-    file: options.Input = "-",
+    request: _Request,
     *,
     format: options.InputFormat = None,
-    output: options.Output = "-",
-    beam: options.Beam = None,
-    nbest: Nbest = None,
-    mbr: Mbr = False,
-    mbr_size: MbrSize = None,
-    mbr_scale: MbrScale = None,
-    trace: Trace = False,
-    lattices: LatticeFormat = None,
-    grammars: options.Grammars = None,
     reorder: options.Reorder = False,
     symbols: options.Symbols = None,
     weights: options.Weights = "auto",
-    encoding: options.Encoding = None,
-    jobs: options.Jobs = None,
-    cluster: options.Cluster = None,
 ) -> None:
     """Translate lattices: one line for each."""
     from fst_mt.lattice.formats import read_lattices
-    from fst_mt.rules import Grammar
-    from fst_mt.translating.model import Model
-    from fst_mt.translating.output import OutputOptions, write_translations
 
-    risk = _risk(mbr, mbr_size, mbr_scale)
-    wanted = OutputOptions(nbest=nbest, mbr=risk, trace=trace, lattices=lattices)
-    model = Model.load(model_path).with_beam(beam)
-    if not reorder:
-        model = model.without_reordering()
-    model = model.with_grammars(*(Grammar.read(path, encoding) for path in grammars or ()))
-    inputs = read_lattices(file, format, encoding=encoding, symbols=symbols, weights=weights)
-    with options.workers(jobs, cluster) as workers, located(file):
-        write_translations(model, inputs, output, wanted, workers)
+    inputs = read_lattices(
+        request.file, format, encoding=request.encoding, symbols=symbols, weights=weights
+    )
+    request.run(inputs, reorder)
 
 
 def force(
@@ -125,7 +120,7 @@ def force(
 
     results = map_in_order(search, enumerate(model.prepare(dev.sources)), jobs)
     reached = 0
-    with open_text_output(output) as stream:
+    with open_text_output(output) as stream, dev.located():
         for reach in track(results, "Searching", len(dev.sources), beside=output):
             reached += bool(reach)
             print(reach, file=stream)
