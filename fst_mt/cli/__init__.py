@@ -8,8 +8,6 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from itertools import pairwise
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -26,8 +24,8 @@ from fst_mt.cli import (
     training,
     translation,
 )
-from fst_mt.cli.arguments import OUTPUTS, check_outputs, repeat_flags
-from fst_mt.errors import FstMtError, InputError, ModelError
+from fst_mt.cli.arguments import CheckedCommand, repeat_flags
+from fst_mt.errors import FstMtError, InputError
 from fst_mt.progress import show_progress
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
@@ -42,7 +40,7 @@ _COMMANDS: dict[str, list[Callable[..., None]]] = {
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for _panel, _commands in _COMMANDS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(_command)
+        app.command(cls=CheckedCommand, rich_help_panel=_panel)(_command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -82,15 +80,4 @@ def main(arguments: list[str] | None = None) -> None:
 def _run(arguments: list[str]) -> None:
     commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
     command = commands.get(arguments[0]) if arguments else None
-    check_outputs(arguments)
-    try:
-        app(repeat_flags(arguments, command) if command else arguments, prog_name="fst-mt")
-    except Exception as error:
-        # Loading reads no table, so damage inside one shows later, and as anything at all.
-        if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
-            from fst_mt.translating.manifest import MANIFEST, verify
-
-            for previous, argument in pairwise(arguments):
-                if previous not in OUTPUTS and Path(argument, MANIFEST).is_file():
-                    verify(Path(argument))
-        raise
+    app(repeat_flags(arguments, command) if command else arguments, prog_name="fst-mt")

@@ -1,17 +1,51 @@
-"""What typer does not do with a command line: several values for a flag, and outputs."""
+"""What typer does not do with a command line: several values for a flag, and its files."""
 
 import inspect
 import os
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from fst_mt.errors import InputError
+from typer.core import TyperCommand
 
-OUTPUTS = ("-o", "--output", "--align-out", "--reordering")
+from fst_mt.errors import FstMtError, InputError, ModelError
+
+PATH_METAVARS = ("FILE", "[FILE]", "MODEL", "CHUNKER", "MOSES_INI", "BASE", "HYP", "HYP...")
+"""What help calls the values that are paths. `CheckedCommand` looks at no others."""
+
+_OUTPUTS = ("-o", "--align-out", "--reordering")
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
+
+
+class _Path(NamedTuple):
+    flag: str
+    metavar: str
+    name: str
+
+
+class CheckedCommand(TyperCommand):
+    """Guards the inputs against the outputs, and after a failure looks for a damaged model."""
+
+    def invoke(self, ctx: Any) -> Any:
+        paths = [
+            _Path(parameter.opts[0], parameter.metavar, name)
+            for parameter in self.params
+            if parameter.metavar in PATH_METAVARS and (value := ctx.params[parameter.name])
+            for name in ([value] if isinstance(value, str) else value)
+        ]
+        inputs = [one for one in paths if one.flag not in _OUTPUTS]
+        _check_outputs([one for one in paths if one.flag in _OUTPUTS and one.name != "-"], inputs)
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            # Loading reads no table, so damage inside one shows later, and as anything at all.
+            if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
+                _verify_models(Path(one.name) for one in inputs if one.metavar == "MODEL")
+            raise
 
 
 def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str]:
@@ -35,29 +69,36 @@ def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str
     return repeated
 
 
-def check_outputs(arguments: list[str]) -> None:
+def _check_outputs(outputs: list[_Path], inputs: list[_Path]) -> None:
     """Refuse to write a file twice, or one that the command reads by name or as standard input."""
-    words = [part for one in arguments for part in _flag_and_value(one)]
-    outputs = {
-        flag: Path(word) for flag, word in pairwise(words) if flag in OUTPUTS and word != "-"
-    }
-    if len({path.resolve() for path in outputs.values()}) < len(outputs):
-        raise InputError(f"{' and '.join(outputs)} name the same file", "Give each its own.")
-    files = [(flag, Path(word)) for flag, word in pairwise(words) if os.path.isfile(word)]  # noqa: PTH113
-    inputs = [path.stat() for flag, path in files if flag not in OUTPUTS]
-    with suppress(OSError, AttributeError):  # standard input is closed, or is no file
-        inputs.append(os.fstat(sys.stdin.fileno()))
-    for flag, path in files:
-        if flag in OUTPUTS and any(os.path.samestat(path.stat(), one) for one in inputs):
+    if len({os.path.realpath(one.name) for one in outputs}) < len(outputs):
+        flags = " and ".join(one.flag for one in outputs)
+        raise InputError(f"{flags} name the same file", "Give each its own.")
+    for flag, _, name in outputs:
+        if os.path.isfile(name) and any(_reads(one, Path(name)) for one in inputs):  # noqa: PTH113
             raise InputError(
-                "the output would replace an input", f"Give {flag} another name.", path
+                "the output would replace an input", f"Give {flag} another name.", name
             )
 
 
-def _flag_and_value(argument: str) -> list[str]:
-    if argument.startswith("--"):
-        return argument.split("=", 1)
-    return ["-o", argument[2:]] if argument.startswith("-o") and argument[2:] else [argument]
+def _reads(source: _Path, file: Path) -> bool:
+    with suppress(OSError, AttributeError, InputError):  # it is missing, closed or no file
+        if source.name == "-":
+            return os.path.samestat(os.fstat(sys.stdin.fileno()), file.stat())
+        if source.flag == "--grammar" and not Path(source.name).is_file():
+            from fst_mt.rules.bundled import find_grammar
+
+            return file.samefile(find_grammar(re.sub(r"\.far:.*", ".far", source.name)))
+        return file.samefile(source.name)
+    return False
+
+
+def _verify_models(folders: Iterable[Path]) -> None:
+    from fst_mt.translating.manifest import MANIFEST, verify
+
+    for folder in folders:
+        if (folder / MANIFEST).is_file():
+            verify(folder)
 
 
 def _is_value(argument: str) -> bool:

@@ -5,8 +5,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 
 from fst_mt import Corpus, train
+from fst_mt.cli import app
+from fst_mt.cli.arguments import PATH_METAVARS
 
 
 @pytest.mark.parametrize("output", ["-o in", "--output=in", "-oin", "-o ./link"])
@@ -24,6 +27,52 @@ def test_an_output_does_not_replace_standard_input(tmp_path):
         command = [sys.executable, "-m", "fst_mt", "classes", "-o", path]
         assert subprocess.run(command, stdin=file, capture_output=True).returncode == 2
     assert path.read_text() == "a b\n"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "lattice --grammar fr-en a.far -o a.far",
+        "lattice --grammar fr-en --grammar a.far -o a.far",
+        "lattice --grammar a.far:NAME -o a.far",
+        "lattice --grammar mine -o a.far",
+        "preorder --grammar fr-en --align a.far --align-out a.far",
+        "chunk a.far -o a.far",
+        "import-moses a.far -o a.far",
+    ],
+)
+def test_no_kind_of_input_is_replaced(fst_mt, files, monkeypatch, command):
+    files(**{"a.far": "mine"})
+    bundled = {"mine": Path("a.far"), "fr-en": Path("other")}
+    monkeypatch.setattr("fst_mt.rules.bundled.bundled_grammars", lambda: bundled)
+    assert "a.far: the output would replace an input" in fst_mt(command, status=2).errors
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--beam", "10"), ("--encoding", "latin-1")])
+def test_a_value_that_is_no_path_is_no_input(fst_mt, trained, files, flag, value):
+    files(**{value: "older"})
+    fst_mt("translate", trained("ngram", True), flag, value, "-o", value, stdin="brot\n")
+    assert Path(value).read_text() == "bread\n"
+
+
+def test_every_value_is_known_as_a_path_or_as_none():
+    commands = typer.main.get_command(app).commands.values()
+    texts = [
+        one for command in commands for one in command.params if one.type.name in ("text", "str")
+    ]
+    others = "NAME [NAME] FORMAT KIND CODE A,B KEY=VALUE WORDS ADDRESS URL FOLDER"
+    assert {one.metavar for one in texts} == {*PATH_METAVARS, *others.split()}
+
+
+def test_only_a_model_that_is_read_is_searched_for_damage(fst_mt, trained, files, monkeypatch):
+    searched, model = [], trained("ngram", True)
+    Path("brot").symlink_to(model)
+    monkeypatch.setattr("fst_mt.translating.manifest.verify", searched.append)
+    monkeypatch.setattr("fst_mt.Model.load", lambda _: [][0])
+    for command in "info {} --lookup brot", "lattice --model={}", "tune {} --dev-corpus x -obrot":
+        with pytest.raises(IndexError):
+            fst_mt(command.format(model))
+    assert searched == [model] * 3
 
 
 def test_two_outputs_need_two_files(fst_mt, trained, tmp_path):
