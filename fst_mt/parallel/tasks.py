@@ -15,6 +15,7 @@ from fst_mt.errors import ClusterError
 from fst_mt.parallel.pools import run_batch_elsewhere
 
 _MOST_FUNCTIONS = 4
+_PACKAGE = Path(__file__).parent.parent
 
 _functions: dict[str, Callable[[Any], Any]] = {}
 _lock = threading.Lock()
@@ -35,9 +36,12 @@ class Task:
 
 @cache
 def version() -> str:
-    """Of Python and of the code itself: two checkouts can differ and have one version number."""
+    """Of Python and of the code itself: two checkouts can differ and have one version number.
+
+    The compiled core is left out, since each machine may have built its own.
+    """
     checksum = 0
-    for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
+    for path in sorted(filter(Path.is_file, _PACKAGE.rglob("*.py"))):
         checksum = zlib.crc32(path.read_bytes(), checksum)
     return f"code {checksum:08x} on Python {sys.version_info.major}.{sys.version_info.minor}"
 

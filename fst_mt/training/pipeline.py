@@ -1,7 +1,7 @@
 """Stages that run on demand, run once, and are kept on disk for the next run.
 
 A stage notes which settings it reads, itself or through other stages. Its stored result is used
-again while those settings and the training data are the same, so no dependency is written down.
+again while those settings, the data and the code are the same, so no dependency is written down.
 """
 
 import hashlib

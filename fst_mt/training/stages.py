@@ -1,9 +1,12 @@
 """The steps of training. Each runs when a recipe first asks for it, and only once."""
 
 import hashlib
+import zlib
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
+from fst_mt._native import core
 from fst_mt.align import Alignments, Bitext, Unfoldings, align_words, unfold_corpus
 from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import JointFeature
@@ -15,6 +18,7 @@ from fst_mt.models.joint import JointModel
 from fst_mt.models.network import WordFeatures
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.parallel import Jobs
+from fst_mt.parallel.tasks import version
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
 from fst_mt.text import Ragged, Vocabulary
@@ -23,9 +27,6 @@ from fst_mt.training.pipeline import Pipeline, stage
 from fst_mt.training.settings import Settings
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_verbatim
-
-_VERSION = 6
-"""Raise it when a stage computes something else than before, to make stored results stale."""
 
 
 class Stages(Pipeline):
@@ -191,7 +192,7 @@ class Stages(Pipeline):
         return table, [*ngrams, *extra], {**weights, **shares}
 
     def _fingerprint(self) -> str:
-        digest = hashlib.sha256(f"{_VERSION} {self.seed}".encode())
+        digest = hashlib.sha256(f"{_code()} {self.seed}".encode())
         vocabularies = [self.source_words, self.target_words]
         rows = [self.source, self.target]
         if self.corpus.alignments:
@@ -207,3 +208,9 @@ class Stages(Pipeline):
             if sentence.layers:
                 digest.update(repr((sentence.layers, sentence.heads)).encode())
         return digest.hexdigest()[:16]
+
+
+@cache
+def _code() -> str:
+    """What computes the stages. Any change to it makes all stored results stale."""
+    return f"{version()}, core {zlib.crc32(Path(core.__file__).read_bytes()):08x}"

@@ -15,6 +15,8 @@ import pytest
 
 from fst_mt import Corpus, DevSet, Model, train
 from fst_mt.errors import DiskFullError
+from fst_mt.parallel import tasks
+from fst_mt.training.stages import _code
 from fst_mt.translating.directory import work_folder
 from fst_mt.translating.lattices import LatticeBuilder
 
@@ -138,6 +140,31 @@ def test_other_data_redoes_what_rests_on_it(fst_mt, command, model, sample):
     assert redone(fst_mt(*command, model, "--dev-ref", sample / "dev.en")) == {"Tuning"}
     assert "Word alignment" in redone(fst_mt(*command, model, "--seed 1"))
     assert len(names(work_folder(model) / "stages")) == 1
+
+
+@pytest.mark.parametrize("changed", ["models/ngram.py", "core.so"])
+def test_other_code_redoes_everything(fst_mt, command, model, tmp_path, monkeypatch, changed):
+    def run():
+        """As in a new process."""
+        tasks.version.cache_clear()
+        _code.cache_clear()
+        try:
+            return redone(fst_mt(*command, model))
+        finally:
+            tasks.version.cache_clear()
+            _code.cache_clear()
+
+    (package := tmp_path / "package").joinpath("models").mkdir(parents=True)
+    for name in "models/ngram.py", "core.so":
+        (package / name).write_text("one")
+    monkeypatch.setattr(tasks, "_PACKAGE", package)
+    monkeypatch.setattr("fst_mt._native.core.__file__", str(package / "core.so"))
+    everything = run()
+    assert {"Word alignment", "Tuning"} < everything
+    (package / changed).write_text("one")
+    assert run() == set()
+    (package / changed).write_text("two")
+    assert run() == everything
 
 
 def test_a_damaged_stage_is_made_again(fst_mt, command, model, original):
