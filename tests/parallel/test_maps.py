@@ -114,11 +114,11 @@ def test_to_give_up_does_not_wait_for_long_work(tmp_path):
     def work(_):
         (tmp_path / "begun").touch()
         time.sleep(60)
+        (tmp_path / "finished").touch()
 
-    start = time.monotonic()
     with parallel.open_pool(work, 1) as pool:
         pool.submit([0])
         while not (tmp_path / "begun").exists():
             time.sleep(0.01)
-    assert time.monotonic() - start < 30
+    assert not (tmp_path / "finished").exists()
     assert not multiprocessing.active_children()

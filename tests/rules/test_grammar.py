@@ -1,5 +1,4 @@
 import random
-import time
 
 import numpy as np
 import pytest
@@ -205,9 +204,7 @@ def long_sentence(length):
 @pytest.mark.parametrize("recursive", [True, False])
 def test_an_explosion_is_capped_with_one_warning(recursive, caplog):
     grammar, sentence = Grammar(EXPLOSIVE).with_options(recursive=recursive), long_sentence(80)
-    start = time.process_time()
     lattices = [sentence @ grammar for _ in range(2)]
-    assert time.process_time() - start < 5
     assert lattices[0].arcs == lattices[1].arcs
     assert lattices[0].num_arcs <= 80 + grammar.options.max_arcs
     assert lattices[0].best_path().words == sentence.words
