@@ -5,6 +5,7 @@ format, and in `expected.json` what they gave when they were written.
 """
 
 import json
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -40,3 +41,16 @@ def test_lattices_hold_what_they_did(stored, format):
     folder, expected = stored
     (lattice,) = read_lattices(folder / f"lattice.{format}")
     assert dict(lattice.paths(5)) == pytest.approx(expected["lattice"], abs=1e-3)
+
+
+def test_a_replaced_model_leaves_only_the_users_files(stored, tmp_path):
+    def names(folder):
+        return {path.relative_to(folder).as_posix() for path in folder.rglob("*")}
+
+    model = Model.load(stored[0] / "ngram").without_reordering()
+    model.save(tmp_path / "fresh")
+    for manifest in stored[0].glob("*/model.json"):
+        folder = shutil.copytree(manifest.parent, tmp_path / manifest.parent.name)
+        (folder / "decoder/notes.json").write_text("mine")
+        model.save(folder)
+        assert names(folder) == names(tmp_path / "fresh") | {"decoder/notes.json"}

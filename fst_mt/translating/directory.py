@@ -2,16 +2,31 @@
 
 import fcntl
 import glob
+import logging
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from fst_mt.errors import InputError, writing
 from fst_mt.text.files import PathArgument
 from fst_mt.text.output import flush_to_disk
-from fst_mt.translating.manifest import MANIFEST, Manifest
+from fst_mt.translating.manifest import MANIFEST, Manifest, own_files
+
+_PARTS = ("lattices", "decoder", "source", "target")
+_FOUND_BY_LOADING = (
+    "*.npy",
+    "*.compiled",
+    "added-*.rules",
+    "added-*.fst",
+    "added-*.classes",
+    "cascade.json",
+)
+"""Inside the parts, loading takes these for the model's, whoever put them there."""
+
+_logger = logging.getLogger(__name__)
 
 
 def work_folder(path: PathArgument) -> Path:
@@ -38,7 +53,7 @@ def check_destination(path: PathArgument) -> None:
 def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
     """A draft to fill. At the end it gets the manifest, and takes the place of any older model.
 
-    Files of the user's beside the older model's manifest move into the new one.
+    Whatever the user added to the older model, or edited in it, moves into the new one.
     """
     check_destination(path)
     folder = Path(path).resolve()
@@ -62,10 +77,45 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
         if old.exists() and not folder.exists():
             old.rename(folder)
         if old.exists():
-            for entry in old.iterdir():
-                if not (folder / entry.name).exists():
-                    entry.rename(folder / entry.name)
+            _move_users_files(old, folder)
             shutil.rmtree(old)
+
+
+def _move_users_files(old: Path, new: Path) -> None:
+    """Each to the same place, unless that is taken or gone, or the new model would read it there.
+
+    Those go into a new folder `kept-N`. So does a grammar that the new model took over from the
+    old one: its copy is the model's own, and goes when that is replaced in turn.
+    """
+    names = (f"kept-{number}" for number in count(1))
+    kept = new / next(name for name in names if not os.path.lexists(old / name))
+    for entry in _users_entries(old, own_files(old)):
+        name = entry.relative_to(old)
+        place = new / name
+        if os.path.lexists(place) or not place.parent.is_dir() or _would_be_loaded(entry, name):
+            place = kept / name
+            place.parent.mkdir(parents=True, exist_ok=True)
+            message = "your %s is now %s, where the new model does not read it"
+            if name.parent.name == "lattices" and name.suffix in (".rules", ".fst"):
+                message += ". Tuning keeps a copy in use; for training, give it with --grammar"
+            _logger.warning(message, name, place)
+        entry.rename(place)
+
+
+def _users_entries(folder: Path, own: set[Path]) -> Iterator[Path]:
+    """Files, links and whole folders."""
+    for entry in sorted(set(folder.iterdir()) - own):
+        if not entry.is_symlink() and entry.is_dir() and any(entry in one.parents for one in own):
+            yield from _users_entries(entry, own)
+        else:
+            yield entry
+
+
+def _would_be_loaded(entry: Path, name: Path) -> bool:
+    """A folder of tables counts: under a damaged manifest, it may well be the older model's."""
+    return name.parts[0] in _PARTS and (
+        any(map(name.match, _FOUND_BY_LOADING)) or any(entry.rglob("*.npy"))
+    )
 
 
 @contextmanager

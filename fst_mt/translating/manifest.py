@@ -2,15 +2,27 @@
 
 import json
 import zlib
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from fst_mt.errors import RECOPY, ModelError
-from fst_mt.storage import reading_model, save_json
+from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.files import read_lines
 
 FORMAT = 1
 MANIFEST = "model.json"
+
+_UNLISTED = (
+    "source/text.json",
+    "target/text.json",
+    "decoder/chart.json",
+    "decoder/chunking/settings.json",
+    "decoder/distortion/settings.json",
+    "decoder/examples/settings.json",
+    "lattices/*.compiled/checksum",
+)
+"""With its grammars, all that a model has besides tables if its manifest has no `other_files`."""
 
 
 @dataclass(frozen=True)
@@ -24,13 +36,16 @@ class Manifest:
     """The size of each table, by which a truncated copy shows."""
     checksums: dict[str, int] = field(default_factory=dict)
     """The CRC-32 of each. Loading does not wait for them; see `verify`."""
+    other_files: dict[str, int] = field(default_factory=dict)
+    """The CRC-32 of each file that is no table. These may be edited; see `own_files`."""
 
     def write(self, folder: Path) -> None:
-        """With the sizes and checksums of the tables that are in the folder by now."""
-        tables = {one.relative_to(folder).as_posix(): one for one in sorted(folder.rglob("*.npy"))}
-        files = {name: path.stat().st_size for name, path in tables.items()}
-        checksums = {name: _checksum(path) for name, path in tables.items()}
-        entries = asdict(replace(self, files=files, checksums=checksums))
+        """With the sizes and checksums of the files that are in the folder by now."""
+        paths = sorted(filter(Path.is_file, folder.rglob("*")))
+        others = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
+        checksums = {name: others.pop(name) for name in list(others) if name.endswith(".npy")}
+        files = {name: (folder / name).stat().st_size for name in checksums}
+        entries = asdict(replace(self, files=files, checksums=checksums, other_files=others))
         save_json(folder / MANIFEST, {"fst_mt_format": FORMAT, **entries})
 
 
@@ -56,6 +71,7 @@ def read_manifest(folder: Path) -> Manifest:
             list(entries["settings"]),
             dict(entries["files"]),
             dict(entries["checksums"]),
+            dict(entries.get("other_files", {})),
         )
     if not 0 < manifest.beam < 2**31:
         raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
@@ -73,6 +89,26 @@ def verify(folder: Path) -> None:
     for name, expected in read_manifest(folder).checksums.items():
         if _checksum(folder / name) != expected:
             raise ModelError("this part of the model is damaged", RECOPY, folder / name)
+
+
+def own_files(folder: Path) -> set[Path]:
+    """The files that saving wrote, less those that were edited since. The model may be damaged."""
+    own, others = {folder / MANIFEST}, None
+    with suppress(ModelError), reading_model(folder):
+        entries = load_json(folder / MANIFEST)
+        own |= {folder / name for name in entries["files"]}
+        others = {folder / name: crc for name, crc in dict(entries["other_files"]).items()}
+    if others is None:
+        own |= {path for pattern in _UNLISTED for path in folder.glob(pattern)}
+        others = {}
+        for path in folder.glob("lattices/*.compiled/checksum"):
+            with suppress(OSError, ValueError):
+                others[path.parent.with_suffix(".rules")] = int(path.read_bytes())
+    for path, expected in others.items():
+        with suppress(OSError):
+            if path.is_file() and _checksum(path) == expected:
+                own.add(path)
+    return own
 
 
 def _checksum(path: Path) -> int:

@@ -39,6 +39,68 @@ def test_a_model_is_the_same_when_moved_or_saved_over_itself(folder, trained):
     assert list(moved.parent.iterdir()) == [moved]
 
 
+def contents(folder):
+    files = filter(Path.is_file, folder.rglob("*"))
+    return {one.relative_to(folder).as_posix(): one.read_bytes() for one in files}
+
+
+def list_only_tables(folder):
+    entries = json.loads((folder / "model.json").read_text())
+    del entries["other_files"]
+    (folder / "model.json").write_text(json.dumps(entries))
+
+
+def put(folder, names):
+    for name in names:
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(name)
+
+
+@pytest.mark.parametrize("manifest", ["whole", "tables only"])
+def test_a_replaced_model_leaves_the_users_files_and_none_of_its_own(folder, trained, manifest):
+    Model.load(folder).with_grammars(Grammar('"a" "b" -> $2 $1')).save(folder)
+    if manifest == "tables only":
+        list_only_tables(folder)
+    staying = ["mine/a.npy", "lattices/notes.txt", "decoder/units/a.json", "source/mine/a"]
+    moving = ["lattices/next_word/notes.txt", "decoder/units/a.npy", "lattices/added-2.fst"]
+    put(folder, staying + moving)
+    (folder / "decoder/link").symlink_to("nowhere")
+    expected = contents(trained("ngram", True))
+    expected |= {name: name.encode() for name in staying}
+    expected |= {f"kept-1/{name}": name.encode() for name in moving}
+    for _ in range(2):
+        Model.load(trained("ngram", True)).save(folder)
+        assert contents(folder) == expected
+    assert not (folder / "lattices/next_word").exists()
+    assert (folder / "decoder/link").readlink() == Path("nowhere")
+
+
+def test_a_model_with_a_damaged_manifest_is_replaced_and_nothing_is_lost(folder, trained):
+    (folder / "model.json").write_text('{"fst_mt_format": 1,')
+    put(folder, ["decoder/units/a.npy"])
+    Model.load(trained("ngram", True)).save(folder)
+    assert (folder / "kept-1/decoder/units/a.npy").read_text() == "decoder/units/a.npy"
+    shutil.rmtree(folder / "kept-1")
+    assert contents(folder) == contents(trained("ngram", True))
+
+
+@pytest.mark.parametrize("manifest", ["whole", "tables only"])
+@pytest.mark.parametrize("name", ["lattices/added-7.rules", "lattices/learned.rules"])
+def test_a_users_grammar_outlives_tuning_and_training(folder, trained, caplog, name, manifest):
+    if manifest == "tables only":
+        list_only_tables(folder)
+    (folder / name).write_text(text := '# mine\n"x" "y" -> "x"^1 "y" "x"^2\n')
+    Model.load(folder).save(folder)
+    assert f"your {name} is now {folder}/kept-1/{name}" in caplog.text
+    model = Model.load(folder)
+    assert "x^1 y x^2" in model.lattice("x y")
+    assert len(model.builder.added) == ("added" in name)
+    (folder / name).write_text(later := '"y" "z" -> $2 $1\n')
+    Model.load(trained()).save(folder)
+    kept = {f"kept-1/{name}": text.encode(), f"kept-2/{name}": later.encode()}
+    assert contents(folder) == contents(trained()) | kept
+
+
 def test_a_truncated_or_missing_table_is_named(folder):
     for path in sorted(folder.rglob("*.npy"))[::5]:
         intact = path.read_bytes()
