@@ -1,9 +1,11 @@
 #include <nanobind/stl/optional.h>
 
+#include <algorithm>
+
 #include "casters.h"
+#include "lattices/determinize.h"
 #include "lattices/lattice.h"
 #include "lattices/splits.h"
-#include "networks/order_lattice.h"
 
 namespace fst_mt {
 namespace {
@@ -19,7 +21,8 @@ std::optional<Lattice> from_arcs(const std::vector<TokenTuple>& tokens,
     lattice.tokens.push_back({word, begin, end, part});
   for (const auto& [source, target, token, scores, rules] : arcs) {
     int32_t history = kNoHistory;
-    for (int32_t rule : rules) history = lattice.add_rule(history, rule);
+    for (int32_t rule : rules)
+      history = lattice.add_rule(history, rule, scores[kRules] / rules.size());
     lattice.arcs.push_back({source, target, token, scores, history});
   }
   if (!lattice.arrange(start, final)) return std::nullopt;
@@ -50,12 +53,27 @@ void bind_lattices(nb::module_& module) {
       .def("arcs",
            [](const Lattice& self) {
              std::vector<ArcTuple> arcs;
-             for (const Arc& arc : self.arcs)
-               arcs.emplace_back(arc.source, arc.target, arc.token, arc.scores,
-                                 self.rules_of(arc.history));
+             for (const Arc& arc : self.arcs) {
+               std::vector<int32_t> rules;
+               for (const HistoryLink& link : links_of(self.histories, arc.history))
+                 rules.push_back(link.rule);
+               arcs.emplace_back(arc.source, arc.target, arc.token, arc.scores, std::move(rules));
+             }
              return arcs;
            })
-      .def("only_reorders", &only_reorders)
+      .def("only_reorders", &Lattice::only_reorders)
+      .def("has_score",
+           [](const Lattice& self, size_t score) {
+             return std::ranges::any_of(self.arcs,
+                                        [&](const Arc& arc) { return arc.scores.at(score) != 0; });
+           })
+      .def(
+          "minimized",
+          [](Lattice copy) {
+            minimize(copy);
+            return copy;
+          },
+          ReleaseGil())
       .def("with_splits", &with_splits, ReleaseGil())
       .def("state_count", &Lattice::states)
       .def("arc_count", [](const Lattice& self) { return self.arcs.size(); })
@@ -70,7 +88,7 @@ void bind_lattices(nb::module_& module) {
       .def(
           "pruned",
           [](Lattice copy, float beam, size_t max_arcs) {
-            copy.prune(beam, max_arcs);
+            copy.keep(copy.mark_best(beam, max_arcs));
             return copy;
           },
           ReleaseGil());

@@ -173,23 +173,42 @@ std::vector<float> Lattice::costs_to_end() const {
   return cost;
 }
 
-int32_t Lattice::add_rule(int32_t history, int32_t rule) {
-  histories.push_back({rule, history});
+int32_t Lattice::add_rule(int32_t history, int32_t rule, float cost) {
+  histories.push_back({rule, history, cost});
   return histories.size() - 1;
 }
 
 int32_t Lattice::join_histories(int32_t history, int32_t later) {
   if (history == kNoHistory) return later;
-  for (int32_t rule : rules_of(later)) history = add_rule(history, rule);
+  for (const HistoryLink& link : links_of(histories, later))
+    history = add_rule(history, link.rule, link.cost);
   return history;
 }
 
-std::vector<int32_t> Lattice::rules_of(int32_t history) const {
-  std::vector<int32_t> rules;
-  for (; history != kNoHistory; history = histories[history].earlier)
-    rules.push_back(histories[history].rule);
-  std::ranges::reverse(rules);
-  return rules;
+bool Lattice::only_reorders(const std::vector<std::string>& sentence) const {
+  int32_t length = sentence.size();
+  std::vector<int32_t> words(states(), -1);  // on every path to each state
+  std::vector<char> is_original(states());
+  words[0] = 0;
+  is_original[0] = true;
+  for (const Arc& arc : arcs) {
+    if (arc.token == kEpsilon || !tokens[arc.token].is_word_of(sentence, true) ||
+        arc.cost() != arc.scores[kRules])
+      return false;
+    const Token& token = tokens[arc.token];
+    int32_t count = words[arc.source] + (token.part <= 1);
+    if (int32_t known = std::exchange(words[arc.target], count); known >= 0 && known != count)
+      return false;
+    is_original[arc.target] |= is_original[arc.source] && !token.part && token.end == count;
+  }
+  return is_original.back() && words.back() == length;
+}
+
+std::vector<HistoryLink> links_of(const std::vector<HistoryLink>& links, int32_t history) {
+  std::vector<HistoryLink> found;
+  for (; history != kNoHistory; history = links[history].earlier) found.push_back(links[history]);
+  std::ranges::reverse(found);
+  return found;
 }
 
 }  // namespace fst_mt

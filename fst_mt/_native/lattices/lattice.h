@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
-#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -23,6 +22,12 @@ struct Token {
   int32_t part = 0;  // 1, 2, ... for the parts of a split word
 
   auto operator<=>(const Token&) const = default;
+
+  // Whether it is the word that the sentence has at its position, or with `any_part` a part of it.
+  bool is_word_of(const std::vector<std::string>& sentence, bool any_part = false) const {
+    return (any_part || !part) && end == begin + 1 &&
+           static_cast<size_t>(begin) < sentence.size() && sentence[begin] == word;
+  }
 };
 
 // The fields of fst_mt.lattice.Scores. Those before kCosts add up to an arc's weight.
@@ -36,6 +41,9 @@ inline Scores& operator+=(Scores& sum, const Scores& more) {
 inline float cost_of(const Scores& scores) {
   return std::accumulate(scores.begin(), scores.begin() + kCosts, 0.0f);
 }
+
+// For choosing the path that a network reads: it only breaks ties.
+constexpr float kUnknownWordCost = 1e-3f;
 
 constexpr int32_t kEpsilon = -1;
 constexpr int32_t kNoHistory = -1;
@@ -51,7 +59,11 @@ struct Arc {
 // The rules that made an arc, as a linked list.
 struct HistoryLink {
   int32_t rule, earlier;
+  float cost;
 };
+
+// The links of a history, first to last.
+std::vector<HistoryLink> links_of(const std::vector<HistoryLink>& links, int32_t history);
 
 struct CyclicLattice : std::runtime_error {
   explicit CyclicLattice(int32_t state) : std::runtime_error(std::to_string(state)) {}
@@ -88,14 +100,19 @@ struct Lattice {
   std::vector<float> costs_to_end() const;
 
   // `history` followed by `rule`, or by all of another history.
-  int32_t add_rule(int32_t history, int32_t rule);
+  int32_t add_rule(int32_t history, int32_t rule, float cost);
   int32_t join_histories(int32_t history, int32_t later);
-  std::vector<int32_t> rules_of(int32_t history) const;
 
-  // Keep the best path, then whole paths in order of cost while they are within `beam` of it and
-  // fit into `max_arcs`. With `first_new_history`, all arcs stay that were there before rules
-  // added that history and later ones.
-  void prune(float beam, size_t max_arcs, std::optional<int32_t> first_new_history = {});
+  // Whether this is the acceptor of `sentence`, after nothing but grammars.
+  bool only_reorders(const std::vector<std::string>& sentence) const;
+
+  // Mark the arcs of the best path, then of whole paths in order of cost while they are within
+  // `beam` of it and fit into `max_arcs`, beside those that are `marked` already.
+  std::vector<char> mark_best(float beam, size_t max_arcs, std::vector<char> marked = {}) const;
+  // Mark the arcs that are on the way to spelling a path of `other`.
+  std::vector<char> mark_paths_of(const Lattice& other) const;
+  // Precondition: some path is marked from end to end.
+  void keep(const std::vector<char>& marked);
 };
 
 }  // namespace fst_mt

@@ -1,12 +1,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "containers/flat_map.h"
 #include "lattices/lattice.h"
 
 namespace fst_mt {
 
-void Lattice::prune(float beam, size_t max_arcs, std::optional<int32_t> first_new_history) {
-  if (arcs.empty()) return;
+std::vector<char> Lattice::mark_best(float beam, size_t max_arcs, std::vector<char> kept) const {
+  kept.resize(arcs.size());
   std::vector<float> before = costs_from_start(), after = costs_to_end();
   std::vector<int32_t> best_in(states(), -1), best_out(states(), -1);
   std::vector<std::pair<float, int32_t>> candidates;
@@ -21,20 +22,9 @@ void Lattice::prune(float beam, size_t max_arcs, std::optional<int32_t> first_ne
   }
   std::ranges::sort(candidates);
 
-  std::vector<char> kept(arcs.size());
-  size_t size = 0;
+  size_t size = std::ranges::count(kept, true);
   auto keep = [&](int32_t index) { size += !std::exchange(kept[index], true); };
   for (int32_t index = best_out[0]; index >= 0; index = best_out[arcs[index].target]) keep(index);
-  if (first_new_history) {
-    // A rule's path has a history on its first arc only.
-    std::vector<char> in_input(states());
-    in_input[0] = true;
-    for (int32_t index = 0; index < std::ssize(arcs); ++index) {
-      if (!in_input[arcs[index].source] || arcs[index].history >= *first_new_history) continue;
-      in_input[arcs[index].target] = true;
-      keep(index);
-    }
-  }
   std::vector<int32_t> path;
   for (auto [excess, index] : candidates) {
     if (kept[index]) continue;
@@ -45,9 +35,36 @@ void Lattice::prune(float beam, size_t max_arcs, std::optional<int32_t> first_ne
     if (size + path.size() > max_arcs) break;
     std::ranges::for_each(path, keep);
   }
-  size = 0;
+  return kept;
+}
+
+std::vector<char> Lattice::mark_paths_of(const Lattice& other) const {
+  auto is_same = [&](int32_t ours, int32_t theirs) {
+    return ours == kEpsilon || theirs == kEpsilon ? ours == theirs
+                                                  : tokens[ours] == other.tokens[theirs];
+  };
+  std::vector<char> marked(arcs.size());
+  std::vector<std::pair<int32_t, int32_t>> open{{0, 0}};
+  FlatMap seen(other.states());
+  while (!open.empty()) {
+    auto [ours, theirs] = open.back();
+    open.pop_back();
+    for (const Arc& step : other.arcs_from(theirs)) {
+      for (const Arc& arc : arcs_from(ours)) {
+        if (!is_same(arc.token, step.token)) continue;
+        marked[&arc - arcs.data()] = true;
+        if (seen.insert(pack(arc.target, step.target), 0).second)
+          open.emplace_back(arc.target, step.target);
+      }
+    }
+  }
+  return marked;
+}
+
+void Lattice::keep(const std::vector<char>& marked) {
+  size_t size = 0;
   for (size_t index = 0; index < arcs.size(); ++index)
-    if (kept[index]) arcs[size++] = arcs[index];
+    if (marked[index]) arcs[size++] = arcs[index];
   arcs.resize(size);
   arrange(0, final_state());
 }

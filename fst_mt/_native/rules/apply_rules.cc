@@ -1,14 +1,64 @@
 #include "rules/apply_rules.h"
 
 #include <algorithm>
+#include <cmath>
 #include <unordered_map>
 
 #include "containers/flat_map.h"
+#include "lattices/determinize.h"
 
 namespace fst_mt {
 namespace {
 
 constexpr int64_t kSteps = 10'000'000;  // of the matcher, for one lattice: about 0.1 s
+constexpr size_t kRoom = 4;  // times the cap, for a lattice until its repeated routes are gone
+
+// What a rule is taken to cost beyond its own cost when the cap makes paths compete. The
+// probability 1 is that of a rule which was seen only once, or was given none, and counts as a
+// half. Ties go to earlier rules, which in a learned grammar are the commoner ones.
+float doubt(int32_t rule, float cost) {
+  return (cost > 0 ? 0 : std::log(2.0f)) + 1e-3f * std::log1p(static_cast<float>(rule));
+}
+
+float doubt(const Lattice& lattice, int32_t history) {
+  float sum = 0;
+  for (; history != kNoHistory; history = lattice.histories[history].earlier)
+    sum += doubt(lattice.histories[history].rule, lattice.histories[history].cost);
+  return sum;
+}
+
+// A copy of the arcs, whose costs include the doubts.
+Lattice with_doubts(const Lattice& lattice) {
+  Lattice ranked{{}, lattice.arcs, {}, lattice.first_arc};
+  for (Arc& arc : ranked.arcs) arc.scores[kRules] += doubt(lattice, arc.history);
+  return ranked;
+}
+
+// Keep the paths of `input`, and the best others up to `max_arcs`.
+void prune(Lattice& lattice, const Lattice& input, size_t max_arcs) {
+  lattice.keep(with_doubts(lattice).mark_best(kInfinity, max_arcs, lattice.mark_paths_of(input)));
+}
+
+// Determinise, and only then prune. Returns whether all paths stayed.
+bool fit(Lattice& lattice, const Lattice& input, size_t max_arcs) {
+  Lattice routes = lattice;
+  for (bool is_whole = true;; is_whole = false) {
+    if (determinize(lattice, kRoom * max_arcs)) {
+      if (lattice.arcs.size() <= max_arcs) return is_whole;
+      prune(lattice, input, max_arcs);
+      if (lattice.arcs.size() <= max_arcs) return false;
+    }
+    size_t size = routes.arcs.size();
+    prune(routes, input, (size + input.arcs.size()) / 2);
+    // The input itself may be one that determinisation blows up.
+    if (routes.arcs.size() == size) break;
+    lattice = routes;
+  }
+  lattice.arcs = input.arcs;
+  lattice.histories = input.histories;
+  lattice.first_arc = input.first_arc;
+  return false;
+}
 
 // Collects the paths that matches ask for, then adds them to the lattice at once.
 class Rewriter {
@@ -49,31 +99,37 @@ class Rewriter {
     Detour& other = detours_[twin];
     tokens_.resize(detour.begin);
     std::tie(detour.begin, detour.end) = std::pair(other.begin, other.end);
-    if (cost_of(detour.scores) < cost_of(other.scores)) other = detour;
+    auto rank = [](const Scores& one) { return std::pair(cost_of(one), one[kRulesApplied]); };
+    if (rank(detour.scores) < rank(other.scores)) other = detour;
   }
 
-  // Add the collected paths, and return whether the lattice could hold them within `max_arcs`.
-  bool commit(size_t max_arcs) {
-    if (detours_.empty()) return true;
-    if (lattice_.arcs.size() + tokens_.size() > max_arcs) {
-      std::vector<float> before = lattice_.costs_from_start(), after = lattice_.costs_to_end();
-      std::ranges::stable_sort(detours_, {}, [&](const Detour& detour) {
-        return before[detour.source] + cost_of(detour.scores) + after[detour.target];
-      });
+  bool is_empty() const { return detours_.empty(); }
+
+  // Add the collected paths, the best first, and return whether all fitted into `room` arcs.
+  bool commit(size_t room) {
+    if (lattice_.arcs.size() + tokens_.size() > room) {
+      Lattice ranked = with_doubts(lattice_);
+      std::vector<float> before = ranked.costs_from_start(), after = ranked.costs_to_end();
+      for (Detour& detour : detours_)
+        detour.rank = before[detour.source] + cost_of(detour.scores) + after[detour.target] +
+                      doubt(lattice_, detour.history) +
+                      doubt(options_.first_rule + detour.rule, index_.costs[detour.rule]);
+      std::ranges::stable_sort(detours_, {}, &Detour::rank);
     }
     // All weight is on a path's first arc, so paths that end alike can share their ends.
     FlatMap state_before;
     int32_t states = lattice_.states();
-    size_t room = lattice_.arcs.size() + max_arcs;
+    bool is_whole = true;
     for (const Detour& detour : detours_) {
-      if (lattice_.arcs.size() > room) break;
+      if (!(is_whole = lattice_.arcs.size() <= room)) break;
       int32_t target = detour.target;
       for (size_t at = detour.end - 1; at > detour.begin; --at) {
         auto [source, is_new] = state_before.insert(pack(tokens_[at], target), states);
         if (is_new) lattice_.arcs.push_back({states++, target, tokens_[at]});
         target = source;
       }
-      int32_t history = lattice_.add_rule(detour.history, options_.first_rule + detour.rule);
+      int32_t history = lattice_.add_rule(detour.history, options_.first_rule + detour.rule,
+                                          index_.costs[detour.rule]);
       lattice_.arcs.push_back(
           {detour.source, target, tokens_[detour.begin], detour.scores, history});
     }
@@ -81,9 +137,7 @@ class Rewriter {
     tokens_.clear();
     known_ = FlatMap();
     lattice_.arrange(0, lattice_.final_state());
-    if (lattice_.arcs.size() <= max_arcs) return true;
-    lattice_.prune(kInfinity, max_arcs, first_new_history_);
-    return false;
+    return is_whole;
   }
 
  private:
@@ -92,6 +146,7 @@ class Rewriter {
     size_t begin, end = 0;  // in tokens_
     Scores scores{};
     int32_t history = kNoHistory;
+    float rank = 0;
   };
 
   int32_t part_of(int32_t token, int32_t part) {
@@ -107,7 +162,6 @@ class Rewriter {
   const RuleIndex& index_;
   Lattice& lattice_;
   const RuleOptions& options_;
-  const int32_t first_new_history_ = lattice_.histories.size();
   std::vector<Detour> detours_;
   std::vector<int32_t> tokens_;
   FlatMap known_, parts_;
@@ -115,8 +169,9 @@ class Rewriter {
 
 }  // namespace
 
-std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
+std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& input,
                                      const Annotations& annotations, const RuleOptions& options) {
+  Lattice lattice = input;
   Matcher matcher(index, lattice, annotations);
   std::unordered_map<int32_t, int32_t> applications;
   if (options.max_applications)
@@ -124,14 +179,18 @@ std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
                    [&](const Match& match) { ++applications[match.rule]; });
 
   Rewriter rewriter(index, lattice, options);
-  size_t max_arcs = lattice.arcs.size() + options.max_arcs;
+  if (options.recursive) determinize(lattice, kRoom * (input.arcs.size() + options.max_arcs));
+  size_t max_arcs = std::max(input.arcs.size(), lattice.arcs.size()) + options.max_arcs;
   bool complete = true;
   auto apply = [&](int32_t length, int64_t steps) {
     complete &= matcher.search(length, steps, [&](const Match& match) {
       if (!options.max_applications || applications[match.rule] <= options.max_applications)
         rewriter.rewrite(match);
     });
-    complete &= rewriter.commit(max_arcs);
+    if (rewriter.is_empty()) return;
+    complete &= rewriter.commit(kRoom * max_arcs);
+    if (options.recursive || lattice.arcs.size() > max_arcs)
+      complete &= fit(lattice, input, max_arcs);
   };
   if (options.recursive) {
     int32_t longest = std::min({index.longest, lattice.depths().back(), Matcher::kLongestMatch});

@@ -12,8 +12,9 @@ struct RuleOptions {
   int32_t first_rule;        // added to rule numbers in histories
 };
 
-// The lattice with the rules' paths added, and whether all of them fitted.
-std::pair<Lattice, bool> apply_rules(const RuleIndex& index, Lattice lattice,
+// The lattice with the rules' paths added, and whether all of them fitted. After recursive rules it
+// has one route for each sequence of tokens.
+std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& input,
                                      const Annotations& annotations, const RuleOptions& options);
 
 // The rule, first state and last state of every match.

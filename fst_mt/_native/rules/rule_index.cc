@@ -53,9 +53,10 @@ void Matcher::find_word_insides() {
   inside_word_.assign(lattice_.states(), false);
   for (const Arc& arc : lattice_.arcs) {
     // An epsilon leads from the start to the end, so no arc follows or precedes it.
-    for (const Arc& next : lattice_.arcs_from(arc.target))
-      inside_word_[arc.target] |=
-          lattice_.tokens[arc.token].begin == lattice_.tokens[next.token].begin;
+    for (const Arc& next : lattice_.arcs_from(arc.target)) {
+      const Token &before = lattice_.tokens[arc.token], &after = lattice_.tokens[next.token];
+      inside_word_[arc.target] |= before.begin == after.begin && !before.part && !after.part;
+    }
   }
 }
 
