@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fst_mt.cascade import Cascade
     from fst_mt.errors import FstMtError, InputError
     from fst_mt.lattice import Lattice
     from fst_mt.parallel import Cluster
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from fst_mt.translating.model import Model
 
 __all__ = [
+    "Cascade",
     "Cluster",
     "Corpus",
     "DevSet",
@@ -40,6 +42,7 @@ __all__ = [
 
 # Imported on first use, so that `fst-mt --help` need not wait for NumPy.
 _HOMES = {
+    "Cascade": "cascade",
     "Cluster": "parallel",
     "Corpus": "training.corpus",
     "DevSet": "training.dev_set",

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -86,9 +85,10 @@ def _reads(source: _Path, file: Path) -> bool:
         if source.name == "-":
             return os.path.samestat(os.fstat(sys.stdin.fileno()), file.stat())
         if source.flag == "--grammar" and not Path(source.name).is_file():
+            from fst_mt.cascade.files import split_key
             from fst_mt.rules.bundled import find_grammar
 
-            return file.samefile(find_grammar(re.sub(r"\.far:.*", ".far", source.name)))
+            return file.samefile(find_grammar(split_key(source.name)[0]))
         return file.samefile(source.name)
     return False
 

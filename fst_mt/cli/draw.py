@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError, inputs_from
+from fst_mt.errors import InputError, inputs_from, located
 
 if TYPE_CHECKING:
     from fst_mt.align import AlignedPair
@@ -25,6 +25,7 @@ def draw(
     model_path: options.OptionalModel = None,
     grammars: options.Grammars = None,
     translation: Annotated[bool, flag("Draw the model's translation.", "--translation")] = False,
+    steps: Annotated[bool, flag("Draw the cascade, and what each step does.", "--steps")] = False,
     target: Annotated[str | None, option("Translations, to draw with --align.", "--tgt")] = None,
     align: options.AlignFile = None,
     size: Annotated[
@@ -38,22 +39,25 @@ def draw(
     weights: options.Weights = "auto",
     encoding: options.Encoding = None,
 ) -> None:
-    """Draw a lattice, a translation, an aligned pair, or with no sentence a grammar."""
+    """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
     from itertools import chain
 
-    from fst_mt import Grammar, Lattice, Sentence
+    from fst_mt import Cascade, Grammar, Lattice, Sentence
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
+    from fst_mt.rules import read_step
     from fst_mt.translating.model import Model
 
     if target or align:
-        if not (target and align) or model_path or grammars or translation:
+        if not (target and align) or model_path or grammars or translation or steps:
             raise InputError("--tgt goes with --align", "Give both, and no model or grammar.")
         return _read_pair(file, target, align, number, encoding).draw().save(output)
     if translation and not model_path:
         raise InputError("a translation needs a model", "Give --model.")
+    if steps and translation:
+        raise InputError("--steps and --translation are two pictures", "Give one of them.")
     tags = WordClasses.read(classes, encoding) if classes else None
-    added = [Grammar.read(path, encoding, tags) for path in grammars or ()]
+    added = [read_step(path, encoding, tags) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam) if model_path else None
     sizes = () if size is None else (size,)
 
@@ -63,24 +67,31 @@ def draw(
     )
     first = None if may_be_grammar and sys.stdin.isatty() else next(inputs, None)
     if may_be_grammar and first is None:
-        shown = [*added, model.grammar] if model else added
+        rules = [one for one in added if isinstance(one, Grammar)]
+        if steps or len(rules) < len(added):
+            cascade = model.with_grammars(added).cascade if model else Cascade(added)
+            return cascade.draw().save(output)
+        shown = [*rules, model.grammar] if model else rules
         return sum(shown[1:], shown[0]).draw(*sizes).save(output)
 
     source = _nth(chain([] if first is None else [first], inputs), number, file)
-    if model:
-        if isinstance(source, Lattice) and not reorder:
-            model = model.without_reordering()
-        model = model.with_grammars(*added)
-        with inputs_from(file, [number + 1]):
-            (lattice,) = map(model.lattice, model.prepare([source]))
-        if translation:
-            return model.decode(lattice).draw().save(output)
-    else:
-        source = Sentence(source) if isinstance(source, str) else source
-        lattice = Lattice.of(source)
-        for grammar in added:
-            lattice @= grammar
-    return lattice.draw(*sizes).save(output)
+    with inputs_from(file, [number + 1]), located(None, 1):
+        if model:
+            if isinstance(source, Lattice) and not reorder:
+                model = model.without_reordering()
+            model = model.with_grammars(added)
+            cascade, (acceptor,) = model.cascade, model.prepare([source])
+        else:
+            cascade = Cascade(added)
+            acceptor = Lattice.of(Sentence(source) if isinstance(source, str) else source)
+        if steps:
+            picture = cascade.draw(acceptor)
+        elif not model:
+            picture = (acceptor @ cascade).draw(*sizes)
+        else:
+            lattice = model.lattice(acceptor)
+            picture = model.decode(lattice).draw() if translation else lattice.draw(*sizes)
+    return picture.save(output)
 
 
 def _read_pair(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
-from fst_mt.errors import InputError, located
+from fst_mt.errors import InputError, inputs_from
 
 if TYPE_CHECKING:
     from fst_mt.lattice import Lattice
@@ -36,7 +36,7 @@ def lattice(
     from fst_mt.lattice.batch import generate
 
     inputs, build = prepare(file, model, grammars, classes, beam, encoding)
-    with options.workers(jobs, cluster) as workers:
+    with options.workers(jobs, cluster) as workers, inputs_from(file):
         summary = generate(inputs, build, output, format, workers, max_paths=max_paths)
     logging.getLogger(__name__).info("%s", summary)
 
@@ -65,7 +65,8 @@ def preorder(
     if bool(align) != bool(align_output or closest):
         raise InputError("--align goes with --align-out or --closest", "Give both, or neither.")
     inputs, build = prepare(file, model, grammars, classes, beam, encoding)
-    preorder_corpus(inputs, build, output, align, align_output, closest, encoding, jobs)
+    with inputs_from(file):
+        preorder_corpus(inputs, build, output, align, align_output, closest, encoding, jobs)
 
 
 def prepare(
@@ -77,33 +78,28 @@ def prepare(
     encoding: str | None,
 ) -> tuple[Iterator["Lattice"], Callable[["Lattice"], "Lattice"]]:
     """The inputs as acceptors, and the function that applies the model or the grammars to one."""
+    from fst_mt.cascade import Cascade
+    from fst_mt.cascade.checks import checked
     from fst_mt.lattice import Lattice
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
-    from fst_mt.rules import Grammar
-    from fst_mt.rules.coverage import check_tags
+    from fst_mt.rules import read_step
     from fst_mt.text import Sentence
     from fst_mt.translating.checks.limits import check_text
-    from fst_mt.translating.lattices import LatticeBuilder
     from fst_mt.translating.model import Model
 
     if not model_path and not grammar_paths:
         raise InputError("there are no rules to apply", "Give --model or --grammar.")
     classes = WordClasses.read(classes_path, encoding) if classes_path else None
-    grammars = [Grammar.read(path, encoding, classes) for path in grammar_paths or ()]
+    steps = Cascade(*(read_step(path, encoding, classes) for path in grammar_paths or ()))
     if model_path:
-        model = Model.load(model_path).with_beam(beam).with_grammars(*grammars)
+        model = Model.load(model_path).with_beam(beam).with_grammars(steps)
 
         def split(line: str) -> Sentence:
             """A file has no other place for markup than among the words."""
             check_text(line)
             return model.source_codec.split(line)
 
-        def acceptors() -> Iterator[Lattice]:
-            with located(file):
-                yield from model.prepare(read_inputs(file, encoding=encoding, from_text=split))
-
-        return acceptors(), model.lattice
+        return model.prepare(read_inputs(file, encoding=encoding, from_text=split)), model.lattice
     inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
-    builder = LatticeBuilder(added=tuple(grammars))
-    return check_tags(map(Lattice.of, inputs), grammars), builder.build
+    return checked(map(Lattice.of, inputs), steps), steps.apply

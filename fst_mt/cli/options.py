@@ -60,7 +60,7 @@ AlignFile = Annotated[str | None, option("Word alignments, as links such as 0-0 
 OptionalModel = Annotated[str | None, option("Use this model's rules.", "--model", metavar="MODEL")]
 Grammars = Annotated[
     list[str] | None,
-    option("A grammar file, or the name of a bundled one. Repeatable.", "--grammar"),
+    option("Rules, a bundled grammar, or an OpenFst transducer. Repeatable.", "--grammar"),
 ]
 Classes = Annotated[str | None, option("Source word classes, in mkcls' format.", "--classes")]
 Changes = Annotated[

@@ -53,7 +53,7 @@ def train(
 ) -> None:
     """Train and tune a model on parallel text."""
     from fst_mt.models import WordClasses
-    from fst_mt.rules import Grammar
+    from fst_mt.rules import read_step
     from fst_mt.text.files import check_readable
     from fst_mt.text.pairs import is_one_file, read_pairs
     from fst_mt.training import train as training
@@ -68,7 +68,7 @@ def train(
     settings = training.settings_for(system, changes or ())
     check_destination(output)
     check_readable(source, target, align, *(language_models or ()))
-    added = [Grammar.read(path, encoding) for path in grammars or ()]
+    added = [read_step(path, encoding) for path in grammars or ()]
     word_classes = WordClasses.read(classes, encoding) if classes else None
     languages = source_language, target_language
     pairs = dev = None

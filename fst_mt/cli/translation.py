@@ -49,13 +49,13 @@ class _Request:
     cluster: options.Cluster = None
 
     def run(self, sources: Iterable["Source"], reorder: bool) -> None:
-        from fst_mt.rules import Grammar
+        from fst_mt.rules import read_step
         from fst_mt.translating.model import Model
         from fst_mt.translating.output import OutputOptions, write_translations
 
         risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
         wanted = OutputOptions(nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices)
-        added = [Grammar.read(path, self.encoding) for path in self.grammars or ()]
+        added = [read_step(path, self.encoding) for path in self.grammars or ()]
         model = Model.load(self.model_path).with_beam(self.beam)
         if not reorder:
             model = model.without_reordering()
@@ -115,7 +115,8 @@ def force(
 
     def search(numbered: tuple[int, "Lattice"]) -> "Reach":
         number, source = numbered
-        lattice = model.lattice(source)
+        with located(None, number + 1):
+            lattice = model.lattice(source)
         return max((model.force(lattice, one) for one in dev.references[number]), key=bool)
 
     results = map_in_order(search, enumerate(model.prepare(dev.sources)), jobs)

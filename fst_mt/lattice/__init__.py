@@ -1,7 +1,7 @@
 """Weighted word lattices.
 
 - `lattice`: `Lattice` and its operations; `arcs`: what it is made of; `paths`: what it holds.
-- `fst`: to and from `pynini.Fst`; `compose`: composition with a user's transducer.
+- `fst`: to and from `pynini.Fst`; `compose`, `rewriting`: composition with a user's transducer.
 - `formats`: lattice files, which rest on `binary`, `machine` and `labels`; `batch`: making many.
 """
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from itertools import accumulate, chain, islice
 from typing import Any, NamedTuple, TypeVar
 
+from fst_mt.errors import located
 from fst_mt.lattice.formats import MAX_PATHS, LatticeWriter
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.parallel import Jobs, map_in_processes
@@ -110,11 +111,13 @@ def generate(
     if first and isinstance(first[0], Lattice) and first[0].grammars:
         jobs = 1  # each lattice would take its grammars along to the worker
 
-    summary.example = build(first[0]) if first else None
+    with located(None, 1):
+        summary.example = build(first[0]) if first else None
 
     def make(numbered: tuple[int, Input]) -> _Made:
         number, source = numbered
-        lattice = build(source)
+        with located(None, number + 1):
+            lattice = build(source)
         data = writer.serialise(lattice, number)
         return _Made(
             data, lattice.num_arcs, lattice.count_paths(distinct=False), lattice.native.rules()

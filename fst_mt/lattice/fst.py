@@ -4,17 +4,17 @@ A lattice's machine writes words and reads origins (`Arc.origin`). So it compose
 transducer over words, and each path still knows its source positions and its separate scores.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 import pynini
 
-from fst_mt.lattice.binary import write_machine
+from fst_mt.lattice.binary import damaged, write_machine
 from fst_mt.lattice.labels import EPSILON, symbol_of, word_of
-from fst_mt.lattice.lattice import Lattice
-from fst_mt.lattice.machine import Machine, Symbols
+from fst_mt.lattice.lattice import MAX_COST, Lattice
+from fst_mt.lattice.machine import NO_STATE, Machine, Symbols
 
-__all__ = ["EPSILON", "FstBuilder", "from_fst", "symbol_of", "to_fst", "word_of"]
+__all__ = ["EPSILON", "FstBuilder", "from_fst", "from_machine", "symbol_of", "to_fst", "word_of"]
 
 
 class FstBuilder:
@@ -26,8 +26,8 @@ class FstBuilder:
     def __init__(self, one_table: bool = True) -> None:
         self.fst = pynini.Fst()
         self.fst.set_start(self.fst.add_state())
-        self.inputs = _new_table()
-        self.outputs = self.inputs if one_table else _new_table()
+        self.inputs = new_table()
+        self.outputs = self.inputs if one_table else new_table()
 
     def add_state(self) -> int:
         return int(self.fst.add_state())
@@ -40,11 +40,16 @@ class FstBuilder:
         labels = self.inputs.add_symbol(symbol_of(read)), self.outputs.add_symbol(symbol_of(write))
         self.fst.add_arc(source, pynini.Arc(*labels, cost, target))
 
+    def add_copies(self, words: Iterable[str]) -> None:
+        """Let the start state copy these words."""
+        for word in dict.fromkeys(words):
+            self.add_arc(0, 0, word, word)
+
     def add_path(
         self, source: int, target: int, read: Sequence[str], write: Sequence[str], cost: float = 0.0
     ) -> None:
         """Add a chain of arcs through new states, with the cost on the first."""
-        pairs = list(zip_longest(read, write))
+        pairs = list(zip_longest(read, write)) or [(None, None)]
         for step, labels in enumerate(pairs, 1):
             following = self.add_state() if step < len(pairs) else target
             self.add_arc(source, following, *labels, cost if step == 1 else 0)
@@ -79,7 +84,30 @@ def from_fst(fst: pynini.Fst, symbols: pynini.SymbolTableView | None = None) -> 
     return machine.lattice(used(symbols))
 
 
-def _new_table() -> pynini.SymbolTable:
+def from_machine(machine: Machine) -> pynini.Fst:
+    """Weights of the log semiring are read as costs."""
+    fst = pynini.Fst()
+    fst.add_states(len(machine.finals))
+    for state, cost in machine.finals.items():
+        fst.set_final(state, _checked(cost))
+    for source, target, read, written, cost in machine.arcs:
+        if min(read, written) < 0:
+            raise damaged("a label is negative")
+        fst.add_arc(source, pynini.Arc(read, written, _checked(cost), target))
+    if machine.start != NO_STATE:
+        fst.set_start(machine.start)
+    inputs, outputs = (one and new_table(one) for one in (machine.inputs, machine.outputs))
+    return fst.set_input_symbols(inputs or None).set_output_symbols(outputs or None)
+
+
+def _checked(cost: float) -> float:
+    if not cost > -MAX_COST:
+        raise damaged(f"it has the weight {cost}")
+    return cost
+
+
+def new_table(symbols: Symbols | None = None) -> pynini.SymbolTable:
     table = pynini.SymbolTable()
-    table.add_symbol(EPSILON)
+    for label, name in (symbols or {0: EPSILON}).items():
+        table.add_symbol(name, label)
     return table

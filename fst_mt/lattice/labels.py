@@ -30,5 +30,7 @@ class Spelling:
 
 
 EPSILON = "<eps>"
+MARKS_MATCHES = "<marks matches>"
+"""In the table of a machine that is not for lattices. No word has a space."""
 OPENFST = Spelling(EPSILON, "<epsilon>")
 symbol_of, word_of = OPENFST.write, OPENFST.read

@@ -29,7 +29,8 @@ MAX_COST = 1e12
 class Lattice(Drawable):
     """Immutable. Start from `Sentence.acceptor()`, `from_fst`, `from_arcs` or a lattice file.
 
-    `lattice @ rule`, `@ grammar` and `@ pynini_transducer` compose; `a | b` is the union.
+    `lattice @ rule`, `@ grammar`, `@ cascade` and `@ pynini_transducer` compose;
+    `a | b` is the union.
 
     States are in topological order, from the start 0 to the one final state, and each is on a path.
     There are no epsilon arcs, except from start to end where the empty sentence is a path.
@@ -159,6 +160,10 @@ class Lattice(Drawable):
             return sentence
         return Sentence(self.best_path().words)
 
+    def has_score(self, name: str) -> bool:
+        """Whether any arc has this one of its `Scores`."""
+        return self.native.has_score(Scores._fields.index(name))
+
     def paths(self, limit: int | None = None) -> list[Path]:
         """The distinct word sequences, cheapest first: all of them, or the best `limit`."""
         if limit is None and self.count_paths(distinct=False) > MAX_LISTED_PATHS:
@@ -230,12 +235,13 @@ class Lattice(Drawable):
     __or__ = union
 
     def __matmul__(self, transducer: Any) -> Lattice:
-        # Rules and grammars answer for themselves, through __rmatmul__.
+        # Steps answer for themselves, through __rmatmul__.
         if not hasattr(transducer, "arc_type"):
             return NotImplemented
-        from fst_mt.lattice.compose import compose
+        from fst_mt.lattice.compose import prepare
 
-        return compose(self, transducer)
+        (prepared := prepare(transducer)).check([self], is_only_input=True)
+        return prepared.compose(self)
 
     def __iter__(self) -> Iterator[Path]:
         return paths.cheapest_paths(self)

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
+from fst_mt.cascade import Step
 from fst_mt.lattice import Lattice
 from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
@@ -48,7 +49,7 @@ class Split(NamedTuple):
     """What follows each part."""
 
 
-class CompoundSplitter(WordTables):
+class CompoundSplitter(WordTables, Step):
     def __init__(self, words: Vocabulary, arrays: Arrays) -> None:
         super().__init__(words, arrays)
         self._counts = arrays["counts"].data
@@ -82,6 +83,10 @@ class CompoundSplitter(WordTables):
         arrays["filler_costs"] = np.log([max(used.values()) / used[filler] for filler in fillers])
         return cls(words, arrays)
 
+    @property
+    def name(self) -> str:
+        return "the compound splitter"
+
     def apply(self, lattice: Lattice) -> Lattice:
         """Add a path beside each arc of a rare word, at the cost `compounds`."""
         words = lattice.native.words()
@@ -95,10 +100,12 @@ class CompoundSplitter(WordTables):
             return lattice
         return Lattice(lattice.native.with_splits(alternatives), lattice.sentence, lattice.grammars)
 
-    def transducer(self, words: Iterable[str]) -> "pynini.Fst":
+    def transducer(self, words: Iterable[str] | Lattice) -> "pynini.Fst":
         """The splitter bound to these words: it keeps each, or writes its parts."""
         from fst_mt.lattice.fst import FstBuilder
 
+        if isinstance(words, Lattice):
+            words = [token.label for token in words.tokens]
         builder = FstBuilder()
         for word in dict.fromkeys(words):
             builder.add_arc(0, 0, word, word)
@@ -106,6 +113,9 @@ class CompoundSplitter(WordTables):
             for cost, parts, _ in self.splits(word) if is_rare else ():
                 builder.add_path(0, 0, [word], parts, cost)
         return builder.finish(0)
+
+    def __repr__(self) -> str:
+        return f"<CompoundSplitter of {len(self.words):,} words>"
 
     def _is_rare(self, number: int) -> bool:
         return bool(number < 0 or self._counts[number] <= self._max_count)

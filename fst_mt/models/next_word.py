@@ -7,21 +7,35 @@ jump's length and for which neighbours are covered. A step looks at no more than
 cost is linear in the sentence's length.
 """
 
+import logging
+import math
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from fst_mt._native import core
+from fst_mt.cascade import Step
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
 from fst_mt.models.network import Network, NetworkSettings, WordFeatures
 from fst_mt.storage import reading_model
 from fst_mt.text import Ragged, Sentence, Vocabulary
 
+if TYPE_CHECKING:
+    import pynini
 
-class NextWordModel:
+
+_logger = logging.getLogger(__name__)
+
+
+class NextWordModel(Step):
+    """As a step it keeps the orders that suit a search; see `with_beam`."""
+
+    width, margin = 20, 6.0
+
     def __init__(self, network: Network, tags: Vocabulary) -> None:
         self.network, self.tags = network, tags
         """`tags` are the parts of speech that it was trained with, if any."""
@@ -54,23 +68,46 @@ class NextWordModel:
         arrays = {"shapes": shapes, "first_tag_row": np.array(features.size)}
         return cls(Network(features, sizes, weights, arrays), tags)
 
+    @property
+    def name(self) -> str:
+        return "the next-word model"
+
+    def with_beam(self, beam: int) -> Self:
+        """The step whose lattices suit a search with this beam."""
+        other = copy(self)
+        other.width, other.margin = round(2 * math.sqrt(beam)), 2.3 + 0.8 * math.log(beam)
+        return other
+
+    def apply(self, lattice: Lattice) -> Lattice:
+        return self.lattice(lattice, self.width, self.margin)
+
     def lattice(self, source: Sentence | Lattice, width: int = 20, margin: float = 6.0) -> Lattice:
         """The likely orders: those within `margin` nats of the best, in a beam of `width` states.
 
-        `source` is a sentence, or `sentence @ grammar`. Then each path that a rule added is a
-        shortcut through the automaton, which costs what the rule says and not what the model does.
+        It orders source positions, and each brings along what the lattice has for it. A path that
+        a rule made is a shortcut, which costs what the rule says and not what the model does.
         """
-        rules = Lattice.of(source)
-        sentence = rules.reordered_sentence
-        if sentence is None:
-            problem = "the next-word model needs a sentence, or a sentence composed with rules"
-            raise InputError(problem, "Compose other transducers with its result instead.")
         if width < 1 or not margin >= 0:
             raise InputError("the beam has no room", "Give a width from 1 and a margin from 0.")
-        tags = self.tags.find(sentence.tags) if sentence.tags else []
+        lattice = Lattice.of(source)
+        if lattice.has_score("next_word"):
+            self._pass_over("that a next-word model has ordered already")
+            return lattice
+        sentence = lattice.sentence
+        tags = self.tags.find(sentence.tags) if sentence and sentence.tags else []
         rows = [tag + self._first_tag_row if tag >= 0 else -1 for tag in tags]
-        native = self._native.lattice(rules.native, sentence.words, rows, width, margin)
-        return Lattice(native, sentence, rules.grammars)
+        words = sentence.words if sentence else ()
+        native, is_cut = self._native.lattice(lattice.native, words, rows, width, margin)
+        if not is_cut:
+            self._pass_over("whose paths cannot be cut at the same source positions")
+        return Lattice(native, sentence, lattice.grammars)
+
+    def transducer(self, source: Sentence | Lattice) -> "pynini.Fst":
+        """It reads a path, and then writes the orders of its words that the beam keeps."""
+        from fst_mt.cascade.binding import rearranging
+
+        lattice = Lattice.of(source)
+        return rearranging(lattice, self.apply(lattice))
 
     def save(self, folder: Path) -> None:
         self.network.save(folder)
@@ -80,3 +117,10 @@ class NextWordModel:
     def load(cls, folder: Path) -> Self:
         with reading_model(folder):
             return cls(Network.load(folder), Vocabulary.load(folder / "tags"))
+
+    def __repr__(self) -> str:
+        return f"<NextWordModel of width {self.width}>"
+
+    def _pass_over(self, cause: str) -> None:
+        if self._is_first(cause):
+            _logger.warning("%s moves no word in a lattice %s", self.name, cause)

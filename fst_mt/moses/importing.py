@@ -17,7 +17,7 @@ from fst_mt.models import NgramModel
 from fst_mt.moses.ini import Configuration, read_ini
 from fst_mt.storage import Floats
 from fst_mt.text.files import PathArgument
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.translating.model import Model
 from fst_mt.units import UnitTable
 from fst_mt.units.moses_tables import column_names, read_table
@@ -85,7 +85,7 @@ def import_moses(ini: PathArgument, encoding: str | None = None) -> Model:
         quality = _isolated_scores(table, ngrams, weights)
         table = table.take(best_of_each(table.nodes(), quality, limit))
     decoder = Decoder(table, ngrams, weights, reordering=_distortion_limit(configuration, ini))
-    return Model("phrase", LatticeBuilder(), decoder, BEAM)
+    return Model("phrase", ModelCascade(), decoder, BEAM)
 
 
 def _check(configuration: Configuration, ini: PathArgument) -> None:

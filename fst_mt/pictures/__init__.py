@@ -1,17 +1,18 @@
 """Pictures. Objects reach them through `fst_mt.drawable`, so nothing below imports this package.
 
 - `picture`: `Picture`, with `fonts`; `canvas`: rows of boxed words with links between them.
-- `lattices` with `simplify`, `paths`, `rules`, `units`, `translations` and `derivations`: one
-  module for each kind of thing that is drawn.
+- `lattices` with `simplify`, `paths`, `rules`, `cascades`, `units`, `translations` and
+  `derivations`: one module for each kind of thing that is drawn.
 """
 
 from collections.abc import Callable
 
 from fst_mt.align import AlignedPair
+from fst_mt.cascade import Cascade
 from fst_mt.decode import Translation
 from fst_mt.decode.derivation import ChartTranslation, Derivation
 from fst_mt.lattice import Lattice, Path
-from fst_mt.pictures import derivations, lattices, paths, rules, translations, units
+from fst_mt.pictures import cascades, derivations, lattices, paths, rules, translations, units
 from fst_mt.pictures.picture import Picture
 from fst_mt.rules import Grammar, Rule
 
@@ -19,6 +20,7 @@ __all__ = ["Picture"]
 
 _DRAWERS: dict[type, Callable[..., Picture]] = {
     AlignedPair: units.draw_pair,
+    Cascade: cascades.draw_cascade,
     ChartTranslation: derivations.draw_chart_translation,
     Derivation: derivations.draw_derivation,
     Grammar: rules.draw_grammar,

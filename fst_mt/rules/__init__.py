@@ -5,12 +5,13 @@
 - `index`: a grammar compiled for speed, which tests hold to that definition; `marker`: the same
   as a pynini machine; `saved`: its rules, parsed on demand.
 - `coverage`: the warning for missing tags; `preorder`: one order for each sentence.
-- `bundled`: the grammars that come with fst-mt.
+- `bundled`: the grammars that come with fst-mt; `reading`: a file of rules or a transducer.
 - `learn`: one learner for each kind of rule.
 """
 
 from fst_mt.rules.grammar import Grammar, GrammarOptions
 from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.rules.reading import read_step
 from fst_mt.rules.rule import Rule
 
-__all__ = ["Grammar", "GrammarOptions", "Item", "Kind", "Move", "Rule"]
+__all__ = ["Grammar", "GrammarOptions", "Item", "Kind", "Move", "Rule", "read_step"]

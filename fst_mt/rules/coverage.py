@@ -9,7 +9,6 @@ from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import Item, Kind, input_spans, token_tags
 from fst_mt.rules.notation import format_item
 
-SAMPLE = 200
 _SHOWN = 6
 _UNIVERSAL_TAGS = frozenset(
     (
@@ -27,22 +26,11 @@ _ANNOTATIONS = {
 _logger = logging.getLogger(__name__)
 
 
-def check_tags(lattices: Iterable[Lattice], grammars: Sequence[Grammar]) -> Iterator[Lattice]:
-    """Pass `lattices` on. After the first few, warn of each grammar that has rules on tags, chunks
-    or subtrees, of which none can match because the input never has all that it names."""
-    remaining = iter(lattices)
-    sample = []
-    for lattice in islice(remaining, SAMPLE if grammars else 0):
-        sample.append(lattice)
-        yield lattice
-    if any(lattice.num_arcs for lattice in sample):
-        for grammar in grammars:
-            if grammar.compiled.kinds & _ANNOTATIONS.keys():
-                _check(grammar, sample)
-    yield from remaining
-
-
-def _check(grammar: Grammar, sample: list[Lattice]) -> None:
+def check_tags(grammar: Grammar, sample: Sequence[Lattice]) -> None:
+    """Warn if the grammar has rules on tags, chunks or subtrees, of which none can match because
+    the input never has all that it names."""
+    if not (grammar.compiled.kinds & _ANNOTATIONS.keys() and any(one.num_arcs for one in sample)):
+        return
     tags = {tag for one in sample for layer in token_tags(one, grammar.classes) for tag in layer}
     offered = {Item(Kind.TAG, tag) for tag in tags if tag}
     offered |= {Item(Kind(name[0]), name[1:]) for one in sample for *_, name in input_spans(one)}
@@ -64,7 +52,7 @@ def _check(grammar: Grammar, sample: list[Lattice]) -> None:
     _logger.warning("%s needs %s, but %s", grammar.name, _some(missing, kind), cause)
 
 
-def _known_tag_sets(grammar: Grammar, sample: list[Lattice]) -> Iterator[str]:
+def _known_tag_sets(grammar: Grammar, sample: Sequence[Lattice]) -> Iterator[str]:
     """Tags that the input could have: a sentence without an adjective is no sign of a mistake."""
     given = {tag for one in sample if one.sentence for tag in one.sentence.tags or ()} - {"_"}
     if given and given <= _UNIVERSAL_TAGS:

@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
+from fst_mt.cascade import Step
 from fst_mt.drawable import Drawable
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
@@ -56,11 +57,13 @@ class GrammarOptions:
             require(holds, key, value, "a whole number from 0")
 
 
-class Grammar(Sequence[Rule], Drawable):
+class Grammar(Step, Sequence[Rule], Drawable):
     """Rules, from text in the notation or from a list. Apply them with `lattice @ grammar`.
 
     Slices, `filter` and `+` give new grammars. `classes` supplies the tags `C0`, `C1`...
     """
+
+    name = "the grammar"
 
     def __init__(
         self,
@@ -86,7 +89,14 @@ class Grammar(Sequence[Rule], Drawable):
         from fst_mt.rules.bundled import find_grammar
 
         path = find_grammar(path)
-        return cls(*_parse(read_lines(path, encoding), path), classes, str(path))
+        return cls.parse(read_lines(path, encoding), path, classes)
+
+    @classmethod
+    def parse(
+        cls, lines: Iterable[str], path: PathArgument, classes: WordClasses | None = None
+    ) -> Grammar:
+        """`read` for the lines of a file that is open already."""
+        return cls(*_parse(lines, path), classes, str(path))
 
     def write(self, path: PathArgument) -> None:
         with open_text_output(path) as file:
@@ -119,7 +129,6 @@ class Grammar(Sequence[Rule], Drawable):
         return RuleIndex.build(tuple(self))
 
     def apply(self, lattice: Lattice) -> Lattice:
-        """`lattice @ grammar`, without the check that the input has the grammar's tags."""
         native, complete = self.compiled.native.apply(
             lattice.native,
             *self._annotations(lattice),
@@ -138,6 +147,11 @@ class Grammar(Sequence[Rule], Drawable):
             )
         return Lattice(native, lattice.sentence, (*lattice.grammars, self))
 
+    def check(self, sample: Sequence[Lattice]) -> None:
+        from fst_mt.rules.coverage import check_tags
+
+        check_tags(self, sample)
+
     def matches(self, source: Sentence | Lattice) -> Ints:
         """One row for each match: the rule's number, and the states where it begins and ends."""
         lattice = Lattice.of(source)
@@ -145,11 +159,15 @@ class Grammar(Sequence[Rule], Drawable):
             -1, 3
         )
 
-    def transducer(self) -> pynini.Fst:
-        """The whole grammar as one machine that marks matches; see `fst_mt.rules.marker`."""
-        from fst_mt.rules.marker import marker
+    def transducer(self, source: Sentence | Lattice | None = None) -> pynini.Fst:
+        """The grammar bound to an input, by its slow definition and without `max_arcs`.
 
-        return marker(self.compiled)
+        Without an input, the machine only marks matches; see `fst_mt.rules.marker`.
+        """
+        from fst_mt.rules.marker import marker
+        from fst_mt.rules.transducers import bind_grammar
+
+        return marker(self.compiled) if source is None else bind_grammar(self, Lattice.of(source))
 
     def draw(self, max_rules: int = 24) -> Picture:
         """The likeliest rules, in the grammar's order."""
@@ -178,14 +196,6 @@ class Grammar(Sequence[Rule], Drawable):
                 merged[rule.items, rule.order] = rule
         classes = self.classes or getattr(other, "classes", None)
         return self._with_rules(merged.values()).with_classes(classes)
-
-    def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
-        from fst_mt.rules.coverage import check_tags
-
-        if not isinstance(source, Sentence | Lattice):
-            return NotImplemented
-        (lattice,) = check_tags([Lattice.of(source)], [self])
-        return self.apply(lattice)
 
     @overload
     def __getitem__(self, which: int) -> Rule: ...

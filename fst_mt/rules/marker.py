@@ -3,7 +3,7 @@
 import pynini
 
 from fst_mt.lattice.fst import FstBuilder
-from fst_mt.lattice.labels import symbol_of
+from fst_mt.lattice.labels import MARKS_MATCHES, symbol_of
 from fst_mt.models import WordClasses
 from fst_mt.rules.index import RuleIndex
 from fst_mt.rules.items import GAP, Kind, input_spans, token_tags
@@ -19,6 +19,7 @@ def marker(index: RuleIndex) -> pynini.Fst:
     the rest.
     """
     builder = FstBuilder()
+    builder.inputs.add_symbol(MARKS_MATCHES)
     slots = index.arrays["trie"].reshape(-1, 3)
     for parent, label, child in slots[slots[:, 2] >= 0].tolist():
         symbol = index.symbols[label]

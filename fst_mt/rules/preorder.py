@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
 from fst_mt.align.links import Alignments, Link, format_links, read_alignments
+from fst_mt.errors import located
 from fst_mt.lattice import Arc, Lattice, Path, Token
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
@@ -66,8 +67,10 @@ def preorder_corpus(
 ) -> None:
     """Write each input's `best_order`, or with `closest` the order nearest to its alignment."""
 
-    def reorder(entry: tuple[Lattice, Sequence[Link]]) -> tuple[str, str]:
-        lattice, links = build(entry[0]), entry[1]
+    def reorder(entry: tuple[int, tuple[Lattice, Sequence[Link]]]) -> tuple[str, str]:
+        number, (source, links) = entry
+        with located(None, number):
+            lattice = build(source)
         path = lattice.closest(links) if closest else best_order(lattice)
         return path.text, format_links(carry_links(path.tokens, links))
 
@@ -81,6 +84,8 @@ def preorder_corpus(
         files = [
             stack.enter_context(open_text_output(one)) for one in (output, align_output) if one
         ]
-        for lines in track(map_in_processes(reorder, entries, jobs), "Preordering", beside=output):
+        for lines in track(
+            map_in_processes(reorder, enumerate(entries, 1), jobs), "Preordering", beside=output
+        ):
             for file, line in zip(files, lines, strict=False):
                 print(line, file=file)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Self
 
+from fst_mt.cascade import Step
 from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
@@ -18,10 +20,11 @@ if TYPE_CHECKING:
     import pynini
 
     from fst_mt.pictures import Picture
+    from fst_mt.rules.grammar import Grammar
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Rule(Drawable):
+class Rule(Step, Drawable):
     """`Rule("NOUN ADJ -> ADJ NOUN @ 0.8")`. Apply it with `lattice @ rule`.
 
     The new path costs -log(probability) more than the one that it was made from, which stays.
@@ -58,22 +61,34 @@ class Rule(Drawable):
     def kinds(self) -> frozenset[Kind]:
         return frozenset(item.kind for item in self.items)
 
+    @property
+    def name(self) -> str:
+        return str(self)
+
+    def apply(self, lattice: Lattice) -> Lattice:
+        return _grammar_of(self).apply(lattice)
+
+    def check(self, sample: Sequence[Lattice]) -> None:
+        _grammar_of(self).check(sample)
+
     def transducer(self, source: Sentence | Lattice) -> pynini.Fst:
         """The rule bound to the words of `source`: it copies them, or rewrites where it matches."""
-        from fst_mt.rules.transducers import bind
+        from fst_mt.rules.transducers import bind_rule
 
-        return bind([self], Lattice.of(source))
+        return bind_rule(self, Lattice.of(source))
 
     def draw(self) -> Picture:
         return self._picture()
-
-    def __rmatmul__(self, source: Sentence | Lattice) -> Lattice:
-        from fst_mt.rules.grammar import Grammar
-
-        return source @ Grammar([self])
 
     def __str__(self) -> str:
         return format_rule(self.items, self.order, self.probability)
 
     def __repr__(self) -> str:
         return f"Rule({str(self)!r})"
+
+
+@lru_cache(1000)
+def _grammar_of(rule: Rule) -> Grammar:
+    from fst_mt.rules.grammar import Grammar
+
+    return Grammar([rule])

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from fst_mt.cascade import Step, Transducer
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.models import NgramModel, WordClasses
@@ -42,7 +44,7 @@ def train(
     *,
     system: str = "default",
     settings: Settings | Iterable[str] = (),
-    grammars: Sequence[Grammar] = (),
+    grammars: Sequence[object] = (),
     classes: WordClasses | None = None,
     language_models: Sequence[NgramModel] = (),
     seed: int = 0,
@@ -52,8 +54,8 @@ def train(
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
-    `grammars` are applied beside the learned rules; `classes` replace the induced source classes;
-    `language_models` are further features beside the one estimated from the corpus.
+    `grammars`, or any other steps, come before the model's own; `classes` replace the induced
+    source classes; `language_models` are further features beside the corpus' own.
     The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
     from the stages that this one finished, and redoes only those that a change affects; `tidy` then
     deletes the stored stages that this call had no use for.
@@ -122,9 +124,8 @@ def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) ->
     """Of all that tuning rests on, but for the training data."""
     is_raw = model.source_codec.tokenizer is not None
     digest = hashlib.sha256(repr((model.system, model.settings, model.weights, is_raw)).encode())
-    for grammar in model.builder.added:
-        classes = grammar.classes and (grammar.classes.members(), grammar.classes.unknown_class)
-        digest.update(repr((str(grammar), classes)).encode())
+    for step in model.builder.added:
+        digest.update(_identity(step))
     for language_model in language_models:
         for array in (*language_model.native.arrays(), *language_model.vocabulary.native.arrays()):
             digest.update(np.ascontiguousarray(array).data)
@@ -135,3 +136,12 @@ def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) ->
         words = [model.target_codec.encode(reference).words for reference in references]
         digest.update(repr((one.native.tokens(), one.native.arcs(), annotations, words)).encode())
     return digest.hexdigest()
+
+
+def _identity(step: Step) -> bytes:
+    if isinstance(step, Grammar):
+        classes = step.classes and (step.classes.members(), step.classes.unknown_class)
+        return repr((str(step), classes)).encode()
+    if isinstance(step, Transducer):
+        return bytes(step.fst.write_to_string())
+    return os.urandom(16)  # there is no telling whether such a step is as it was

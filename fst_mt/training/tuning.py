@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import Jobs, map_in_order
 from fst_mt.progress import track
@@ -42,8 +43,9 @@ def tune_model(
 def _tuned_weights(
     model: Model, dev: DevSet, settings: TuningSettings | None, reorder: bool, jobs: Jobs
 ) -> dict[str, float]:
-    def build(source: Lattice) -> Lattice:
-        lattice = builder.lattice(source)
+    def build(numbered: tuple[int, Lattice]) -> Lattice:
+        with located(None, numbered[0]):
+            lattice = builder.lattice(numbered[1])
         return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
 
     def decode(weights: Weights, size: int) -> Iterable[NbestList]:
@@ -56,7 +58,7 @@ def _tuned_weights(
     names = list(model.weights)
     are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
     builder = model.without_reordering() if are_lattices and not reorder else model
-    lattices = list(map_in_order(build, list(builder.prepare(dev.sources)), jobs))
+    lattices = list(map_in_order(build, list(enumerate(builder.prepare(dev.sources), 1)), jobs))
     references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
     start = np.array(list(model.weights.values()))
     length = names.index("words") if "words" in names else None

@@ -10,7 +10,7 @@ from fst_mt.errors import RECOPY, ModelError
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.files import read_lines
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "model.json"
 
 _UNLISTED = (

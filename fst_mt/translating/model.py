@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from fst_mt.cascade import Cascade, Step
 from fst_mt.decode import ChartDecoder, Decoder, Reach, Translation
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
@@ -20,11 +21,12 @@ from fst_mt.rules import Grammar, Kind
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
+from fst_mt.translating.cascade import ModelCascade
+from fst_mt.translating.cascade_files import load_cascade, save_cascade
 from fst_mt.translating.checks.limits import check_lattice, check_text
 from fst_mt.translating.checks.tags import TagCheck
 from fst_mt.translating.checks.unknown_words import check_words
 from fst_mt.translating.directory import new_directory
-from fst_mt.translating.lattices import LatticeBuilder
 from fst_mt.translating.manifest import MANIFEST, Manifest, read_manifest
 from fst_mt.translating.readable import readable, with_placeholders_in_order
 from fst_mt.translating.remaking import remakeable, remaker_of, with_remaker
@@ -45,7 +47,8 @@ class Model:
     """
 
     system: str
-    builder: LatticeBuilder
+    builder: ModelCascade
+    """The `cascade`, before it is fitted to the beam."""
     decoder: Decoder | ChartDecoder
     beam: int
     source_codec: TextCodec = field(default_factory=TextCodec)
@@ -63,7 +66,7 @@ class Model:
             decoder = kind.load(folder / "decoder", manifest.weights)
         model = cls(
             manifest.system,
-            LatticeBuilder.load(folder / "lattices"),
+            load_cascade(folder / "lattices"),
             decoder,
             manifest.beam,
             TextCodec.load(folder / "source"),
@@ -76,8 +79,7 @@ class Model:
         """Write a model directory, or replace one. It appears whole or not at all."""
         manifest = Manifest(self.system, self.beam, self.weights, list(self.settings))
         with new_directory(path, manifest) as folder:
-            (folder / "lattices").mkdir()
-            self.builder.save(folder / "lattices")
+            save_cascade(self.builder, folder / "lattices")
             self.decoder.save(folder / "decoder")
             self.source_codec.save(folder / "source")
             self.target_codec.save(folder / "target")
@@ -90,6 +92,11 @@ class Model:
     def languages(self) -> tuple[str | None, str | None]:
         """The source's and the target's, where training on raw text knew them."""
         return self.source_codec.language, self.target_codec.language
+
+    @cached_property
+    def cascade(self) -> Cascade:
+        """The steps from a sentence to the lattice that is decoded."""
+        return self.builder.with_beam(self.beam)
 
     @property
     def grammar(self) -> Grammar:
@@ -110,24 +117,30 @@ class Model:
         """A smaller beam is faster, a larger one searches more. None changes nothing."""
         return self if beam is None else replace(self, beam=beam)
 
-    @remakeable
-    def with_grammars(self, *grammars: Grammar) -> Model:
-        """A model that also applies these. They may name its word classes."""
-        classed = (one.with_classes(one.classes or self.builder.classes) for one in grammars)
-        return replace(self, builder=replace(self.builder, added=(*self.builder.added, *classed)))
+    def with_cascade(self, cascade: object) -> Model:
+        """A model with these steps in place of its own `cascade`, of which they may be a part."""
+        # A cluster's workers have the model's steps already, and are only told their places.
+        places = {id(step): at for at, step in enumerate(self.cascade)}
+        return self._with_steps([places.get(id(step), step) for step in Cascade(cascade)])
 
     @remakeable
+    def with_grammars(self, *grammars: object) -> Model:
+        """A model that applies these, or any other steps, before its own.
+
+        Rules may name its word classes.
+        """
+        return self._with_builder(self.builder.with_added(Cascade(grammars)))
+
     def without_reordering(self) -> Model:
-        """A model that takes its input as it is, but for grammars that are added afterwards."""
-        return replace(self, builder=LatticeBuilder(Grammar(classes=self.builder.classes)))
+        """A model that takes its input as it is, but for steps that are added afterwards."""
+        return self.with_cascade(())
 
     def sentence(self, text: str | Sentence) -> Sentence:
         """Text as the model reads it: tokenised and cased like its training data."""
         if isinstance(text, str):
             check_text(text)
         sentence = self.source_codec.encode(text)
-        has_chunk_rules = any(Kind.CHUNK in one.compiled.kinds for one in self.builder.added)
-        if has_chunk_rules and self.chunker:
+        if self._has_chunk_rules and self.chunker:
             return self.chunker.chunk(sentence, _CHUNK_MARGIN)
         return sentence
 
@@ -135,7 +148,7 @@ class Model:
         """The orders and splits that the model considers, of a sentence or of a lattice's paths."""
         acceptor = self._acceptor(source)
         self._tags.check(acceptor)
-        return self.builder.build(acceptor, self.beam)
+        return self.cascade.apply(acceptor)
 
     def prepare(self, sources: Iterable[Source]) -> Iterator[Lattice]:
         """Each source as an acceptor, with a warning if their words or tags do not fit."""
@@ -199,6 +212,7 @@ class Model:
         size, kind = self.decoder.contents
         lines = [f"system: {self.system}", f"{kind}: {size:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
+        lines.append(f"cascade: {' @ '.join(step.name for step in self.cascade) or 'empty'}")
         for ngram in self.decoder.ngrams:
             lines.append(
                 f"{ngram.name}: {' + '.join(f'{n:,}' for n in ngram.model.counts)} n-grams"
@@ -209,6 +223,21 @@ class Model:
     @cached_property
     def _tags(self) -> TagCheck:
         return TagCheck(self.builder)
+
+    @cached_property
+    def _has_chunk_rules(self) -> bool:
+        added = (step for step in self.builder.added if isinstance(step, Grammar))
+        return any(Kind.CHUNK in grammar.compiled.kinds for grammar in added)
+
+    @remakeable
+    def _with_steps(self, steps: list[Step | int]) -> Model:
+        chosen = (self.builder[step] if isinstance(step, int) else step for step in steps)
+        return self._with_builder(self.builder.with_steps(chosen))
+
+    def _with_builder(self, builder: ModelCascade) -> Model:
+        new = {k: v for k, v in builder.starting_weights.items() if k not in self.decoder.weights}
+        decoder = self.decoder.with_weights(new) if new else self.decoder
+        return replace(self, builder=builder, decoder=decoder)
 
     def _nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         search = partial(self.decoder.nbest, lattice, beam=self.beam)

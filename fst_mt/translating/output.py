@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
 
+from fst_mt.cascade.checks import SAMPLE
 from fst_mt.decode.mbr import check_options
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.formats import LatticeWriter
 from fst_mt.parallel import Jobs, map_in_processes
 from fst_mt.progress import track
-from fst_mt.rules.coverage import SAMPLE
 from fst_mt.text.files import PathArgument
 from fst_mt.text.output import open_text_output
 from fst_mt.translating.model import Model, Source

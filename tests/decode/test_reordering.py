@@ -13,7 +13,7 @@ from fst_mt.decode.reordering import ChunkSettings, DistortionLimit, DynamicChun
 from fst_mt.models import NgramModel
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.text import Vocabulary
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units import UnitTable
 
 WIDE = 10**6
@@ -215,6 +215,6 @@ def test_figure_2_is_out_of_reach_of_distortion_limit_6():
 
 def test_a_users_chunk_rules_get_the_models_chunks():
     decoder = figure_2(DynamicChunking(Given([0.1, 0.9, 0.1])))
-    model = Model("chunk", LatticeBuilder(Grammar()), decoder, 10)
+    model = Model("chunk", ModelCascade(), decoder, 10)
     lattice = model.with_grammars(Grammar("[X] [X] -> $2 $1")).lattice("man muss die wirkung")
     assert {path.text for path in lattice} == {"man muss die wirkung", "die wirkung man muss"}

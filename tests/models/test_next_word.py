@@ -1,12 +1,17 @@
 import math
+from itertools import permutations
 from random import Random
 
+import pynini
 import pytest
 
-from fst_mt import Grammar, InputError, Rule, Sentence
+from fst_mt import Grammar, InputError, Lattice, Rule, Sentence
+from fst_mt.lattice import Arc, Scores, Token
+from fst_mt.lattice.fst import FstBuilder
 from fst_mt.models.network import NetworkSettings, WordFeatures
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.text import Ragged, Vocabulary
+from tests.generators import weighted_paths
 
 EVERYTHING = {"width": 1000, "margin": 1000}
 
@@ -96,9 +101,80 @@ def test_a_rule_may_move_more_words_than_a_step_looks_at(model):
     assert ["end", *words[:-1]] in lattice
 
 
-def test_what_it_cannot_reorder(model):
-    with pytest.raises(InputError, match="needs a sentence"):
-        model.lattice(Sentence("a").acceptor() | Sentence("b").acceptor())
+@pytest.mark.parametrize("keeps_sentence", [True, False])
+def test_alternatives_move_with_their_words_and_change_no_order(model, keeps_sentence):
+    sentence = Sentence("N1 N2 V1 N3")
+    offers = pynini.string_map([("V1", "x"), ("V1", "V1"), ("N2", "N2"), ("N2", "y z", "30")])
+    lattice = sentence @ offers
+    if not keeps_sentence:
+        lattice = Lattice.from_fst(lattice.fst)
+    expected = dict((model.lattice(sentence, 5, 20) @ offers).paths())
+    assert len(expected) > 4
+    assert dict(model.lattice(lattice, 5, 20).paths()) == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_rewritten_word_is_ordered_as_what_it_has_become(model):
+    lattice = Sentence("N1 N2 typo") @ pynini.cross("typo", "V1")
+    assert (lattice @ model).best_path().text == "V1 N1 N2"
+
+
+def test_a_rewrite_of_two_words_moves_as_one_and_leaves_them_free(model):
+    builder = FstBuilder()
+    builder.add_copies(["N1", "N2"])
+    builder.add_path(0, 0, ["N1", "N2"], ["both"], 0.5)
+    sentence = Sentence("N1 N2 V1")
+    plain = dict(model.lattice(sentence, **EVERYTHING).paths())
+    expected = plain | {
+        text.replace("N1 N2", "both"): cost + 0.5 for text, cost in plain.items() if "N1 N2" in text
+    }
+    lattice = model.lattice(sentence @ builder.finish(0), **EVERYTHING)
+    assert dict(lattice.paths()) == pytest.approx(expected, abs=1e-4)
+
+
+def test_choices_that_depend_on_each_other_stay_together(model):
+    lattice = Sentence("N1 N2 V1").acceptor() | Sentence("a b c").acceptor()
+    found = {path.words for path in model.lattice(lattice, **EVERYTHING)}
+    assert found == {*permutations(["N1", "N2", "V1"]), *permutations("abc")}
+
+
+def test_each_order_of_any_lattice_is_one_of_its_paths_at_that_paths_cost(model):
+    def by_tokens(lattice):
+        arcs = [arc._replace(scores=Scores(arc.scores.input)) for arc in lattice.arcs]
+        return weighted_paths(Lattice.from_arcs(arcs, [lattice.final_state]))
+
+    random, moved = Random(0), 0
+    for _ in range(100):
+        spans = [(at, at + 1) for at in range(4)]
+        spans += [sorted(random.sample(range(6), 2)) for _ in range(5)] + [(0, 5), (5, 4)][
+            : random.randrange(3)
+        ]
+        spans = [span for span in spans if span[0] == 0 or span[1] != 5]
+        arcs = [
+            Arc(begin, end, Token(f"w{number}"), Scores(random.random()))
+            for number, (begin, end) in enumerate(spans)
+        ]
+        lattice = Lattice.from_arcs(arcs, [4])
+        given, orders = by_tokens(lattice), by_tokens(model.lattice(lattice, **EVERYTHING))
+        assert given.keys() <= orders.keys()
+        for tokens, cost in orders.items():
+            in_order = tuple(sorted(tokens, key=lambda token: token.begin))
+            assert cost == pytest.approx(given[in_order], abs=1e-4)
+        moved += len(orders) > len(given)
+    assert moved > 50
+
+
+def test_it_says_once_where_it_cannot_apply(model, caplog):
+    model = model.with_beam(100)
+    ordered = Sentence("N1 N2 V1") @ model
+    arcs = [Arc(0, 1, Token("a", 1, 2)), Arc(1, 2, Token("b", 0, 1))]
+    for lattice in [ordered, Lattice.from_arcs(arcs, [2])] * 2:
+        assert list(dict((lattice @ model).paths())) == list(dict(lattice.paths()))
+    first, second = caplog.messages
+    assert "ordered already" in first
+    assert "cannot be cut" in second
+
+
+def test_a_beam_needs_room(model):
     with pytest.raises(InputError, match="no room"):
         model.lattice(Sentence("a"), width=0)
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from fst_mt import Grammar, Sentence
+from fst_mt import Cascade, Grammar, Sentence
+from fst_mt.cascade.checks import checked
 from fst_mt.models import WordClasses
-from fst_mt.rules.coverage import check_tags
 from fst_mt.text import Vocabulary
 
 PLAIN = Sentence("le chat")
@@ -53,5 +53,5 @@ def test_classes_stand_in_for_tags(caplog):
 
 def test_a_stream_is_passed_on_with_one_warning(caplog):
     lattices = [PLAIN.acceptor() for _ in range(500)]
-    assert list(check_tags(lattices, [Grammar("A B -> B A")])) == lattices
+    assert list(checked(lattices, Cascade(Grammar("A B -> B A")))) == lattices
     assert len(caplog.messages) == 1

@@ -17,8 +17,8 @@ from fst_mt import Corpus, DevSet, Model, train
 from fst_mt.errors import DiskFullError
 from fst_mt.parallel import tasks
 from fst_mt.training.stages import _code
+from fst_mt.translating.cascade_files import save_cascade
 from fst_mt.translating.directory import work_folder
-from fst_mt.translating.lattices import LatticeBuilder
 
 QUICK = ["tuning.iterations=1", "tuning.nbest=10", "alignment.effort=0.05"]
 
@@ -194,7 +194,7 @@ def test_a_full_disk_or_a_mistake_leaves_the_older_output(fst_mt, original, tmp_
 
 
 def test_the_draft_of_a_killed_process_is_deleted_but_not_a_live_one(model, monkeypatch):
-    loaded, save = Model.load(model), LatticeBuilder.save
+    loaded, save = Model.load(model), save_cascade
     (model.parent / ".model.0123abcd.new" / "decoder").mkdir(parents=True)
 
     def save_twice_at_once(builder, folder):
@@ -203,7 +203,7 @@ def test_the_draft_of_a_killed_process_is_deleted_but_not_a_live_one(model, monk
         assert folder.is_dir()
         save(builder, folder)
 
-    monkeypatch.setattr(LatticeBuilder, "save", save_twice_at_once)
+    monkeypatch.setattr("fst_mt.translating.model.save_cascade", save_twice_at_once)
     loaded.save(model)
     assert names(model.parent) == [".model.work", "model"]
 

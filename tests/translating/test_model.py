@@ -3,8 +3,10 @@ from dataclasses import replace
 import pytest
 
 from fst_mt import Grammar, Model, Rule, Sentence
+from fst_mt.cascade import Cascade
+from fst_mt.cascade.pieces import MAX_PIECE
 from fst_mt.text.files import read_lines
-from fst_mt.translating.lattices import MAX_PIECE, LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 
 GERMAN = "Ich habe den Kuchen gegessen."
 
@@ -107,11 +109,11 @@ def test_the_pieces_of_a_long_line_keep_their_subtrees_and_chunks(rule):
         heads=[head and head + 4 * n for n in range(copies) for head in (2, 3, 0, 3)],
         relations="det obj root punct " * copies,
     )
-    lattice = LatticeBuilder(Grammar(rule)).build(sentence.acceptor())
+    lattice = sentence @ Cascade(Grammar(rule))
     assert "essen den Kuchen . " * copies in lattice
 
 
 def test_the_warning_lists_all_that_the_input_lacks(model, caplog):
     rules = Grammar("<obj> VERB -> $2 $1\n[NP] [VP] -> $2 $1")
-    replace(model, builder=LatticeBuilder(rules)).translate(GERMAN)
+    replace(model, builder=ModelCascade.trained(rules)).translate(GERMAN)
     assert "trained with tags, trees and chunks that" in caplog.text

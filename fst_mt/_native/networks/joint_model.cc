@@ -33,10 +33,15 @@ Ragged<int32_t> list_events(const Array<int32_t>& source_lengths, const Ragged<i
 
 std::vector<float> JointModel::encode(const Lattice& lattice) const {
   // Reordering leaves the words as they are, so only these two costs say which are the input.
+  // Between equals, a known word says more about its neighbours.
+  std::vector<float> doubts;
+  for (const Token& token : lattice.tokens)
+    doubts.push_back(features.words.find(token.word) < 0 ? kUnknownWordCost : 0);
   std::vector<std::pair<float, const Arc*>> best(lattice.states(), {kInfinity, nullptr});
   best[0].first = 0;
   for (const Arc& arc : lattice.arcs) {
     float cost = best[arc.source].first + arc.scores[kInput] + arc.scores[kCompounds];
+    if (arc.token != kEpsilon) cost += doubts[arc.token];
     if (!best[arc.target].second || cost < best[arc.target].first) best[arc.target] = {cost, &arc};
   }
   std::vector<const Token*> sentence;

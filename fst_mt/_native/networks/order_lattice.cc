@@ -3,124 +3,49 @@
 #include <algorithm>
 
 #include "containers/flat_map.h"
+#include "lattices/pieces.h"
 
 namespace fst_mt {
 namespace {
 
-constexpr size_t kShortcutsFromAWord = 32;
+static_assert(Progress::kWindow <= Pieces::kReach);
 
-// A path of the rule lattice that leaves the original order and next meets it again.
-struct Shortcut {
-  int32_t begin, end;  // source positions
-  std::vector<int32_t> tokens;
-  Scores scores{};
-  int32_t history = kNoHistory;
-};
+constexpr size_t kNodesPerState = 4;  // on average, where the lattice has several cuts for a slot
 
-// The cheapest few from each position. Histories are joined in `lattice`.
-std::vector<std::vector<Shortcut>> find_shortcuts(Lattice& lattice, int32_t length) {
-  std::vector<int32_t> position(lattice.states(), -1);  // of the states on the original order
-  position[0] = 0;
-  for (const Arc& arc : lattice.arcs)
-    if (position[arc.source] >= 0 && arc.history == kNoHistory)
-      position[arc.target] = position[arc.source] + 1;
-
-  std::vector<std::vector<Shortcut>> from(lattice.states()), by_position(length);
-  for (int32_t state = lattice.final_state(); state--;) {
-    for (const Arc& arc : lattice.arcs_from(state)) {
-      if (position[state] >= 0 && arc.history == kNoHistory) continue;
-      std::vector<Shortcut> done{{0, position[arc.target], {}}};
-      for (Shortcut rest : position[arc.target] >= 0 ? done : from[arc.target]) {
-        rest.begin = position[state];
-        rest.tokens.insert(rest.tokens.begin(), arc.token);
-        rest.scores += arc.scores;
-        rest.history = lattice.join_histories(arc.history, rest.history);
-        from[state].push_back(std::move(rest));
-      }
-    }
-    std::ranges::stable_sort(from[state], {},
-                             [](const Shortcut& one) { return cost_of(one.scores); });
-    if (from[state].size() > kShortcutsFromAWord) from[state].resize(kShortcutsFromAWord);
-    if (position[state] >= 0) by_position.at(position[state]) = std::move(from[state]);
-  }
-  return by_position;
-}
-
-class Builder {
+class OrderBuilder {
  public:
-  Builder(Lattice& lattice, int32_t length, size_t width, float margin)
-      : lattice_(lattice),
-        length_(length),
+  OrderBuilder(Pieces& pieces, NextWordScorer& scorer, size_t width, float margin)
+      : pieces_(pieces),
+        scorer_(scorer),
+        length_(pieces.slot_after(pieces.last_cut())),
         width_(width),
         margin_(margin),
-        shortcuts_(find_shortcuts(lattice, length)),
-        levels_(length + 1),
-        best_(length + 1, kInfinity) {}
+        levels_(length_ + 1),
+        best_(length_ + 1, kInfinity) {}
 
-  void build(NextWordScorer& scorer) {
-    nodes_.push_back({{}, 0});
+  void search() {
+    holes_.push_back({0, pieces_.last_cut()});
+    nodes_.push_back({{}, 0, holes_[0].hash(), 0, 1});
     levels_[0].push_back(0);
     for (int32_t level = 0; level < length_; ++level) {
-      auto& states = levels_[level];
-      std::ranges::sort(states, {},
+      auto& nodes = levels_[level];
+      std::ranges::sort(nodes, {},
                         [&](int32_t node) { return std::pair(nodes_[node].cost, node); });
-      for (size_t rank = 0; rank < std::min(width_, states.size()); ++rank)
-        if (nodes_[states[rank]].cost <= best_[level] + margin_)
-          expand(states[rank], level, scorer);
-    }
-    write_arcs();
-  }
-
- private:
-  struct Node {
-    Progress state;
-    float cost;
-    float rest = kInfinity;
-  };
-  struct Step {
-    int32_t source, target, position;
-    const Shortcut* shortcut;
-    float next_word, cost;
-  };
-
-  void expand(int32_t node, int32_t level, NextWordScorer& scorer) {
-    Progress state = nodes_[node].state;
-    std::span<const Choice> choices = scorer.choices(state);
-    for (size_t rank = 0; rank < choices.size(); ++rank) {
-      auto [position, cost] = choices[rank];
-      add({node, 0, position, nullptr, cost, cost}, state.after(position), level + 1);
-      for (const Shortcut& shortcut : shortcuts_[position]) {
-        Progress after = state;
-        float entry = cost;
-        int32_t at = position;
-        for (size_t other = rank; at < shortcut.end && after.can_take(at); ++other) {
-          if (other < choices.size()) entry = std::min(entry, choices[other].cost);
-          after = after.after(at++);
-        }
-        if (at < shortcut.end) continue;
-        after.last = lattice_.tokens[shortcut.tokens.back()].begin;
-        add({node, 0, position, &shortcut, entry, entry + cost_of(shortcut.scores)}, after,
-            level + shortcut.end - position);
+      size_t states = 0, expanded = 0;
+      for (int32_t node : nodes) {
+        if (nodes_[node].cost > best_[level] + margin_ || expanded / kNodesPerState >= width_)
+          break;
+        uint64_t key = nodes_[node].state.hash();
+        if (expanded_.find(key) < 0 && states == width_) continue;
+        states += expanded_.insert(key, 0).second;
+        ++expanded;
+        expand(node, level);
       }
     }
   }
 
-  void add(Step step, Progress state, int32_t level) {
-    float cost = nodes_[step.source].cost + step.cost;
-    if (cost > best_[level] + margin_) return;
-    best_[level] = std::min(best_[level], cost);
-    if (level == length_) state.last = 0;  // one final state
-    auto [node, is_new] = numbers_.insert(state.hash(), nodes_.size());
-    if (is_new) {
-      nodes_.push_back({state, cost});
-      levels_[level].push_back(node);
-    }
-    nodes_[node].cost = std::min(nodes_[node].cost, cost);
-    step.target = node;
-    steps_.push_back(step);
-  }
-
-  void write_arcs() {
+  // Precondition: `lattice` has the tokens and histories of the one that was cut.
+  void write(Lattice& lattice) {
     int32_t final = levels_[length_].at(0);
     nodes_[final].rest = 0;
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step)
@@ -132,71 +57,173 @@ class Builder {
     auto number = [&](int32_t node) {
       return numbers[node] < 0 ? numbers[node] = states++ : numbers[node];
     };
-    lattice_.arcs.clear();
     for (const Step& step : steps_) {
       if (nodes_[step.source].cost + step.cost + nodes_[step.target].rest >
           nodes_[0].rest + margin_ + 1e-3f)
         continue;
-      // The first tokens of a sentence's lattice are its words, in order.
-      Arc arc{number(step.source), 0, step.position};
-      if (step.shortcut)
-        arc = {arc.source, 0, step.shortcut->tokens[0], step.shortcut->scores,
-               step.shortcut->history};
-      arc.scores[kNextWord] = step.next_word;
-      for (size_t at = 1; step.shortcut && at < step.shortcut->tokens.size(); ++at) {
-        arc.target = states++;
-        lattice_.arcs.push_back(arc);
-        arc = {arc.target, 0, step.shortcut->tokens[at]};
+      for (const Piece& piece : step.pieces) {
+        size_t first = lattice.arcs.size();
+        int32_t source = number(step.source);
+        pieces_.each_arc(piece, [&](const Arc& arc) {
+          if (lattice.arcs.size() > first) source = lattice.arcs.back().target = states++;
+          lattice.arcs.push_back({source, 0, arc.token});
+          Arc& head = lattice.arcs[first];
+          head.scores += arc.scores;
+          head.history = lattice.join_histories(head.history, arc.history);
+        });
+        lattice.arcs[first].scores[kNextWord] = step.next_word;
+        lattice.arcs.back().target = number(step.target);
       }
-      arc.target = number(step.target);
-      lattice_.arcs.push_back(arc);
     }
-    lattice_.arrange(0, number(final));
+    lattice.arrange(0, number(final));
   }
 
-  Lattice& lattice_;
+ private:
+  // Between these two cuts, the path that a node is rearranging has yet to be chosen and covered.
+  struct Hole {
+    int32_t begin, end;
+    uint64_t hash() const { return begin == end ? 0 : mix(combine(begin + 1, end)); }
+  };
+  struct Node {
+    Progress state;
+    float cost;  // so far, and what its holes will cost more than those of the best path
+    uint64_t holes_hash;
+    size_t first_hole, end_hole;
+    float rest = kInfinity;
+  };
+  struct Step {
+    int32_t source, target;
+    std::span<const Piece> pieces;
+    float next_word, cost;
+  };
+
+  void expand(int32_t node, int32_t level) {
+    const Node from = nodes_[node];
+    size_t choice = choices_of(from.state);  // they are by slot, and so in the order of the holes
+    for (size_t at = from.first_hole; at < from.end_hole; ++at) {
+      const Hole hole = holes_[at];
+      int32_t end = std::min(pieces_.slot_after(hole.end), from.state.first + Progress::kWindow);
+      float before = pieces_.cost_to(hole.begin, hole.end);
+      for (int32_t slot = pieces_.slot_after(hole.begin); slot < end; ++slot, ++choice) {
+        for (int32_t cut = std::max(hole.begin, pieces_.first_cut_before(slot));
+             cut < pieces_.first_cut_before(slot + 1); ++cut) {
+          float left = pieces_.cost_from(hole.begin, cut);
+          for (std::span rest = pieces_.from(cut); left < kInfinity && !rest.empty();) {
+            std::span<const Piece> alike = take_alternatives(rest);
+            const Piece& piece = alike[0];
+            if (piece.target > hole.end) continue;
+            float extra = left + piece.cost + pieces_.cost_to(piece.target, hole.end) - before;
+            int32_t next_level = level + pieces_.slot_after(piece.target) - slot;
+            if (!(extra < kInfinity) || is_hopeless(from.cost + extra, next_level)) continue;
+            Progress state = from.state;
+            float next_word = cover(state, choice, piece);
+            if (next_word == kInfinity || is_hopeless(from.cost + (next_word + extra), next_level))
+              continue;
+            add({node, 0, alike, next_word, next_word + extra}, state, next_level, at, cut);
+          }
+        }
+      }
+    }
+  }
+
+  static std::span<const Piece> take_alternatives(std::span<const Piece>& pieces) {
+    size_t count = 1;
+    while (count < pieces.size() && pieces[count].is_in_order &&
+           pieces[count].target == pieces[0].target)
+      ++count;
+    return std::exchange(pieces, pieces.subspan(count)).first(count);
+  }
+
+  bool is_hopeless(float cost, int32_t level) const { return cost > best_[level] + margin_; }
+
+  // Move `state` past a piece that begins with this choice, and return what the model asks.
+  float cover(Progress& state, size_t choice, const Piece& piece) {
+    auto [slot, cost] = choices_[choice];
+    state = state.after(slot);
+    while (++slot < pieces_.slot_after(piece.target)) {
+      if (!state.can_take(slot)) return kInfinity;
+      if (piece.is_in_order) {
+        for (choice = choices_of(state); choices_[choice].position != slot;) ++choice;
+        cost += choices_[choice].cost;
+      } else if (choices_[choice + 1].position == slot) {
+        cost = std::min(cost, choices_[++choice].cost);
+      }
+      state = state.after(slot);
+    }
+    if (!piece.is_in_order) state.last = piece.last;
+    return cost;
+  }
+
+  // Where the state's choices begin in `choices_`.
+  size_t choices_of(const Progress& state) {
+    auto [first, is_new] = first_choice_.insert(state.hash(), choices_.size());
+    if (is_new) {
+      std::ranges::copy(scorer_.choices(state), std::back_inserter(choices_));
+      choices_.push_back({-1, 0});
+    }
+    return first;
+  }
+
+  // The step's pieces begin at `cut`, inside the hole `filled`.
+  void add(Step step, Progress state, int32_t level, size_t filled, int32_t cut) {
+    const Node from = nodes_[step.source];
+    float cost = from.cost + step.cost;
+    best_[level] = std::min(best_[level], cost);
+    if (level == length_) state.last = 0;  // one final state
+    Hole hole = holes_[filled], left{hole.begin, cut}, right{step.pieces[0].target, hole.end};
+    uint64_t holes_hash = from.holes_hash - hole.hash() + left.hash() + right.hash();
+    auto [node, is_new] = numbers_.insert(state.hash() + holes_hash, nodes_.size());
+    if (is_new) {
+      size_t first = holes_.size();
+      for (size_t at = from.first_hole; at < from.end_hole; ++at) {
+        if (at != filled) holes_.push_back(Hole(holes_[at]));
+        if (at == filled && left.begin != left.end) holes_.push_back(left);
+        if (at == filled && right.begin != right.end) holes_.push_back(right);
+      }
+      nodes_.push_back({state, cost, holes_hash, first, holes_.size()});
+      levels_[level].push_back(node);
+    }
+    nodes_[node].cost = std::min(nodes_[node].cost, cost);
+    step.target = node;
+    steps_.push_back(step);
+  }
+
+  Pieces& pieces_;
+  NextWordScorer& scorer_;
   int32_t length_;
   size_t width_;
   float margin_;
-  std::vector<std::vector<Shortcut>> shortcuts_;  // by first position
-  std::vector<std::vector<int32_t>> levels_;      // nodes by the number of words covered
-  std::vector<float> best_;                       // by level
+  std::vector<std::vector<int32_t>> levels_;  // nodes by the number of slots covered
+  std::vector<float> best_;                   // by level
   std::vector<Node> nodes_;
+  std::vector<Hole> holes_;
   std::vector<Step> steps_;
-  FlatMap numbers_{256};
+  std::vector<Choice> choices_;
+  FlatMap numbers_{256}, first_choice_{64}, expanded_{64};
 };
 
 }  // namespace
 
-bool only_reorders(const Lattice& lattice, const std::vector<std::string>& words) {
-  if (lattice.tokens.size() < words.size()) return false;
-  int32_t state = 0;
-  for (int32_t position = 0; position < std::ssize(words); ++position) {
-    auto is_original = [](const Arc& arc) { return arc.history == kNoHistory; };
-    auto arcs = lattice.arcs_from(state);
-    auto arc = std::ranges::find_if(arcs, is_original);
-    if (std::ranges::count_if(arcs, is_original) != 1 || arc->token != position ||
-        arc->cost() != 0 ||
-        lattice.tokens[position] != Token{words[position], position, position + 1})
-      return false;
-    state = arc->target;
-  }
-  return state == lattice.final_state();
-}
-
-Lattice order_lattice(const NextWordModel& model, const Lattice& rules,
-                      const std::vector<std::string>& words, const std::vector<int32_t>& tag_rows,
-                      size_t width, float margin) {
-  if (words.empty()) return rules;
+std::pair<Lattice, bool> order_lattice(const NextWordModel& model, const Lattice& lattice,
+                                       const std::vector<std::string>& sentence,
+                                       const std::vector<int32_t>& tag_rows, size_t width,
+                                       float margin) {
+  const Vocabulary& known = model.features.words;
+  std::vector<Slot> slots =
+      find_slots(lattice, sentence, [&](const std::string& word) { return known.find(word) >= 0; });
+  if (slots.empty()) return {lattice, true};
   Encoding encoding(model.encoder);
-  for (size_t at = 0; at < words.size(); ++at)
-    encoding.add_word(model.features.of(model.features.words.find(words[at])),
-                      at < tag_rows.size() ? tag_rows[at] : -1);
+  for (const Slot& slot : slots)
+    encoding.add_word(model.features.of(known.find(slot.word)),
+                      slot.begin < std::ssize(tag_rows) ? tag_rows[slot.begin] : -1);
   encoding.compute();
-  NextWordScorer scorer(model, encoding, words.size());
-  Lattice lattice = rules;
-  Builder(lattice, words.size(), width, margin).build(scorer);
-  return lattice;
+  NextWordScorer scorer(model, encoding, slots.size());
+  Pieces pieces(lattice, slots);
+  OrderBuilder builder(pieces, scorer, width, margin);
+  builder.search();
+  Lattice orders{lattice.tokens, {}, lattice.histories};
+  builder.write(orders);
+  return {std::move(orders), pieces.last_cut() > 1 || slots.size() == 1};
 }
 
 }  // namespace fst_mt

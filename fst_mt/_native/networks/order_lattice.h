@@ -1,4 +1,4 @@
-// The likely part of the next-word automaton, joined with a lattice of rules.
+// The likely part of the next-word automaton, composed with a lattice.
 #pragma once
 
 #include "lattices/lattice.h"
@@ -6,19 +6,20 @@
 
 namespace fst_mt {
 
-// Whether this is the acceptor of `words`, after nothing but grammars.
-bool only_reorders(const Lattice& lattice, const std::vector<std::string>& words);
-
-// `rules` is a sentence's acceptor after any grammars. Each path that they added becomes a shortcut
-// in the automaton: wherever its words are all uncovered, it costs what the model asks for going to
-// any of them, and then what the rules ask instead of what the model would.
+// The pieces of the lattice's paths (see pieces.h) in other orders. Each path of the result is one
+// path of the input with its pieces rearranged, and has that path's scores and rules.
 //
-// Precondition: only_reorders(rules, words).
+// The model sees the slots of the main path. A piece that is in source order costs what the model
+// asks for its slots, one after the other. One that a rule has reordered is a shortcut: it costs
+// what the model asks for going to any of its slots, and then only what the rule asks.
 //
-// `width` states stay for each number of words covered, and then the arcs of all paths within
-// `margin` of the best.
-Lattice order_lattice(const NextWordModel& model, const Lattice& rules,
-                      const std::vector<std::string>& words, const std::vector<int32_t>& tag_rows,
-                      size_t width, float margin);
+// `width` states of the automaton stay for each number of slots covered, and then the arcs of all
+// paths within `margin` of the best. Alternatives for the same words stay or go together.
+//
+// `sentence` and its `tag_rows` may be empty. Also returns whether there was any place to cut.
+std::pair<Lattice, bool> order_lattice(const NextWordModel& model, const Lattice& lattice,
+                                       const std::vector<std::string>& sentence,
+                                       const std::vector<int32_t>& tag_rows, size_t width,
+                                       float margin);
 
 }  // namespace fst_mt

@@ -6,6 +6,7 @@ from a pipe. A list is the other way round. Here both are read and written from 
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import count
 
 from fst_mt.errors import InputError, located
@@ -21,6 +22,7 @@ from fst_mt.lattice.binary import (
 from fst_mt.lattice.formats import fst
 from fst_mt.lattice.formats.source import Source
 from fst_mt.lattice.lattice import Lattice
+from fst_mt.lattice.machine import Machine
 
 TABLE_MAGIC, LIST_MAGIC = INT32.pack(2125656924), INT32.pack(5656924)
 
@@ -32,18 +34,28 @@ def read(source: Source) -> Iterator[Lattice]:
     if source.stream.peek().startswith(FST_MAGIC):  # OpenFst takes one machine for an archive too
         yield from fst.read(source)
         return
-    reader = BinaryReader(source.stream, source.encoding)
     inputs = outputs = None
     with located(source.path):
-        for key in _keys(reader):
-            try:
-                machine = reader.machine()
-                # farcompilestrings gives symbol tables to the first machine only.
-                if machine.inputs or machine.outputs:
-                    inputs, outputs = machine.inputs, machine.outputs
+        for key, machine in machines(BinaryReader(source.stream, source.encoding)):
+            # farcompilestrings gives symbol tables to the first machine only.
+            if machine.inputs or machine.outputs:
+                inputs, outputs = machine.inputs, machine.outputs
+            with _under(key):
                 yield machine._replace(inputs=inputs, outputs=outputs).lattice(source.symbols)
-            except InputError as error:
-                raise type(error)(f"key {key[:80]!r}: {error.problem}", error.remedy) from None
+
+
+def machines(reader: BinaryReader) -> Iterator[tuple[str, Machine]]:
+    for key in _keys(reader):
+        with _under(key):
+            yield key, reader.machine()
+
+
+@contextmanager
+def _under(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"key {key[:80]!r}: {error.problem}", error.remedy) from None
 
 
 def _keys(reader: BinaryReader) -> Iterator[str]:

@@ -1,5 +1,5 @@
 """One recipe for each system: a module with its default `SETTINGS` and a function `build`, which
-puts `Stages` together into a `LatticeBuilder` and a decoder with starting weights."""
+puts `Stages` together into a `ModelCascade` and a decoder with starting weights."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,12 +9,12 @@ from fst_mt.errors import InputError
 from fst_mt.training.recipes import chunk, default, ebmt, hiero, ngram, phrase, preorder
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 
 
 class Recipe(NamedTuple):
     settings: Settings
-    build: Callable[[Stages], tuple[LatticeBuilder, Decoder | ChartDecoder]]
+    build: Callable[[Stages], tuple[ModelCascade, Decoder | ChartDecoder]]
 
 
 RECIPES = {

@@ -8,7 +8,7 @@ from fst_mt.training.pipeline import stage
 from fst_mt.training.recipes import phrase
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 
 SETTINGS = Settings()
 
@@ -22,7 +22,7 @@ def scorer(stages: Stages) -> ChunkScorer:
     return ChunkScorer.train(places, stages.source_words, classes)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     model = stages.boundary_classifier if stages.settings.chunk_classifier else scorer(stages)
     chunking = DynamicChunking(model, stages.settings.chunks)
-    return LatticeBuilder(), phrase.decoder(stages, phrase.table(stages), WEIGHTS, chunking)
+    return ModelCascade(), phrase.decoder(stages, phrase.table(stages), WEIGHTS, chunking)

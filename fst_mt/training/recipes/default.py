@@ -6,7 +6,7 @@ from fst_mt.rules.learn import RuleSettings
 from fst_mt.training.recipes import ngram
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units import TupleSettings
 
 SETTINGS = Settings(
@@ -27,12 +27,12 @@ WEIGHTS = {
 }
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     settings = stages.settings
-    builder = LatticeBuilder(
+    builder = ModelCascade.trained(
         stages.grammar,
-        next_word=stages.next_word if settings.next_word.enabled else None,
-        compounds=stages.compounds if settings.compounds.enabled else None,
+        stages.next_word if settings.next_word.enabled else None,
+        stages.compounds if settings.compounds.enabled else None,
     )
     joint = stages.joint_model if settings.joint.enabled else None
     return builder, ngram.decoder(stages, WEIGHTS, joint)

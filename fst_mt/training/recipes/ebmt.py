@@ -19,7 +19,7 @@ from fst_mt.training.pipeline import stage
 from fst_mt.training.recipes import phrase
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units.examples import Examples, Side, cut_all, pair_chunks
 
 SETTINGS = Settings()
@@ -105,7 +105,7 @@ def pairs(stages: Stages) -> Ragged:
     return pair_chunks(source, target, lexicon(stages), stages.settings.examples)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     settings, corpus = stages.settings.examples, stages.corpus
     chunkers = (source_chunker(stages), target_chunker(stages)) if settings.chunks else (None, None)
     is_raw = corpus.source_codec.tokenizer is not None
@@ -122,7 +122,7 @@ def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
     )
     weights = WEIGHTS | (CHUNK_WEIGHTS if settings.chunks else {})
     features = phrase.decoder(stages, examples.empty_table(), weights)
-    return LatticeBuilder(), ExampleDecoder(examples, features)
+    return ModelCascade(), ExampleDecoder(examples, features)
 
 
 def _crf(sentences: Sequence[Sentence]) -> CrfChunker:

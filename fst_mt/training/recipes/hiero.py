@@ -5,7 +5,7 @@ from fst_mt.decode import ChartDecoder
 from fst_mt.training.pipeline import stage
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.tune import TuningSettings
 from fst_mt.units import UnitTable
 from fst_mt.units.hierarchical import rule_table
@@ -33,10 +33,10 @@ def table(stages: Stages) -> UnitTable:
     return rule_table(stages.bitext, stages.alignments, stages.settings.hiero)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, ChartDecoder]:
+def build(stages: Stages) -> tuple[ModelCascade, ChartDecoder]:
     settings, weights = stages.settings.chart, dict(WEIGHTS)
     if settings.constraint == "soft":
         weights["boundaries"] = BOUNDARY_WEIGHT
     parts = stages.completed(table(stages), [stages.target_lm], weights)
     boundaries = None if settings.constraint == "none" else stages.boundary_classifier
-    return LatticeBuilder(), ChartDecoder(*parts, settings, boundaries)
+    return ModelCascade(), ChartDecoder(*parts, settings, boundaries)

@@ -8,7 +8,7 @@ from fst_mt.decode.features import LEXICAL_REORDERING
 from fst_mt.models.joint import JointModel
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units import TupleSettings
 
 SETTINGS = Settings(tuples=TupleSettings(lexical_reordering=True))
@@ -51,5 +51,5 @@ def decoder(
     return stages.decoder(stages.tuple_table, ngrams, weights, joint)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    return LatticeBuilder(stages.grammar), decoder(stages, WEIGHTS)
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
+    return ModelCascade.trained(stages.grammar), decoder(stages, WEIGHTS)

@@ -9,7 +9,7 @@ from fst_mt.decode.reordering import DistortionLimit, Reordering
 from fst_mt.training.pipeline import stage
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units import UnitTable
 from fst_mt.units.phrases import phrase_table
 
@@ -51,5 +51,5 @@ def decoder(
     return stages.decoder(units, [stages.target_lm], weights, reordering=reordering)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
-    return LatticeBuilder(), decoder(stages, table(stages), {"distortion": -0.2})
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
+    return ModelCascade(), decoder(stages, table(stages), {"distortion": -0.2})

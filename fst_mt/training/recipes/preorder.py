@@ -11,7 +11,7 @@ from fst_mt.training.pipeline import stage
 from fst_mt.training.recipes import phrase
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.units import UnitTable
 from fst_mt.units.phrases import phrase_table
 
@@ -30,6 +30,6 @@ def reordered_table(stages: Stages) -> UnitTable:
     return phrase_table(bitext, alignments, stages.settings.phrases)
 
 
-def build(stages: Stages) -> tuple[LatticeBuilder, Decoder]:
+def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     table = reordered_table(stages) if stages.settings.reorder_training else phrase.table(stages)
-    return LatticeBuilder(stages.grammar), phrase.decoder(stages, table, WEIGHTS)
+    return ModelCascade.trained(stages.grammar), phrase.decoder(stages, table, WEIGHTS)

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Iterable, Iterator
 from itertools import product
 
+from fst_mt.cascade.checks import checked
 from fst_mt.lattice import Lattice
 from fst_mt.rules import Grammar, Item, Kind
-from fst_mt.rules.coverage import check_tags
 from fst_mt.rules.items import token_tags
-from fst_mt.translating.lattices import LatticeBuilder
+from fst_mt.translating.cascade import ModelCascade
 
 _logger = logging.getLogger(__name__)
 
@@ -16,17 +16,18 @@ _logger = logging.getLogger(__name__)
 class TagCheck:
     """Looks once at each kind of input: plain, tagged, parsed."""
 
-    def __init__(self, builder: LatticeBuilder) -> None:
+    def __init__(self, builder: ModelCascade) -> None:
         self._builder = builder
         self._seen: set[tuple[bool, bool]] = set()
 
     def check(self, lattice: Lattice) -> None:
         if self._is_new_kind(lattice):
             self._check_model(lattice)
-            list(check_tags([lattice], self._builder.added))
+            for step in self._builder.added:
+                step.check([lattice])
 
     def check_all(self, lattices: Iterable[Lattice]) -> Iterator[Lattice]:
-        """Pass `lattices` on. Grammars are judged by many of them, and so more fairly."""
+        """Pass `lattices` on. Steps are judged by many of them, and so more fairly."""
 
         def each() -> Iterator[Lattice]:
             for lattice in lattices:
@@ -34,7 +35,7 @@ class TagCheck:
                     self._check_model(lattice)
                 yield lattice
 
-        return check_tags(each(), self._builder.added)
+        return checked(each(), self._builder, self._builder.learned)
 
     def dismiss(self) -> None:
         """Check nothing, because the input is checked elsewhere."""
@@ -66,11 +67,8 @@ class TagCheck:
         rules_lack = (
             Kind.TAG in kinds and not learned.classes and not _has_tags_of(learned, lattice)
         )
-        # The next-word model is applied to sentences only.
-        known = next_word.tags if next_word and sentence else ()
-        if rules_lack or (
-            known and sentence and not any(tag in known for tag in sentence.tags or ())
-        ):
+        known, given = next_word.tags if next_word else (), sentence and sentence.tags
+        if rules_lack or (known and not any(tag in known for tag in given or ())):
             yield "tags"
         if Kind.SUBTREE in kinds and not (sentence and sentence.heads):
             yield "trees"

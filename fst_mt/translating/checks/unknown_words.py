@@ -3,8 +3,8 @@
 import logging
 from collections.abc import Iterable, Iterator
 
+from fst_mt.cascade.checks import SAMPLE
 from fst_mt.lattice import Lattice
-from fst_mt.rules.coverage import SAMPLE
 from fst_mt.text import Vocabulary
 from fst_mt.text.languages import IDEOGRAPH, WIDE_PUNCTUATION
 from fst_mt.text.verbatim import is_verbatim

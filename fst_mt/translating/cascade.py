@@ -1,0 +1,92 @@
+"""`ModelCascade`: a model's steps, of which some are its own and some the user's."""
+
+from collections.abc import Iterable
+from typing import Self, TypeVar
+
+from fst_mt.cascade import Cascade, Step
+from fst_mt.decode.base import DEFAULT_BEAM
+from fst_mt.lattice import Lattice
+from fst_mt.models import WordClasses
+from fst_mt.models.compounds import CompoundSplitter
+from fst_mt.models.next_word import NextWordModel
+from fst_mt.rules import Grammar, Rule
+
+Kind = TypeVar("Kind")
+
+_STARTING_WEIGHTS: dict[type, dict[str, float]] = {
+    NextWordModel: {"next_word": -0.5},
+    CompoundSplitter: {"compounds": -0.05},
+}
+
+
+class ModelCascade(Cascade):
+    """`learned` is the grammar that training made, with the model's word classes.
+
+    It is one of the steps unless it is empty.
+    """
+
+    def __init__(self, steps: Iterable[Step] = (), learned: Grammar | None = None) -> None:
+        self.learned = Grammar() if learned is None else learned
+        super().__init__([step for step in steps if step is not learned or self.learned])
+
+    @classmethod
+    def trained(cls, learned: Grammar, *following: Step | None) -> Self:
+        return cls([learned, *(step for step in following if step is not None)], learned)
+
+    @property
+    def classes(self) -> WordClasses | None:
+        return self.learned.classes
+
+    @property
+    def grammars(self) -> tuple[Grammar, ...]:
+        return tuple(step for step in self if isinstance(step, Grammar))
+
+    @property
+    def added(self) -> tuple[Step, ...]:
+        """The user's steps."""
+        return tuple(step for step in self if not self._is_own(step))
+
+    @property
+    def next_word(self) -> NextWordModel | None:
+        return self._first(NextWordModel)
+
+    @property
+    def compounds(self) -> CompoundSplitter | None:
+        return self._first(CompoundSplitter)
+
+    @property
+    def starting_weights(self) -> dict[str, float]:
+        """Of the features that only some cascades have."""
+        kinds = (weights for kind, weights in _STARTING_WEIGHTS.items() if self._first(kind))
+        return {name: weight for weights in kinds for name, weight in weights.items()}
+
+    def with_steps(self, steps: Iterable[Step]) -> Self:
+        """These in place of all. Rules may name the model's word classes."""
+        adopted = list(map(self._adopted, steps))
+        is_kept = any(step is self.learned for step in adopted)
+        return type(self)(adopted, self.learned if is_kept else Grammar(classes=self.classes))
+
+    def with_added(self, steps: Iterable[Step]) -> Self:
+        """These before the model's own steps, which so also apply to what they make."""
+        at = next((at for at, step in enumerate(self) if self._is_own(step)), len(self))
+        return self.with_steps([*self[:at], *steps, *self[at:]])
+
+    def with_beam(self, beam: int) -> Self:
+        steps = (one.with_beam(beam) if isinstance(one, NextWordModel) else one for one in self)
+        return type(self)(steps, self.learned)
+
+    def build(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
+        return self.with_beam(beam).apply(lattice)
+
+    def _is_own(self, step: Step) -> bool:
+        return step is self.learned or isinstance(step, NextWordModel | CompoundSplitter)
+
+    def _first(self, kind: type[Kind]) -> Kind | None:
+        return next((step for step in self if isinstance(step, kind)), None)
+
+    def _adopted(self, step: Step) -> Step:
+        if isinstance(step, Rule):
+            step = Grammar([step], name=step.name)
+        if isinstance(step, Grammar) and not step.classes and self.classes:
+            return step.with_classes(self.classes)
+        return step
