@@ -84,4 +84,4 @@ Symbols = Annotated[str | None, option("The symbol table of machines that have n
 Weights = Annotated[
     str, option("What a lattice's scores are: auto, probability, log or cost.", metavar="KIND")
 ]
-Reorder = Annotated[bool, flag("Apply the model's rules to lattices too.", "--reorder")]
+Reorder = Annotated[bool, flag("Apply the model's steps to lattices too.", "--reorder")]

@@ -43,11 +43,13 @@ def draw_cascade(cascade: Cascade, source: Sentence | Lattice | None) -> Picture
 def _cell(step: Step) -> Cell:
     colour = BLUE if isinstance(step, Rule | Grammar) else DARK
     name = step.name if isinstance(step, Rule) else step.name.rpartition("/")[2]
-    return Cell(legible(name), PURPLE if isinstance(step, Transducer) else colour)
+    return Cell(
+        legible(name.removeprefix("the "), 60), PURPLE if isinstance(step, Transducer) else colour
+    )
 
 
 def _draw_stages(canvas: Canvas, cells: Sequence[Cell], lattices: Sequence[Lattice]) -> None:
-    top, original = 2.0 * HEIGHT, set(lattices[0].tokens)
+    top = 2.0 * HEIGHT
     for cell, before, after in zip(cells, [None, *lattices], lattices, strict=False):
         new = (
             path
@@ -59,7 +61,7 @@ def _draw_stages(canvas: Canvas, cells: Sequence[Cell], lattices: Sequence[Latti
         canvas.note(_summary(before, after, paths), cell.width + GAP, top + (HEIGHT - LINE) / 2)
         top += HEIGHT + GAP
         for path in paths:
-            words = _words(path, original)
+            words = _words(path, set((before or after).tokens))
             canvas.note(number(path.cost), _COSTS - GAP, top + (HEIGHT - LINE) / 2, "right")
             canvas.row(words, _COSTS + row_width(words) / 2, top)
             top += HEIGHT + GAP
@@ -78,12 +80,12 @@ def _summary(before: Lattice | None, after: Lattice, shown: Sequence[Path]) -> s
     return f"{size}; no new path"
 
 
-def _words(path: Path, original: set[Token]) -> list[Cell]:
+def _words(path: Path, earlier: set[Token]) -> list[Cell]:
     """A word has moved if one from further left comes after it."""
     tokens = path.tokens[:MAX_WORDS]
     cells = []
     for at, token in enumerate(tokens):
         has_moved = any(later.begin < token.begin for later in tokens[at:])
-        colour = GREEN if token not in original else BLUE if has_moved else PLAIN
+        colour = GREEN if token not in earlier else BLUE if has_moved else PLAIN
         cells.append(Cell.of(token, colour))
     return cells + [Cell("…", PLAIN, True)] * (len(tokens) < len(path.tokens))

@@ -113,9 +113,11 @@ def test_alternatives_move_with_their_words_and_change_no_order(model, keeps_sen
     assert dict(model.lattice(lattice, 5, 20).paths()) == pytest.approx(expected, abs=1e-4)
 
 
-def test_a_rewritten_word_is_ordered_as_what_it_has_become(model):
-    lattice = Sentence("N1 N2 typo") @ pynini.cross("typo", "V1")
-    assert (lattice @ model).best_path().text == "V1 N1 N2"
+@pytest.mark.parametrize("kept", [[], [("typo", "typo")]])
+def test_an_unknown_word_is_ordered_as_what_it_can_become(model, kept):
+    lattice = Sentence("N1 N2 typo") @ pynini.string_map([("typo", "V1", "1"), *kept])
+    expected = (Sentence("N1 N2 V1") @ model).find("V1 N1 N2").cost + 1
+    assert (lattice @ model).find("V1 N1 N2").cost == pytest.approx(expected)
 
 
 def test_a_rewrite_of_two_words_moves_as_one_and_leaves_them_free(model):

@@ -14,7 +14,7 @@ int32_t slots_before(const std::vector<Slot>& slots, int32_t position) {
 }  // namespace
 
 std::vector<Slot> find_slots(const Lattice& lattice, const std::vector<std::string>& sentence,
-                             const std::function<bool(const std::string&)>& is_known) {
+                             const std::function<bool(std::string_view)>& is_known) {
   using Rank = std::pair<int32_t, float>;
   std::vector<Rank> ranks;
   for (const Token& token : lattice.tokens)
@@ -44,6 +44,18 @@ std::vector<Slot> find_slots(const Lattice& lattice, const std::vector<std::stri
     slot.end = std::max(slot.end, token->end);
     if (slot.word != token->word)
       slot.word = slot.begin < std::ssize(sentence) ? sentence[slot.begin] : token->word;
+  }
+
+  std::vector<float> costs;  // of what stands in for an unknown word
+  for (const Slot& slot : slots) costs.push_back(is_known(slot.word) ? -kInfinity : kInfinity);
+  for (const Arc& arc : lattice.arcs) {
+    if (arc.token == kEpsilon) continue;
+    const Token& token = lattice.tokens[arc.token];
+    size_t at = slots_before(slots, token.begin);
+    if (at < slots.size() && arc.cost() < costs[at] && slots[at].begin == token.begin &&
+        slots[at].end == token.end && is_known(token.word))
+      std::tie(slots[at].word, costs[at]) =
+          std::pair<std::string_view, float>(token.word, arc.cost());
   }
   return slots;
 }

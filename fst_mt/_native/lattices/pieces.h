@@ -15,9 +15,10 @@ struct Slot {
 };
 
 // The slots of the main path, in source order. That path has most of the `sentence`'s own words,
-// if those are known; then it is the cheapest; and then it has most words that `is_known`.
+// if those are known; then it is the cheapest; and then it has most words that `is_known`. A known
+// alternative speaks for a word that is not.
 std::vector<Slot> find_slots(const Lattice& lattice, const std::vector<std::string>& sentence,
-                             const std::function<bool(const std::string&)>& is_known);
+                             const std::function<bool(std::string_view)>& is_known);
 
 // A path from one cut to the next.
 struct Piece {

@@ -210,7 +210,7 @@ std::pair<Lattice, bool> order_lattice(const NextWordModel& model, const Lattice
                                        float margin) {
   const Vocabulary& known = model.features.words;
   std::vector<Slot> slots =
-      find_slots(lattice, sentence, [&](const std::string& word) { return known.find(word) >= 0; });
+      find_slots(lattice, sentence, [&](std::string_view word) { return known.find(word) >= 0; });
   if (slots.empty()) return {lattice, true};
   Encoding encoding(model.encoder);
   for (const Slot& slot : slots)
