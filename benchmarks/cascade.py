@@ -9,6 +9,7 @@ import pynini
 from harness import FST_MT, Task, make_parser, milliseconds_each, print_table
 
 from fst_mt import Cascade, Model
+from fst_mt.lattice.fst import FstBuilder
 
 
 def main() -> None:
@@ -17,6 +18,9 @@ def main() -> None:
     model, sources = Model.load(folder), task.read("test").sources
     machine = pynini.string_map([("。", "。"), ("。", "．")])
     machine.write(file)
+    words = FstBuilder()
+    for read, write in ("。", "。"), ("。", "．"):
+        words.add_arc(0, 0, read, write)
     cascaded = model.with_cascade(Cascade(machine) @ model.cascade)
     command = [*FST_MT, "translate", folder, task.source("test"), "--grammar", file]
     outputs = {
@@ -25,6 +29,7 @@ def main() -> None:
         "`sentence @ machine`": [
             model.translate(model.sentence(one) @ machine).text for one in sources
         ],
+        "a machine of words": task.translate(model.with_grammars(words.finish(0))),
         "`--grammar`": subprocess.check_output(command, text=True).splitlines(),
     }
     print_table(["", "test BLEU"], ([name, task.bleu(texts)] for name, texts in outputs.items()))

@@ -12,6 +12,9 @@ from fst_mt.lattice import Lattice
 SAMPLE = 200
 """Inputs. Steps are judged by many, and so more fairly than by one."""
 
+TRIAL = "trial"
+"""The occasion on which a transducer is tried on a batch."""
+
 _FEWEST_FOR_IDLENESS = 20
 
 _logger = logging.getLogger(__name__)
@@ -26,7 +29,8 @@ def checked(
         sample.append(lattice)
         yield lattice
     for number, step in enumerate(cascade):
-        if isinstance(step, Transducer) and _is_idle(step, cascade[:number], sample):
+        is_due = isinstance(step, Transducer) and len(sample) >= _FEWEST_FOR_IDLENESS
+        if is_due and step._is_first(TRIAL) and _is_idle(step, cascade[:number], sample):
             _logger.warning(
                 "%s changes none of the first %d inputs. It reads words as they are after "
                 "tokenising and casing, and whole words only if it has a symbol table.",
@@ -44,7 +48,5 @@ def _is_idle(step: Step, before: Cascade, sample: Sequence[Lattice]) -> bool:
         return set(lattice.tokens), lattice.count_paths(), lattice.has_score("input"), costs
 
     with suppress(InputError):  # the input's own turn will raise it, with its line
-        return len(sample) >= _FEWEST_FOR_IDLENESS and all(
-            outline(step.apply(one)) == outline(one) for one in map(before.apply, sample)
-        )
+        return all(outline(step.apply(one)) == outline(one) for one in map(before.apply, sample))
     return False

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 
+from fst_mt.cascade.checks import TRIAL
 from fst_mt.cascade.steps import Transducer
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.binary import FST_MAGIC, BinaryReader
@@ -27,9 +28,12 @@ def is_openfst(stream: BufferedReader, path: PathArgument) -> bool:
     return stream.peek().startswith(magic) or suffix(path) in _ENDINGS
 
 
-def read_transducer(path: PathArgument) -> Transducer:
+def load_transducer(path: PathArgument) -> Transducer:
+    """One that a model has stored. It may be for a rare word, and so is not put on trial."""
     with open_bytes(path) as stream:
-        return parse_transducer(stream, path)
+        transducer = parse_transducer(stream, path)
+    transducer._is_first(TRIAL)
+    return transducer
 
 
 def parse_transducer(

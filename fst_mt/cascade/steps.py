@@ -112,11 +112,8 @@ class Cascade(Step, Sequence[Step], Drawable):
 
     def stages(self, source: Sentence | Lattice) -> list[Lattice]:
         """The input's lattice, and what it is after each step."""
-        lattices = [Lattice.of(source)]
-        self.check(lattices)
-        for step in self:
-            lattices.append(step.apply(lattices[-1]))
-        return lattices
+        self.check([lattice := Lattice.of(source)])
+        return [lattice, *(self[: at + 1].apply(lattice) for at in range(len(self)))]
 
     def transducer(self, source: Sentence | Lattice) -> pynini.Fst:
         from fst_mt.cascade.binding import chain, copying

@@ -72,6 +72,8 @@ class WordRewriting(Rewriting):
             numbered.add_arc(arc.source, pynini.Arc(number, label, 0, arc.target))
         machine = self._restarting if self._other in labels.values() else self._plain
         product = pynini.compose(numbered, machine)
+        if _is_cyclic(product):
+            product.rmepsilon()  # a loop that neither reads nor writes is harmless
         self._check(product, labels)
         arcs = []
         for state in product.states():
@@ -83,8 +85,8 @@ class WordRewriting(Rewriting):
                 scores = _plus(read.scores, float(step.weight))
                 arcs.append(Arc(state, step.nextstate, token, scores, read.rules))
         finals = {state: float(product.final(state)) for state in product.states()}
-        # The transducer's states keep paths apart for longer than their words do.
-        native = Lattice.from_arcs(arcs, finals, product.start()).native.minimized()
+        # A transducer may have several ways to one output, and states that keep paths apart.
+        native = Lattice.from_arcs(arcs, finals, product.start()).native.determinized()
         return Lattice(native, lattice.sentence, lattice.grammars)
 
     def bind(self, lattice: Lattice) -> pynini.Fst:
@@ -124,7 +126,7 @@ class WordRewriting(Rewriting):
                 "It must read whole sentences: take the closure of its union with the words it "
                 "keeps.",
             )
-        if product.properties(pynini.CYCLIC, True) == pynini.CYCLIC:
+        if _is_cyclic(product):
             problem = f"{self._name} can insert words without end"
             raise InputError(problem, "Let each of its loops read a word.")
 
@@ -147,6 +149,9 @@ class SpellingRewriting(Rewriting):
         return lattice
 
     def check(self, sample: Sequence[Lattice], is_only_input: bool) -> None:
+        if self._needs_a_space:
+            message = "%s must read a space, but without a symbol table it reads one word at a time"
+            _logger.warning(message, self._name)
         words = {word for lattice in sample for word in lattice.native.words()}
         is_apart = all(map(self._read.isdisjoint, map(self._spelling, words)))
         is_foreign = self._read & _CONTROLS or (is_only_input and is_apart)
@@ -161,6 +166,16 @@ class SpellingRewriting(Rewriting):
                 written = [token._replace(word=word).label for word in words]
                 builder.add_path(0, 0, [token.label], written, cost)
         return builder.finish(0)
+
+    @cached_property
+    def _needs_a_space(self) -> bool:
+        if ord(" ") not in self._read:
+            return False
+        word = pynini.Fst()
+        word.set_start(word.add_state()).set_final(0)
+        for label in self._read - {ord(" ")}:
+            word.add_arc(0, pynini.Arc(label, label, 0, 0))
+        return bool(pynini.compose(word, self.fst).start() == pynini.NO_STATE_ID)
 
     def _arcs(self, lattice: Lattice) -> Iterator[Arc]:
         new_states = count(lattice.num_states)
@@ -187,8 +202,14 @@ class SpellingRewriting(Rewriting):
         outputs = pynini.compose(acceptor.set_start(0).set_final(len(spelling)), self.fst)
         if outputs.start() == pynini.NO_STATE_ID:
             return []
-        outputs.project("output").rmepsilon()
-        best = pynini.shortestpath(outputs, nshortest=MAX_REWRITES_OF_A_WORD, unique=True).paths()
+        try:
+            outputs.project("output").rmepsilon()
+            best = pynini.shortestpath(
+                outputs, nshortest=MAX_REWRITES_OF_A_WORD, unique=True
+            ).paths()
+        except pynini.FstOpError as error:
+            problem = f"{self._name} has no best outputs for {word!r}"
+            raise InputError(problem, "Give its arcs ordinary weights.") from error
         rewrites: _Rewrites = []
         while not best.done():
             text = _text([label for label in best.olabels() if label], self._is_bytes)
@@ -196,6 +217,10 @@ class SpellingRewriting(Rewriting):
             best.next()
         # Ties go to earlier arcs, and so to the word as it was.
         return sorted(rewrites, key=lambda rewrite: list(rewrite[0]) != [word])
+
+
+def _is_cyclic(fst: pynini.Fst) -> bool:
+    return bool(fst.properties(pynini.CYCLIC, True) == pynini.CYCLIC)
 
 
 def _tokens(lattice: Lattice) -> Iterator[Token]:

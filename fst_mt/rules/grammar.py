@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
@@ -49,12 +50,15 @@ class GrammarOptions:
     """Block a rule on an input where it matches more often than this. 0 blocks none."""
     max_arcs: int = 10_000
     """The most arcs that the rules may add to one lattice. Past it, the cheapest paths stay."""
+    max_cost: float = 0.0
+    """Apply no rule where that must cost more than this beyond the best path. 0 is no limit."""
 
     def __post_init__(self) -> None:
         for key in ("max_applications", "max_arcs"):
             value = getattr(self, key)
             holds = isinstance(value, int) and 0 <= value < 2**31
             require(holds, key, value, "a whole number from 0")
+        require(self.max_cost >= 0, "max_cost", self.max_cost, "a number from 0")
 
 
 class Grammar(Step, Sequence[Rule], Drawable):
@@ -135,6 +139,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
             self.options.recursive,
             self.options.max_applications,
             self.options.max_arcs,
+            self.options.max_cost or math.inf,
             sum(map(len, lattice.grammars)),
         )
         if not complete and not self._capped:
@@ -160,7 +165,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
         )
 
     def transducer(self, source: Sentence | Lattice | None = None) -> pynini.Fst:
-        """The grammar bound to an input, by its slow definition and without `max_arcs`.
+        """The grammar bound to an input, by its slow definition: no `max_arcs` or `max_cost`.
 
         Without an input, the machine only marks matches; see `fst_mt.rules.marker`.
         """

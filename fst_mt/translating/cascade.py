@@ -26,7 +26,7 @@ class ModelCascade(Cascade):
     """
 
     def __init__(self, steps: Iterable[Step] = (), learned: Grammar | None = None) -> None:
-        self.learned = Grammar() if learned is None else learned
+        self.learned = Grammar(name="the learned grammar") if learned is None else learned
         super().__init__([step for step in steps if step is not learned or self.learned])
 
     @classmethod
@@ -39,7 +39,9 @@ class ModelCascade(Cascade):
 
     @property
     def grammars(self) -> tuple[Grammar, ...]:
-        return tuple(step for step in self if isinstance(step, Grammar))
+        """Those among the steps, and last the learned one if it is empty."""
+        applied = tuple(step for step in self if isinstance(step, Grammar))
+        return applied if self.learned else (*applied, self.learned)
 
     @property
     def added(self) -> tuple[Step, ...]:
@@ -61,15 +63,16 @@ class ModelCascade(Cascade):
         return {name: weight for weights in kinds for name, weight in weights.items()}
 
     def with_steps(self, steps: Iterable[Step]) -> Self:
-        """These in place of all. Rules may name the model's word classes."""
-        adopted = list(map(self._adopted, steps))
-        is_kept = any(step is self.learned for step in adopted)
-        return type(self)(adopted, self.learned if is_kept else Grammar(classes=self.classes))
+        """These in place of all. A part of the learned grammar takes its place, by its name."""
+        adopted, name = list(map(self._adopted, steps)), self.learned.name
+        named = [step for step in adopted if isinstance(step, Grammar) and step.name == name]
+        named.sort(key=lambda grammar: grammar is not self.learned)
+        return type(self)(adopted, named[0] if named else Grammar((), None, self.classes, name))
 
     def with_added(self, steps: Iterable[Step]) -> Self:
         """These before the model's own steps, which so also apply to what they make."""
         at = next((at for at, step in enumerate(self) if self._is_own(step)), len(self))
-        return self.with_steps([*self[:at], *steps, *self[at:]])
+        return type(self)([*self[:at], *map(self._adopted, steps), *self[at:]], self.learned)
 
     def with_beam(self, beam: int) -> Self:
         steps = (one.with_beam(beam) if isinstance(one, NextWordModel) else one for one in self)
@@ -85,6 +88,7 @@ class ModelCascade(Cascade):
         return next((step for step in self if isinstance(step, kind)), None)
 
     def _adopted(self, step: Step) -> Step:
+        """Rules may name the model's word classes."""
         if isinstance(step, Rule):
             step = Grammar([step], name=step.name)
         if isinstance(step, Grammar) and not step.classes and self.classes:

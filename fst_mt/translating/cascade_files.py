@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from fst_mt.cascade import Step, Transducer
-from fst_mt.cascade.files import read_transducer
+from fst_mt.cascade.files import load_transducer
 from fst_mt.errors import RECOPY, InputError, ModelError
 from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter
@@ -58,7 +58,7 @@ def load_cascade(folder: Path) -> ModelCascade:
         if name in _TRAINED:
             return _TRAINED[name].load(path)
         if path.suffix == ".fst":
-            return read_transducer(path)
+            return load_transducer(path)
         if name == _LEARNED:
             return learned
         return Grammar.load(path, _load_classes(path.with_suffix(".classes")) or classes)

@@ -65,7 +65,7 @@ def translate_on_cluster(
         lattice = Lattice(found.lattice.native, found.lattice.sentence, source.grammars)
         return replace(found.detached(), lattice=lattice)
 
-    applied = model.builder.grammars
+    applied = tuple(filter(None, model.builder.grammars))
     for found in map_in_order(translate, sources, cluster):
         lattice = found.lattice
         grammars = (*lattice.grammars, *applied)

@@ -166,3 +166,25 @@ def test_a_transducer_that_changes_no_input_is_named(word, warnings, caplog):
     lattices = [Sentence(text).acceptor() for text in ["b"] * 30 + ["a"]]
     assert list(checked(lattices, cascade)) == lattices
     assert len(caplog.messages) == caplog.text.count("second.fst changes none") == warnings
+    list(checked(lattices, cascade))
+    assert len(caplog.messages) == warnings
+
+
+def test_a_machine_of_words_adds_no_second_route():
+    builder = FstBuilder()
+    builder.add_copies("a")
+    builder.add_path(0, 0, "aa", "aa")
+    twice_closed = pynini.closure(builder.finish(0))
+    assert (Sentence("a a b c d e") @ twice_closed).count_paths(distinct=False) == 1
+
+
+def test_a_machine_of_spellings_that_needs_two_words_says_so(caplog):
+    Sentence("in dem") @ pynini.string_map([("in dem", "im"), ("in", "an")])
+    assert not caplog.messages
+    Sentence("in dem") @ pynini.cross("in dem", "im")
+    assert "must read a space" in caplog.text
+
+
+def test_the_stages_of_a_long_line_end_in_its_lattice():
+    sentence, cascade = Sentence("a . b " * 100), Cascade(Rule('"." "b" -> $2 $1'))
+    assert cascade.stages(sentence)[-1].arcs == (sentence @ cascade).arcs

@@ -119,12 +119,8 @@ def test_rules_apply_to_an_incoming_lattice_and_keep_its_costs_apart():
     ]
     lattice = Lattice.from_arcs(arcs, [2]) @ Rule('* "c" -> "c" * @ 0.5')
     assert orders(lattice) == {"", "a c", "b c", "c a", "c b"}
-    assert lattice.find("c b").arcs[0].scores == pytest.approx(Scores(6, 0.693147, rules_applied=1))
-
-
-def test_grammars_do_not_compose_with_each_other():
-    with pytest.raises(TypeError):
-        Grammar(TEXT) @ Grammar(TEXT)
+    sums = map(sum, zip(*(arc.scores for arc in lattice.find("c b").arcs), strict=True))
+    assert Scores(*sums) == pytest.approx(Scores(6, 0.693147, rules_applied=1))
 
 
 @pytest.fixture

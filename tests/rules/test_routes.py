@@ -75,3 +75,15 @@ def test_at_the_cap_a_rule_that_costs_nothing_does_not_win(recursive):
     lattice = sentence @ Grammar([*free[::-1], likely], GrammarOptions(recursive, max_arcs=4))
     used = {rule for path in lattice for rule in path.rules}
     assert used == {likely, Rule(free[-1])}  # and of equals, the first in the grammar
+
+
+def test_max_cost_keeps_every_path_within_it():
+    rng, fewer = random.Random(2), 0
+    for _ in range(60):
+        grammar, lattice = random_grammar(rng), random_sentence(rng).acceptor()
+        whole = weighted_paths(grammar.apply(lattice))
+        kept = weighted_paths(grammar.with_options(max_cost=1.5).apply(lattice))
+        assert kept.keys() <= whole.keys()
+        assert all(kept[one] == pytest.approx(cost) for one, cost in whole.items() if cost < 1.49)
+        fewer += len(kept) < len(whole)
+    assert fewer > 10

@@ -77,6 +77,17 @@ def test_a_model_without_its_learned_rules_keeps_their_classes(model, tmp_path):
     assert "Kuchen den" in ruled.lattice("den Kuchen")
 
 
+def test_the_learned_rules_can_be_put_back_whole_or_in_part(model):
+    assert model.with_cascade(()).with_cascade(model.cascade).grammar is model.grammar
+    assert len(model.with_cascade(model.cascade[0][:5] @ model.cascade[1:]).grammar) == 5
+
+
+def test_a_stored_transducer_may_be_for_a_rare_word(model, tmp_path, caplog):
+    model.with_grammars(RESPELL).save(tmp_path / "model")
+    list(Model.load(tmp_path / "model").prepare([GERMAN] * 30))
+    assert not caplog.messages
+
+
 def test_another_models_step_gets_a_weight(model, trained):
     other = Model.load(trained("ngram"))
     assert other.with_cascade(other.cascade @ model.cascade[1]).weights["next_word"] < 0

@@ -45,6 +45,7 @@ def contents(folder):
 
 
 def list_only_tables(folder):
+    (folder / "lattices/cascade.json").unlink(missing_ok=True)
     entries = json.loads((folder / "model.json").read_text())
     del entries["other_files"]
     (folder / "model.json").write_text(json.dumps(entries))

@@ -68,9 +68,9 @@ void bind_lattices(nb::module_& module) {
                                         [&](const Arc& arc) { return arc.scores.at(score) != 0; });
            })
       .def(
-          "minimized",
+          "determinized",
           [](Lattice copy) {
-            minimize(copy);
+            if (!determinize(copy, 4 * copy.arcs.size() + 1000)) minimize(copy);
             return copy;
           },
           ReleaseGil())

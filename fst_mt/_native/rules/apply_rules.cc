@@ -66,6 +66,13 @@ class Rewriter {
   Rewriter(const RuleIndex& index, Lattice& lattice, const RuleOptions& options)
       : index_(index), lattice_(lattice), options_(options) {}
 
+  // Before each round of matches.
+  void begin() {
+    if (options_.max_cost == kInfinity) return;
+    before_ = lattice_.costs_from_start();
+    after_ = lattice_.costs_to_end();
+  }
+
   void rewrite(const Match& match) {
     std::span<const int32_t> order = index_.orders[match.rule];
     int32_t first = 0, last = match.bounds.size() - 1;
@@ -77,6 +84,7 @@ class Rewriter {
     }
     if (first >= last || order.size() < 2) throw DamagedTable();
     auto path = match.path.first(match.bounds[last]).subspan(match.bounds[first]);
+    if (is_too_dear(match.rule, path)) return;
     Detour detour{path.front()->source, path.back()->target, match.rule, tokens_.size()};
     for (size_t at = 0; at + 1 < order.size(); at += 2) {
       int32_t item = order[at], part = order[at + 1];
@@ -149,6 +157,13 @@ class Rewriter {
     float rank = 0;
   };
 
+  bool is_too_dear(int32_t rule, std::span<const Arc* const> path) const {
+    if (before_.empty()) return false;
+    float cost = before_[path.front()->source] + index_.costs[rule] + after_[path.back()->target];
+    for (const Arc* arc : path) cost += arc->cost();
+    return cost > after_[0] + options_.max_cost;
+  }
+
   int32_t part_of(int32_t token, int32_t part) {
     if (!part) return token;
     auto [number, is_new] = parts_.insert(pack(token, part), lattice_.tokens.size());
@@ -164,6 +179,7 @@ class Rewriter {
   const RuleOptions& options_;
   std::vector<Detour> detours_;
   std::vector<int32_t> tokens_;
+  std::vector<float> before_, after_;
   FlatMap known_, parts_;
 };
 
@@ -183,6 +199,7 @@ std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& inpu
   size_t max_arcs = std::max(input.arcs.size(), lattice.arcs.size()) + options.max_arcs;
   bool complete = true;
   auto apply = [&](int32_t length, int64_t steps) {
+    rewriter.begin();
     complete &= matcher.search(length, steps, [&](const Match& match) {
       if (!options.max_applications || applications[match.rule] <= options.max_applications)
         rewriter.rewrite(match);

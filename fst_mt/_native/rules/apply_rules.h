@@ -9,6 +9,7 @@ struct RuleOptions {
   bool recursive;            // longest first, each length on the result of the longer ones
   int32_t max_applications;  // a rule with more matches in the input is blocked; 0 for no limit
   size_t max_arcs;           // how many arcs the rules may add
+  float max_cost;            // no path is made that must cost more than this beyond the best
   int32_t first_rule;        // added to rule numbers in histories
 };
 

@@ -16,9 +16,9 @@ void bind_rules(nb::module_& module) {
       .def(
           "apply",
           [](const RuleIndex& self, const Lattice& lattice, Tags tags, Spans spans, bool recursive,
-             int32_t max_applications, size_t max_arcs, int32_t first_rule) {
+             int32_t max_applications, size_t max_arcs, float max_cost, int32_t first_rule) {
             return apply_rules(self, lattice, {std::move(tags), std::move(spans)},
-                               {recursive, max_applications, max_arcs, first_rule});
+                               {recursive, max_applications, max_arcs, max_cost, first_rule});
           },
           ReleaseGil())
       .def(

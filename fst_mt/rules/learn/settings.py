@@ -47,6 +47,9 @@ class RuleSettings:
     recursive: bool = False
     """This and `max_applications` become the grammar's `GrammarOptions`."""
     max_applications: int = 0
+    max_cost: float = 4.6
+    """So does this, if it is recursive: a threshold for rules on top of each other.
+    4.6 is a probability of 1%."""
 
     def __post_init__(self) -> None:
         require_ranges(self, max_sentences=(1, None))
@@ -62,7 +65,8 @@ class RuleSettings:
 
     @property
     def options(self) -> GrammarOptions:
-        return GrammarOptions(self.recursive, self.max_applications)
+        max_cost = self.max_cost if self.recursive else 0.0
+        return GrammarOptions(self.recursive, self.max_applications, max_cost=max_cost)
 
 
 STYMNE = RuleSettings(
