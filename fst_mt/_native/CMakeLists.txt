@@ -3,6 +3,7 @@ project(fst_mt LANGUAGES CXX)
 
 option(FST_MT_WERROR "Treat compiler warnings as errors" OFF)
 option(FST_MT_SANITIZE "Build with ASan and UBSan" OFF)
+option(FST_MT_UNITY "Compile files together: a quicker full build, a slower rebuild" ON)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -10,7 +11,36 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+
+# Makes NAME.cc in the build folder, which includes the given files.
+function(join_sources name)
+  list(TRANSFORM ARGN REPLACE ".+" "#include \"\\0\"\n" OUTPUT_VARIABLE lines)
+  string(CONCAT text ${lines})
+  file(CONFIGURE OUTPUT ${name}.cc CONTENT "${text}")
+  set(${name} ${CMAKE_CURRENT_BINARY_DIR}/${name}.cc PARENT_SCOPE)
+endfunction()
+
+# Within each of the two joined files, names in anonymous namespaces must differ.
+if(FST_MT_UNITY)
+  set(bindings ${sources})
+  list(FILTER bindings INCLUDE REGEX "/(binding|module)\\.cc$")
+  list(REMOVE_ITEM sources ${bindings})
+  join_sources(all_algorithms ${sources})
+  join_sources(all_bindings ${bindings})
+  # In this order, because of two copies of an inline function the linker keeps the first.
+  set(sources ${all_algorithms} ${all_bindings})
+endif()
+
 nanobind_add_module(core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
+
+# Code that only converts arguments takes long to optimise, and gains little by it.
+if(FST_MT_UNITY)
+  set(light $<$<CONFIG:Release>:-O1>)
+  set_property(SOURCE ${all_bindings} PROPERTY COMPILE_OPTIONS ${light})
+  target_compile_options(nanobind-static PRIVATE ${light})
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 target_include_directories(core PRIVATE .)
 target_compile_options(core PRIVATE -Wall -Wextra $<$<BOOL:${FST_MT_WERROR}>:-Werror>)
 if(FST_MT_SANITIZE)

@@ -27,7 +27,7 @@ struct Occurrence {
 };
 
 // One translation of a match, and what its occurrences add up to.
-struct Candidate {
+struct Rendering {
   Words target;
   float weight = 0, chunk_weight = 0;
   int32_t count = 0;
@@ -54,13 +54,13 @@ class Translator {
     if (match.added_node >= 0 && base_.newest_added[match.added_node] >= 0)
       sample += count_added(match, base_.newest_added[match.added_node]);
 
-    std::vector<const Candidate*> ranking;
+    std::vector<const Rendering*> ranking;
     uint64_t marks = sum_of(base_.source_marks, words_at(match.places[0], match.length));
-    for (const Candidate& candidate : candidates_)
+    for (const Rendering& candidate : candidates_)
       if (candidate.is_added || sum_of(base_.target_marks, candidate.target) == marks)
         ranking.push_back(&candidate);
     auto kept = std::min<size_t>(ranking.size(), settings_.translations);
-    std::ranges::partial_sort(ranking, ranking.begin() + kept, {}, [](const Candidate* one) {
+    std::ranges::partial_sort(ranking, ranking.begin() + kept, {}, [](const Rendering* one) {
       return std::tuple(!one->is_added, -one->weight, one);
     });
     for (size_t rank = 0; rank < kept; ++rank) write(match, *ranking[rank], sample);
@@ -116,23 +116,23 @@ class Translator {
     int32_t place = base_.source.text.offsets[example];
     turn_to(place, match.length);
     TargetSpan whole = aligner_.span(0, target_.size());
-    Candidate& candidate = candidate_for(whole);
+    Rendering& candidate = candidate_for(whole);
     candidate.is_added = true;
     if (std::ranges::count(candidate.best, place, &Occurrence::place)) return false;
     count({place, whole}, 1);
     return true;
   }
 
-  Candidate& candidate_for(const TargetSpan& span) {
+  Rendering& candidate_for(const TargetSpan& span) {
     Words words = target_.subspan(span.begin, span.end - span.begin);
     uint64_t key = words.size();
     for (int32_t word : words) key = combine(key + 1, word);
     auto [number, is_new] = numbers_.insert(key, candidates_.size());
-    return is_new ? candidates_.emplace_back(Candidate{words}) : candidates_[number];
+    return is_new ? candidates_.emplace_back(Rendering{words}) : candidates_[number];
   }
 
-  Candidate& count(Occurrence occurrence, float weight) {
-    Candidate& candidate = candidate_for(occurrence.span);
+  Rendering& count(Occurrence occurrence, float weight) {
+    Rendering& candidate = candidate_for(occurrence.span);
     candidate.weight += weight, total_ += weight;
     ++candidate.count;
     if (!candidate.target.empty()) {
@@ -147,7 +147,7 @@ class Translator {
     return candidate;
   }
 
-  void write(const CorpusMatch& match, const Candidate& candidate, size_t sample) {
+  void write(const CorpusMatch& match, const Rendering& candidate, size_t sample) {
     auto [place, span] = candidate.best[0];
     turn_to(place, match.length);
     aligner_.links_within(span, out_.links);
@@ -212,7 +212,7 @@ class Translator {
   std::vector<TargetSpan> spans_;
   std::vector<float> weights_;
   // Of the current match:
-  std::vector<Candidate> candidates_;
+  std::vector<Rendering> candidates_;
   FlatMap numbers_{64};
   float total_ = 0;
   OrientationCounts orientations_{};

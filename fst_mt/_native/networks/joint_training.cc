@@ -13,10 +13,10 @@ constexpr float kAnyNoise = 0.15f;  // the share of noise that is not a translat
 
 // Noise-contrastive estimation. The noise is what the same source word became elsewhere, so the
 // network learns the log ratio to that distribution, and need not evaluate it.
-class Trainer {
+class JointTrainer {
  public:
-  Trainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes,
-          const JointCorpus& corpus, uint64_t seed)
+  JointTrainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes,
+               const JointCorpus& corpus, uint64_t seed)
       : features_(features),
         corpus_(corpus),
         width_(sizes.back()),
@@ -134,7 +134,7 @@ class Trainer {
 std::vector<Array<float>> train_joint_model(const WordFeatures& features, size_t rows,
                                             const std::vector<size_t>& sizes,
                                             const JointCorpus& corpus, const Schedule& schedule) {
-  Trainer trainer(features, rows, sizes, corpus, schedule.seed);
+  JointTrainer trainer(features, rows, sizes, corpus, schedule.seed);
   schedule.run(corpus.sentences.size(),
                [&](int32_t number, float rate) { trainer.learn(number, rate, schedule.dropout); });
   return trainer.weights();

@@ -11,7 +11,7 @@ namespace {
 constexpr float kRounding = 4e-6f;
 
 // Separate sums let the compiler use vector instructions.
-float dot(const float* left, const float* right, size_t size) {
+float weigh(const float* left, const float* right, size_t size) {
   float sums[4] = {};
   size_t index = 0;
   for (; index + 4 <= size; index += 4)
@@ -46,7 +46,7 @@ void NbestList::add(const std::vector<std::string_view>& translations,
 void NbestList::score(std::span<const float> weights, std::vector<float>& scores) const {
   scores.resize(size());
   for (size_t index = 0; index < size(); ++index)
-    scores[index] = dot(features_.data() + index * width_, weights.data(), width_);
+    scores[index] = weigh(features_.data() + index * width_, weights.data(), width_);
 }
 
 std::vector<double> NbestList::deviations() const {
