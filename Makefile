@@ -3,7 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 NATIVE := $(shell find fst_mt/_native -name "*.cc" -o -name "*.h" -o -name CMakeLists.txt)
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# Python byte-compiles the few modules that are used, and must keep them. pip would do them all.
+PIP := $(BIN)/python -m pip install --no-compile --disable-pip-version-check
+unexport PYTHONDONTWRITEBYTECODE
+
+# $(call install,ARGUMENTS,LOG) shows pip's and the compiler's steps, and the log if they fail.
+STEPS := ^Collecting [^ ]+|^Installing collected packages|\[[0-9/ %]+\] (Building|Linking) .*
+install = { $(PIP) --verbose $(1) 2>&1 && echo Installed.; } | tee $(2) \
+  | grep --line-buffered -oE '$(STEPS)'; \
+  tail -n 1 $(2) | grep -x Installed. || { cat $(2); exit 1; }
 
 .PHONY: demo test lint sanitize check-install notebook clean
 
@@ -20,11 +29,11 @@ lint: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/lint-imports --no-cache
 
 # A second build, in build/sanitize. Needs GCC on Linux. Choose tests with TESTS=...
-# ASan's allocator can hang in a fork while threads are busy, as those of a test's scheduler are.
 TESTS ?= tests --ignore=tests/parallel/test_cluster.py
+SANITIZED := --no-deps --target build/sanitize -Ccmake.define.FST_MT_SANITIZE=ON -Cinstall.strip=false
 sanitize: $(VENV)/installed $(VENV)/extra-test
 	rm -rf build/sanitize
-	$(PIP) --no-deps --target build/sanitize -Ccmake.define.FST_MT_SANITIZE=ON -Cinstall.strip=false .
+	@$(call install,$(SANITIZED) .,$(VENV)/sanitize.log)
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0 FST_MT_CORE=$(CURDIR)/build/sanitize/fst_mt/_native \
 	  $(BIN)/python -m pytest --capture=sys $(TESTS)
@@ -53,12 +62,12 @@ $(BIN)/python:
 
 $(VENV)/installed: pyproject.toml $(NATIVE) | $(BIN)/python
 	@echo "Installing fst-mt into $(VENV) and compiling its core. This takes a few minutes."
-	$(PIP) --editable .
-	touch $@
+	@$(call install,--editable .,$@.log)
+	@touch $@
 
 # An extra's packages are installed by name, so that the core is not compiled again.
 $(VENV)/extra-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 	  print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(PIP) --requirement $@.txt
+	@$(call install,--requirement $@.txt,$@.log)
 	touch $@
