@@ -37,6 +37,9 @@ nanobind_add_module(core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
 if(FST_MT_UNITY)
   set(light $<$<CONFIG:Release>:-O1>)
   set_property(SOURCE ${all_bindings} PROPERTY COMPILE_OPTIONS ${light})
+  # GCC's budget for inlining is for a whole file, and would run out before the searches.
+  set_property(SOURCE ${all_algorithms}
+               PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=100>)
   target_compile_options(nanobind-static PRIVATE ${light})
   set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
