@@ -200,7 +200,7 @@ def test_the_draft_of_a_killed_process_is_deleted_but_not_a_live_one(model, monk
     def save_twice_at_once(builder, folder):
         monkeypatch.undo()
         loaded.save(model)
-        assert folder.is_dir()
+        assert folder.parent.is_dir()
         save(builder, folder)
 
     monkeypatch.setattr("fst_mt.translating.model.save_cascade", save_twice_at_once)

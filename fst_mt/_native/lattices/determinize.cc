@@ -10,11 +10,11 @@
 namespace fst_mt {
 namespace {
 
-constexpr float kRounding = 1e-5f;  // scores that differ by less are the same
+constexpr float kSameScore = 1e-5f;  // scores that differ by less are the same
 constexpr size_t kWorkPerArc = 32;
 
 uint64_t hash_scores(uint64_t hash, const Scores& scores) {
-  for (float score : scores) hash = combine(hash, score ? std::llround(score / kRounding) : 0);
+  for (float score : scores) hash = combine(hash, score ? std::llround(score / kSameScore) : 0);
   return hash;
 }
 
@@ -33,7 +33,7 @@ class Histories {
       if (arc.history == kNoHistory) continue;
       arc.history = copy(lattice.histories, arc.history, kNoHistory);
       float &rules = arc.scores[kRules], rest = rules - cost(arc.history);
-      rules = std::abs(rest) < kRounding * std::max(1.0f, rules) ? 0 : rest;
+      rules = std::abs(rest) < kSameScore * std::max(1.0f, rules) ? 0 : rest;
       arc.scores[kRulesApplied] -= size(arc.history);
     }
     return arcs;
@@ -138,8 +138,9 @@ bool determinize(Lattice& lattice, size_t max_arcs) {
   auto is_cheaper = [&](const Debt& one, const Debt& other) {
     float gain = cost_of(other.scores) + histories.cost(other.history) - cost_of(one.scores) -
                  histories.cost(one.history);
-    return std::abs(gain) > kRounding ? gain > 0
-                                      : histories.size(one.history) < histories.size(other.history);
+    return std::abs(gain) > kSameScore
+               ? gain > 0
+               : histories.size(one.history) < histories.size(other.history);
   };
 
   std::vector<Debt> sets{{kEpsilon, 0, kNoHistory, {}}}, next;
