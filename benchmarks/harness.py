@@ -25,7 +25,11 @@ PAIRS = {
     "tr-en": ("atis", "tr", "en"),
     "es-en": ("fisher", "es", "en"),
     "fr-en": ("europarl", "fr", "en"),
+    "chr-en": ("cherokee", "chr", "en"),
+    "fr-bam": ("bambara", "fr", "bam"),
 }
+RAW = {"chr-en", "fr-bam"}
+"""These are not tokenised, and are scored with sacrebleu's defaults."""
 
 
 def make_parser(description: str | None) -> argparse.ArgumentParser:
@@ -45,6 +49,10 @@ class Task:
     tagged: bool = False
     """Read the source as CoNLL-U."""
 
+    @property
+    def is_tokenized(self) -> bool:
+        return self.name not in RAW
+
     def source(self, part: str) -> Path:
         return self._file(part, PAIRS[self.name][1], self.tagged)
 
@@ -59,7 +67,7 @@ class Task:
         return DevSet.read(self.source(part), self.references(part))
 
     def corpus(self) -> Corpus:
-        return Corpus.read(self.source("train"), self.target("train"), tokenized=True)
+        return Corpus.read(self.source("train"), self.target("train"), tokenized=self.is_tokenized)
 
     def model_path(self, system: str) -> Path:
         return self.options.work / f"{self.name}.{system}"
@@ -82,7 +90,13 @@ class Task:
         files = ["--src", self.source("train"), "--tgt", self.target("train")]
         dev = ["--dev-src", self.source("dev"), "--dev-ref", *self.references("dev")]
         jobs = ["--jobs", str(self.options.jobs)] if self.options.jobs else []
-        output = ["--system", system, "--tokenized", "-o", self.model_path(system)]
+        output = [
+            "--system",
+            system,
+            *["--tokenized"] * self.is_tokenized,
+            "-o",
+            self.model_path(system),
+        ]
         return [*FST_MT, "train", *files, *dev, *output, *jobs]
 
     def translate(self, model: Model, part: str = "test") -> list[str]:
@@ -90,7 +104,9 @@ class Task:
         return [one.text for one in model.translate_all(sources, self.options.jobs)]
 
     def bleu(self, translations: Sequence[str], part: str = "test") -> float:
-        return evaluate.score(translations, self._texts(part), "bleu", "none")["bleu"].value
+        return evaluate.score(
+            translations, self._texts(part), "bleu", "none" if self.is_tokenized else "13a"
+        )["bleu"].value
 
     def p_value(self, baseline: Sequence[str], other: Sequence[str], part: str = "test") -> str:
         """Of the difference in BLEU, by approximate randomisation."""
