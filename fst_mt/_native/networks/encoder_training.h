@@ -12,24 +12,32 @@ class EncoderTrainer {
 
   std::vector<Array<float>> weights() const;
 
-  // Encode a sentence, less some of its input rows, and clear the gradient.
-  const Encoding& forward(const WordFeatures& features, std::span<const int32_t> words,
-                          std::span<const int32_t> extra_rows, float dropout);
+  // Add a sentence to the next group, and return the position of its first word.
+  int32_t add(const WordFeatures& features, std::span<const int32_t> words,
+              std::span<const int32_t> extra_rows);
+  // Encode the group, less some of its input rows, and clear the gradient.
+  const Encoding& forward(float dropout);
   float* gradient(int32_t position) { return gradient_.data() + (position + 1) * encoder_.width(); }
-  void backward(float rate);
+  // Returns whether this group completes a batch.
+  bool backward(float rate);
 
  private:
   // Dense weights change once for several sentences: that costs more than one sentence's gradient.
-  static constexpr int32_t kBatch = 16;
-  void update_layers(float rate);
+  static constexpr size_t kBatch = 16;
+  // The transposed weights, which only pass gradients back, may lag by this many batches.
+  static constexpr size_t kLag = 4;
+
+  void pass_back(size_t layer);
+  void transpose();
 
   Random& random_;
   std::vector<Parameters> parameters_;  // the embeddings, then each layer
   Encoder encoder_;
   Encoding encoding_;
-  std::vector<std::vector<float>> transposed_, weight_gradients_;
-  std::vector<float> gradient_, below_;
-  int32_t pending_ = 0;
+  std::vector<AlignedFloats> transposed_, weight_gradients_;
+  AlignedFloats gradient_, window_gradients_;
+  size_t group_ = 0, pending_ = 0;  // sentences in the group, and in the batch before it
+  size_t batches_ = 0;
 };
 
 }  // namespace fst_mt

@@ -34,14 +34,14 @@ Ragged<int32_t> list_events(const Array<int32_t>& source_lengths, const Ragged<i
 std::vector<float> JointModel::encode(const Lattice& lattice) const {
   // Reordering leaves the words as they are, so only these two costs say which are the input.
   // Between equals, a known word says more about its neighbours.
-  std::vector<float> doubts;
-  for (const Token& token : lattice.tokens)
-    doubts.push_back(features.words.find(token.word) < 0 ? kUnknownWordCost : 0);
+  std::vector<int32_t> words;
+  words.reserve(lattice.tokens.size());
+  for (const Token& token : lattice.tokens) words.push_back(features.words.find(token.word));
   std::vector<std::pair<float, const Arc*>> best(lattice.states(), {kInfinity, nullptr});
   best[0].first = 0;
   for (const Arc& arc : lattice.arcs) {
     float cost = best[arc.source].first + arc.scores[kInput] + arc.scores[kCompounds];
-    if (arc.token != kEpsilon) cost += doubts[arc.token];
+    if (arc.token != kEpsilon && words[arc.token] < 0) cost += kUnknownWordCost;
     if (!best[arc.target].second || cost < best[arc.target].first) best[arc.target] = {cost, &arc};
   }
   std::vector<const Token*> sentence;
@@ -52,28 +52,29 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
   std::ranges::stable_sort(sentence, {}, &Token::begin);
 
   Encoding encoding(encoder), variant(encoder);
-  auto rows_of = [&](const Token& token) { return features.of(features.words.find(token.word)); };
-  for (const Token* token : sentence) encoding.add_word(rows_of(*token));
+  auto add = [&](Encoding& to, const Token* token) {
+    return to.add_word(features.of(words[token - lattice.tokens.data()]));
+  };
+  for (const Token* token : sentence) add(encoding, token);
   encoding.compute();
 
   std::vector<float> vectors;
+  vectors.reserve(lattice.tokens.size() * encoder.width());
   int32_t reach = 6, length = sentence.size();  // words on either side of a variant
   for (const Token& token : lattice.tokens) {
     int32_t begin =
         std::ranges::lower_bound(sentence, token.begin, {}, &Token::begin) - sentence.begin();
-    int32_t end =
-        std::ranges::lower_bound(sentence, token.end, {}, &Token::begin) - sentence.begin();
     const float* vector = encoding[begin];
     if (begin == length || sentence[begin]->word != token.word) {
       // A word that is not on that path takes the place of those that it competes with.
-      int32_t first = std::max(0, begin - reach);
+      int32_t end =
+          std::ranges::lower_bound(sentence, token.end, {}, &Token::begin) - sentence.begin();
       variant.clear();
-      for (int32_t at = first; at < begin; ++at) variant.add_word(rows_of(*sentence[at]));
-      variant.add_word(rows_of(token));
-      for (int32_t at = end; at < std::min(length, end + reach); ++at)
-        variant.add_word(rows_of(*sentence[at]));
-      variant.compute();
-      vector = variant[begin - first];
+      for (int32_t at = std::max(0, begin - reach); at < begin; ++at) add(variant, sentence[at]);
+      int32_t position = add(variant, &token);
+      for (int32_t at = end; at < std::min(length, end + reach); ++at) add(variant, sentence[at]);
+      variant.compute(position);
+      vector = variant[position];
     }
     vectors.insert(vectors.end(), vector, vector + encoder.width());
   }

@@ -2,75 +2,112 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+
+#include "networks/block.h"
 
 namespace fst_mt {
 namespace {
 
 using enum NextWordModel::Role;
 
-// Exact up to 6, then ever coarser: -10 to 10.
+static_assert(Progress::kWindow == kLanes, "the scores of a state's choices are one block");
+
+// A distance exactly up to 6, then ever more coarsely: 0 to 20.
 int32_t bucket(int32_t distance) {
-  int32_t size = std::abs(distance);
-  size = size <= 6 ? size : 7 + (size > 8) + (size > 12) + (size > 18);
-  return distance < 0 ? -size : size;
+  static constexpr int32_t kFar = 19;
+  static constexpr auto kBuckets = [] {
+    std::array<int8_t, 2 * kFar + 1> buckets;
+    for (int32_t size = 0; size <= kFar; ++size) {
+      int32_t coarse = size <= 6 ? size : 7 + (size > 8) + (size > 12) + (size > 18);
+      buckets[kFar + size] = 10 + coarse;
+      buckets[kFar - size] = 10 - coarse;
+    }
+    return buckets;
+  }();
+  return kBuckets[kFar + std::clamp(distance, -kFar, kFar)];
 }
 
-// `rank` counts the uncovered words before the candidate, `behind` those before the last word.
-std::array<int32_t, 4> shape_of(const Progress& state, int32_t position, int32_t rank,
-                                int32_t behind, int32_t count) {
-  int32_t neighbours = state.is_covered(position - 1) | state.is_covered(position + 1) << 1 |
-                       state.is_covered(state.last - 1) << 2 |
-                       state.is_covered(state.last + 1) << 3 | (position > state.last) << 4;
-  return {10 + bucket(position - state.last), 21 + 10 + bucket(rank - behind), 42 + neighbours,
-          74 + 7 * std::min(rank, 6) + std::min(count - rank - 1, 6)};
+// The rows of the shapes for each choice.
+void find_shapes(const Progress& state, std::span<const Choice> choices, int32_t behind,
+                 std::array<int32_t, 4>* shapes) {
+  int32_t around_last = state.is_covered(state.last - 1) | state.is_covered(state.last + 1) << 1;
+  uint64_t covered = uint64_t{state.covered} << 1 | 1;  // bit i: position first + i - 1
+  int32_t count = choices.size(), first = state.first, last = state.last;
+  for (int32_t rank = 0; rank < count; ++rank) {
+    int32_t position = choices[rank].position, around = covered >> (position - first) & 5;
+    int32_t neighbours = ((around | around >> 1) & 3) | around_last << 2 | (position > last) << 4;
+    shapes[rank] = {bucket(position - last), 21 + bucket(rank - behind), 42 + neighbours,
+                    74 + 7 * std::min(rank, 6) + std::min(count - rank - 1, 6)};
+  }
 }
 
 }  // namespace
 
-std::span<const Choice> NextWordScorer::choices(const Progress& state) {
-  choices_.clear();
-  int32_t behind = 0;
-  for (int32_t at = state.first; at < std::min(length_, state.first + Progress::kWindow); ++at) {
-    if (state.is_covered(at)) continue;
-    choices_.push_back({at, 0});
-    behind += at < state.last;
-  }
-  int32_t count = choices_.size();
-  if (count < 2) return choices_;
+NextWordScorer::NextWordScorer(const NextWordModel& model, const Encoding& encoding, int32_t length,
+                               int32_t origin)
+    : roles_(encoding[origin]),
+      shapes_(model.shapes.slice(0, (NextWordModel::kShapes + 1) * model.hidden()).data()),
+      hidden_(model.hidden()),
+      length_(length) {}
 
-  size_t hidden = model_.hidden();
-  float* context = context_.data();
-  sum_rows(context, std::array{role(state.last, kLast), role(state.first, kFirst)}, hidden);
-  for (const Choice& choice : choices_)
-    add_scaled(context, kPooling,
-               role(choice.position, kAfterBehind + (choice.position > state.last)), hidden);
-  if (details) {
-    details->hidden.resize(count * hidden);
-    details->shapes.resize(count);
+std::span<const Choice> NextWordScorer::choices(const Progress& state) {
+  int32_t count = 0, behind = 0;  // uncovered words, and those of them before the last word
+  int32_t reach = std::clamp(length_ - state.first, 0, Progress::kWindow);
+  for (uint32_t open = ~state.covered & ((uint64_t{1} << reach) - 1); open; open &= open - 1) {
+    int32_t position = state.first + std::countr_zero(open);
+    choices_[count++] = {position, 0};
+    behind += position < state.last;
   }
-  float lowest = std::numeric_limits<float>::infinity();
-  for (int32_t rank = 0; rank < count; ++rank) {
-    int32_t position = choices_[rank].position;
-    bool is_ahead = position > state.last;
-    add_scaled(context, -kPooling, role(position, kAfterBehind + is_ahead), hidden);
-    std::array<int32_t, 4> shape = shape_of(state, position, rank, behind, count);
-    std::array<const float*, 6> rows{context, role(position, kCandidate)};
-    for (size_t at = 0; at < shape.size(); ++at) rows[2 + at] = model_.shape(shape[at]);
-    choices_[rank].cost = -rectified_dot(model_.shape(NextWordModel::kShapes), rows, hidden);
-    lowest = std::min(lowest, choices_[rank].cost);
-    if (details) {
-      sum_rows(&details->hidden[rank * hidden], rows, hidden);
-      details->shapes[rank] = shape;
+  std::span<Choice> choices(choices_.data(), count);
+  if (count < 2) return choices;
+  std::array<int32_t, 4> own_shapes[Progress::kWindow];
+  auto* shapes = details ? details->shapes.data() : own_shapes;
+  find_shapes(state, choices, behind, shapes);
+
+  vectorised([&, choices, shapes]<class Block>() {
+    const ptrdiff_t hidden = hidden_, last = state.last;
+    alignas(64) float scores[kLanes];
+    Block().store(scores);
+    for (ptrdiff_t column = 0; column < hidden; column += kLanes) {
+      const float *roles = roles_ + column, *rows = shapes_ + column;
+      float* kept = details ? &details->hidden[column] : nullptr;
+      auto role = [=](ptrdiff_t position, ptrdiff_t role) {
+        return Block::load(roles + (position * kRoles + role) * hidden);
+      };
+      auto shape = [=](ptrdiff_t row) { return Block::load(rows + row * hidden); };
+      Block pool, context = role(last, kLast) + role(state.first, kFirst);
+      for (auto [position, cost] : choices)
+        pool += role(position, kAfterBehind + (position > last));
+      Block output = shape(NextWordModel::kShapes);
+      for (size_t rank = 0; rank < choices.size(); ++rank) {
+        ptrdiff_t position = choices[rank].position, is_ahead = position > last;
+        auto [jump, skipped, neighbours, place] = shapes[rank];
+        pool += -1 * role(position, kAfterBehind + is_ahead);
+        Block sum = (kPooling * pool + context + role(position, kCandidate)) +
+                    (shape(jump) + shape(skipped) + shape(neighbours) + shape(place));
+        pool += role(position, kBeforeBehind + is_ahead);
+        scores[rank] += (output * sum.rectified()).total();
+        if (kept) sum.store(kept + rank * hidden);
+      }
     }
-    add_scaled(context, kPooling, role(position, kBeforeBehind + is_ahead), hidden);
-  }
-  float total = 0;
-  for (const Choice& choice : choices_) total += std::exp(lowest - choice.cost);
-  float shift = std::log(total) - lowest;
-  if (!std::isfinite(shift)) throw DamagedTable();
-  for (Choice& choice : choices_) choice.cost += shift;
-  return choices_;
+
+    static constexpr std::array<float, 2 * kLanes> kOnesThenZeros = [] {
+      std::array<float, 2 * kLanes> values{};
+      std::fill_n(values.begin(), kLanes, 1);
+      return values;
+    }();
+    float best = scores[0];
+    for (size_t rank = 1; rank < choices.size(); ++rank) best = std::max(best, scores[rank]);
+    Block all = Block::load(scores);
+    Block odds = (all - best).exp() * Block::load(&kOnesThenZeros[kLanes - choices.size()]);
+    float total = odds.total();
+    if (!std::isfinite(all.total())) throw DamagedTable();
+    if (details) (1 / total * odds).store(details->probabilities.data());
+    float shift = std::log(total);
+    for (size_t rank = 0; rank < choices.size(); ++rank)
+      choices[rank].cost = (best - scores[rank]) + shift;
+  });
+  return choices;
 }
 
 }  // namespace fst_mt

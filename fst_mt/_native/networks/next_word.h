@@ -56,9 +56,6 @@ struct NextWordModel {
   Array<float> shapes;  // a hidden vector for each feature of a jump's shape; the output weights
 
   size_t hidden() const { return encoder.width() / kRoles; }
-  const float* shape(size_t row) const {
-    return shapes.slice(row * hidden(), (row + 1) * hidden()).data();
-  }
 };
 
 struct Choice {
@@ -69,29 +66,26 @@ struct Choice {
 // The distribution in each state, for one sentence.
 class NextWordScorer {
  public:
-  NextWordScorer(const NextWordModel& model, const Encoding& encoding, int32_t length)
-      : model_(model), encoding_(encoding), length_(length), context_(model.hidden()) {}
+  // `origin` is the position in `encoding` of the sentence's first word.
+  NextWordScorer(const NextWordModel& model, const Encoding& encoding, int32_t length,
+                 int32_t origin = 0);
 
   // By position. Valid until the next call.
   std::span<const Choice> choices(const Progress& state);
 
-  // For training: keep each choice's hidden vector and shape rows.
+  // For training: what went into each choice.
   struct Details {
-    std::vector<float> hidden;
-    std::vector<std::array<int32_t, 4>> shapes;
+    AlignedFloats hidden;  // room for kWindow vectors
+    std::array<std::array<int32_t, 4>, Progress::kWindow> shapes;
+    std::array<float, Progress::kWindow> probabilities;
   };
   Details* details = nullptr;
 
  private:
-  const float* role(int32_t position, int32_t role) const {
-    return encoding_[position] + role * model_.hidden();
-  }
-
-  const NextWordModel& model_;
-  const Encoding& encoding_;
-  int32_t length_;
-  std::vector<float> context_;
-  std::vector<Choice> choices_;
+  const float* roles_;  // of position 0
+  const float* shapes_;
+  int32_t hidden_, length_;
+  std::array<Choice, Progress::kWindow> choices_;
 };
 
 }  // namespace fst_mt

@@ -1,7 +1,5 @@
 #include "networks/next_word_training.h"
 
-#include <algorithm>
-
 #include "networks/encoder_training.h"
 
 namespace fst_mt {
@@ -10,18 +8,18 @@ namespace {
 
 using enum NextWordModel::Role;
 
-class Trainer {
+class NextWordTrainer {
  public:
-  Trainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes,
-          uint64_t seed)
+  NextWordTrainer(const WordFeatures& features, size_t rows, const std::vector<size_t>& sizes,
+                  uint64_t seed)
       : random_(seed),
         encoder_(rows, sizes, random_),
         hidden_(sizes.back() / kRoles),
         shapes_(NextWordModel::kShapes + 1, hidden_, 0.3f, random_),
         model_{features, Encoder(sizes, encoder_.weights()), shapes_.array()},
-        shape_gradients_((NextWordModel::kShapes + 1) * hidden_),
-        before_(hidden_),
-        after_(hidden_) {}
+        shape_gradients_((NextWordModel::kShapes + 1) * hidden_) {
+    details_.hidden.resize(Progress::kWindow * hidden_);
+  }
 
   std::vector<Array<float>> weights() const {
     auto arrays = encoder_.weights();
@@ -29,59 +27,70 @@ class Trainer {
     return arrays;
   }
 
-  void learn(std::span<const int32_t> words, std::span<const int32_t> tag_rows,
-             std::span<const int32_t> order, float rate, float dropout) {
-    int32_t length = words.size();
-    NextWordScorer scorer(model_, encoder_.forward(model_.features, words, tag_rows, dropout),
-                          length);
+  void learn(const Ragged<int32_t>& sentences, const Ragged<int32_t>& tag_rows,
+             const Ragged<int32_t>& orders, std::span<const int32_t> group, float rate,
+             float dropout) {
+    std::array<int32_t, Schedule::kGroup> origins;
+    for (size_t at = 0; at < group.size(); ++at)
+      origins[at] = encoder_.add(model_.features, sentences[group[at]], tag_rows[group[at]]);
+    const Encoding& encoding = encoder_.forward(dropout);
+    for (size_t at = 0; at < group.size(); ++at)
+      follow(encoding, origins[at], sentences[group[at]].size(), orders[group[at]]);
+    if (encoder_.backward(rate)) shapes_.climb_and_clear(shape_gradients_, rate);
+  }
+
+ private:
+  void follow(const Encoding& encoding, int32_t origin, int32_t length,
+              std::span<const int32_t> order) {
+    NextWordScorer scorer(model_, encoding, length, origin);
     scorer.details = &details_;
     Progress state;
     for (int32_t position : order) {
       if (position < 0 || position >= length || state.is_covered(position)) continue;
       // An order that the automaton cannot follow: the words that were left behind count as taken.
       while (!state.can_take(position)) state = state.after(state.first);
-      if (auto choices = scorer.choices(state); choices.size() > 1)
-        add_gradient(state, choices, position);
+      if (auto choices = scorer.choices(state); choices.size() > 1) {
+        vectorised([&]<class Block>() {
+          for (size_t column = 0; column < hidden_; column += kLanes)
+            add_gradient<Block>(origin, state, choices, position, column);
+        });
+      }
       state = state.after(position);
     }
-    encoder_.backward(rate);
-    if (++sentences_ % 16) return;
-    for (size_t row = 0; row <= NextWordModel::kShapes; ++row)
-      shapes_.climb(row, &shape_gradients_[row * hidden_], rate);
-    std::ranges::fill(shape_gradients_, 0);
   }
 
- private:
-  // Of the log probability of `right`. The hidden vectors turn into their gradients.
-  void add_gradient(const Progress& state, std::span<const Choice> choices, int32_t right) {
-    auto add = [&](int32_t position, int32_t role, float scale, const float* gradient) {
-      add_scaled(encoder_.gradient(position) + role * hidden_, scale, gradient, hidden_);
+  // Of the log probability of `right`, for one block of the hidden layer. The hidden vectors turn
+  // into their gradients.
+  template <class Block>
+  void add_gradient(int32_t origin, Progress state, std::span<const Choice> choices, int32_t right,
+                    size_t column) {
+    const ptrdiff_t hidden = hidden_;
+    float *roles = encoder_.gradient(origin) + column, *shapes = &shape_gradients_[column];
+    float* values = &details_.hidden[column];
+    auto role = [=](ptrdiff_t position, ptrdiff_t role) {
+      return roles + (position * kRoles + role) * hidden;
     };
-    const float* output = model_.shape(NextWordModel::kShapes);
-    float* output_gradient = &shape_gradients_[NextWordModel::kShapes * hidden_];
-    std::ranges::fill(before_, 0);
+    Block output = Block::load(shapes_[NextWordModel::kShapes] + column), output_gradient;
+    Block before, after;  // sums of the gradients of the candidates on either side
     for (size_t rank = 0; rank < choices.size(); ++rank) {
-      auto [position, cost] = choices[rank];
-      float error = (position == right) - std::exp(-cost);
-      float* values = &details_.hidden[rank * hidden_];
-      for (size_t at = 0; at < hidden_; ++at) {
-        float is_on = values[at] > 0;
-        output_gradient[at] += error * is_on * values[at];
-        values[at] = error * is_on * output[at];
-      }
-      for (int32_t row : details_.shapes[rank])
-        add_scaled(&shape_gradients_[row * hidden_], 1, values, hidden_);
-      add(position, kCandidate, 1, values);
-      add(position, kAfterBehind + (position > state.last), kPooling, before_.data());
-      add_scaled(before_.data(), 1, values, hidden_);
+      int32_t position = choices[rank].position;
+      Block value = Block::load(values + rank * hidden);
+      float error = (position == right) - details_.probabilities[rank];
+      Block gradient = (error * output).gated(value);
+      output_gradient += error * value.rectified();
+      gradient.store(values + rank * hidden);
+      for (ptrdiff_t row : details_.shapes[rank]) gradient.add_to(shapes + row * hidden);
+      gradient.add_to(role(position, kCandidate));
+      (kPooling * before).add_to(role(position, kAfterBehind + (position > state.last)));
+      before += gradient;
     }
-    add(state.last, kLast, 1, before_.data());
-    add(state.first, kFirst, 1, before_.data());
-    std::ranges::fill(after_, 0);
+    output_gradient.add_to(shapes + NextWordModel::kShapes * hidden);
+    before.add_to(role(state.last, kLast));
+    before.add_to(role(state.first, kFirst));
     for (size_t rank = choices.size(); rank--;) {
       int32_t position = choices[rank].position;
-      add(position, kBeforeBehind + (position > state.last), kPooling, after_.data());
-      add_scaled(after_.data(), 1, &details_.hidden[rank * hidden_], hidden_);
+      (kPooling * after).add_to(role(position, kBeforeBehind + (position > state.last)));
+      after += Block::load(values + rank * hidden);
     }
   }
 
@@ -91,9 +100,7 @@ class Trainer {
   Parameters shapes_;
   NextWordModel model_;
   NextWordScorer::Details details_;
-  std::vector<float> shape_gradients_;
-  std::vector<float> before_, after_;  // sums of the gradients of the candidates on either side
-  size_t sentences_ = 0;
+  AlignedFloats shape_gradients_;
 };
 
 }  // namespace
@@ -103,9 +110,9 @@ std::vector<Array<float>> train_next_word(const WordFeatures& features, size_t r
                                           const Ragged<int32_t>& sentences,
                                           const Ragged<int32_t>& tag_rows,
                                           const Ragged<int32_t>& orders, const Schedule& schedule) {
-  Trainer trainer(features, rows, sizes, schedule.seed);
-  schedule.run(sentences.size(), [&](int32_t number, float rate) {
-    trainer.learn(sentences[number], tag_rows[number], orders[number], rate, schedule.dropout);
+  NextWordTrainer trainer(features, rows, sizes, schedule.seed);
+  schedule.run(sentences.size(), [&](std::span<const int32_t> group, float rate) {
+    trainer.learn(sentences, tag_rows, orders, group, rate, schedule.dropout);
   });
   return trainer.weights();
 }
