@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <random>
 
 #include "containers/flat_map.h"
+#include "networks/block.h"
 
 namespace fst_mt {
 namespace {
@@ -52,24 +54,60 @@ std::vector<Word> count_bigrams(const Ragged<int32_t>& corpus, uint32_t boundary
   return words;
 }
 
+// The same words in this order, and numbered so. A pass then reads memory from start to end.
+std::vector<Word> renumbered(const std::vector<Word>& words, std::vector<int32_t> order) {
+  order.push_back(words.size() - 1);
+  std::vector<int32_t> numbers(words.size());
+  for (size_t number = 0; number < order.size(); ++number) numbers[order[number]] = number;
+  std::vector<Word> result;
+  result.reserve(order.size());
+  for (int32_t word : order)
+    for (auto& side : result.emplace_back(words[word]).beside)
+      for (Neighbour& neighbour : side) neighbour.number = numbers[neighbour.number];
+  return result;
+}
+
+// As std::max_element, but over integers that sort as the floats do, which compilers vectorise.
+int32_t first_highest(std::span<const float> values) {
+  auto key = [&](int32_t at) {
+    int32_t bits = std::bit_cast<int32_t>(values[at]);
+    return bits ^ (bits >> 31 & INT32_MAX);
+  };
+  int32_t size = values.size(), highest = INT32_MIN;
+  for (int32_t at = 0; at < size; ++at) highest = std::max(highest, key(at));
+  uint32_t first = size;
+  for (int32_t at = 0; at < size; ++at)
+    first = std::min<uint32_t>(first, at | -(key(at) != highest));
+  return first;
+}
+
 // With f(n) = n log n, the log likelihood is a constant plus the sum of f over the counts of class
 // bigrams, minus twice its sum over the counts of classes. This is how much one term grows.
 class Growth {
  public:
-  explicit Growth(size_t largest) : terms_(largest + 1) {
-    for (size_t n = 1; n <= largest; ++n) terms_[n] = n * std::log(n);
+  // Most words and bigrams are this rare. Keeping their growth ready lets loops be vectorised.
+  static constexpr size_t kCached = 2;
+
+  explicit Growth(size_t largest) : terms_(largest + kCached + 1), small_steps_(largest + 1) {
+    for (size_t n = 1; n < terms_.size(); ++n) terms_[n] = n * std::log(n);
+    for (size_t n = 0; n <= largest; ++n)
+      for (size_t more = 1; more <= kCached; ++more) small_steps_[n][more - 1] = (*this)(n, more);
   }
-  float operator()(size_t count, size_t more) const { return terms_[count + more] - terms_[count]; }
+  std::array<float, kCached> small_steps(size_t count) const { return small_steps_[count]; }
+  float operator()(int32_t count, size_t more) const {
+    return (terms_.data() + more)[count] - terms_[count];
+  }
 
  private:
   std::vector<double> terms_;
+  std::vector<std::array<float, kCached>> small_steps_;
 };
 
 // Rows of counts, with one column for each class.
 class CountTable {
  public:
   CountTable(size_t rows, size_t width, const Growth& growth)
-      : width_(width), growth_(growth), counts_(rows * width) {
+      : width_((width + 15) / 16 * 16), growth_(growth), counts_(rows * width_) {
     for (size_t more = 1; more <= kCached; ++more)
       cached_[more - 1].assign(counts_.size(), growth(0, more));
   }
@@ -78,32 +116,32 @@ class CountTable {
 
   void add(size_t row, size_t column, int32_t more) {
     const size_t cell = row * width_ + column;
-    counts_[cell] += more;
-    for (size_t step = 1; step <= kCached; ++step)
-      cached_[step - 1][cell] = growth_(counts_[cell], step);
+    const auto steps = growth_.small_steps(counts_[cell] += more);
+    for (size_t step = 0; step < kCached; ++step) cached_[step][cell] = steps[step];
   }
 
   // Adds to each gain `weight` times the growth of its column, were `more` added in this row.
   void add_growth(size_t row, size_t more, float weight, std::span<float> gains) const {
     if (more <= kCached) {
       const float* cached = &cached_[more - 1][row * width_];
-      for (size_t column = 0; column < gains.size(); ++column)
+      FST_MT_INDEPENDENT for (size_t column = 0; column < gains.size(); ++column) {
         gains[column] += weight * cached[column];
+      }
     } else {
       const int32_t* counts = &counts_[row * width_];
-      for (size_t column = 0; column < gains.size(); ++column)
+      FST_MT_INDEPENDENT for (size_t column = 0; column < gains.size(); ++column) {
         gains[column] += weight * growth_(counts[column], more);
+      }
     }
   }
 
-  // Most words and bigrams are this rare. Keeping their growth ready lets the loop be vectorised.
-  static constexpr size_t kCached = 2;
-
  private:
-  size_t width_;
+  static constexpr size_t kCached = Growth::kCached;
+
+  size_t width_;  // in whole cache lines
   const Growth& growth_;
   std::vector<int32_t> counts_;
-  std::array<std::vector<float>, kCached> cached_;
+  std::array<AlignedFloats, kCached> cached_;
 };
 
 // The counts of a partition, from which one word at a time is lifted and put back.
@@ -111,7 +149,7 @@ class Exchange {
  public:
   Exchange(const std::vector<Word>& words, size_t count, size_t tokens)
       : words_(words),
-        growth_(tokens + CountTable::kCached),
+        growth_(tokens),
         sizes_(1, count + 1, growth_),
         pairs_{{{count + 1, count + 1, growth_}, {count + 1, count + 1, growth_}}},
         classes_(words.size(), -1),
@@ -134,19 +172,13 @@ class Exchange {
     shift(word, source, -1);
     for (float& gain : gains_) gain = scale * *noise++;
     add_gains(words_[word]);
-    int32_t best = source;
-    float best_gain = gains_[source] + kLeastGain;
-    for (int32_t target = 0; target < std::ssize(gains_); ++target) {
-      if (gains_[target] > best_gain) [[unlikely]] {
-        best = target;
-        best_gain = gains_[target];
-      }
-    }
+    int32_t best = first_highest(gains_);
+    if (!(gains_[best] > gains_[source] + kLeastGain)) best = source;
     shift(word, best, 1);
     return best != source;
   }
 
-  std::vector<int32_t> classes() const { return {classes_.begin(), classes_.end() - 1}; }
+  int32_t class_of(int32_t word) const { return classes_[word]; }
 
  private:
   static constexpr float kLeastGain = 1e-3f;  // so that rounding does not keep words moving
@@ -206,7 +238,7 @@ class Exchange {
   std::vector<int32_t> classes_;
   // The classes on either side of the word last looked at, and how often each is there.
   std::array<std::vector<int32_t>, 2> beside_, beside_counts_;
-  std::vector<float> gains_;
+  AlignedFloats gains_;
 };
 
 // Annealing adds Gumbel noise to the gains, which samples each class in proportion to its
@@ -221,15 +253,20 @@ constexpr size_t kNoiseWindows = 4096;
 std::vector<int32_t> learn_word_classes(const Ragged<int32_t>& corpus, uint32_t vocabulary_size,
                                         uint32_t count, uint64_t seed) {
   if (count == 0) throw std::invalid_argument("there must be at least one class");
-  const std::vector<Word> words = count_bigrams(corpus, vocabulary_size);
+  std::vector<Word> words = count_bigrams(corpus, vocabulary_size);
   std::vector<int32_t> ranking;
   for (uint32_t word = 0; word < vocabulary_size; ++word)
     if (words[word].count > 0) ranking.push_back(word);
   std::ranges::stable_sort(ranking, {}, [&](int32_t word) { return -words[word].count; });
   count = std::min<size_t>(count, ranking.size());
 
+  words = renumbered(words, ranking);
   Exchange exchange(words, count, corpus.values.size() + corpus.size());
-  for (size_t rank = 0; rank < ranking.size(); ++rank) exchange.place(ranking[rank], rank % count);
+  std::vector<double> stakes;
+  for (size_t word = 0; word < ranking.size(); ++word) {
+    exchange.place(word, word % count);
+    stakes.push_back(std::pow(words[word].count, kFrequencyExponent));
+  }
 
   std::mt19937_64 random(seed);
   std::vector<float> noise(kNoiseWindows + count);
@@ -238,13 +275,16 @@ std::vector<int32_t> learn_word_classes(const Ragged<int32_t>& corpus, uint32_t 
   for (int left = kAnnealingPasses; left > -kMostGreedyPasses; --left) {
     const double temperature = kFirstTemperature * std::max(left, 0) / kAnnealingPasses;
     bool moved = false;
-    for (int32_t word : ranking) {
-      const double scale = temperature * std::pow(words[word].count, kFrequencyExponent);
-      moved |= exchange.move(word, &noise[random() % kNoiseWindows], scale);
-    }
+    vectorised([&]<class>() {
+      for (size_t word = 0; word < ranking.size(); ++word)
+        moved |= exchange.move(word, &noise[random() % kNoiseWindows], temperature * stakes[word]);
+    });
     if (!moved && left <= 0) break;
   }
-  return exchange.classes();
+  std::vector<int32_t> classes(vocabulary_size, -1);
+  for (size_t word = 0; word < ranking.size(); ++word)
+    classes[ranking[word]] = exchange.class_of(word);
+  return classes;
 }
 
 }  // namespace fst_mt
