@@ -1,24 +1,21 @@
 """`unfold_corpus`: unfold every pair, and split only the words that often ask for it."""
 
-from array import array
-from collections import Counter
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Self
 
 import numpy as np
 
 from fst_mt.align.links import Alignments
-from fst_mt.align.unfold import Unfolding, target_runs, unfold
-from fst_mt.parallel import Jobs, map_in_processes, shards
-from fst_mt.progress import track
+from fst_mt.align.unfold import Unfolding
+from fst_mt.align.unfold_many import LinkedPairs, Mask
+from fst_mt.parallel import Jobs, map_in_order, shards
+from fst_mt.storage import Indices, Ints
 from fst_mt.text import Ragged
 
-_Shard = tuple[Ragged, list[int], Alignments]  # sources, and their targets' lengths
-_Result = TypeVar("_Result")
+_Shard = tuple[Ragged, Indices, Ragged]  # sources, their targets' offsets, and links
 
 
 @dataclass(frozen=True)
@@ -63,39 +60,27 @@ def unfold_corpus(
     settings: UnfoldingSettings,
     jobs: Jobs = 1,
 ) -> Unfoldings:
-    def of_each_shard(function: Callable[[_Shard], _Result], doing: str) -> Iterator[_Result]:
-        lengths, runs = target.lengths, shards(len(source))
-        parts = (
-            (source.part(rows), lengths[rows].tolist(), Alignments(alignments.rows.part(rows)))
-            for rows in runs
-        )
-        return track(map_in_processes(function, parts, jobs, 1), doing, len(runs))
-
-    apart: Counter[int] = Counter()
-    for found in of_each_shard(_count_apart, "Finding words to split") if settings.split else ():
-        apart.update(found)
-    least = settings.min_split_share * np.bincount(source.values)
-    splittable = {word for word, count in apart.items() if count >= least[word]}
-    done = list(of_each_shard(partial(_unfold_shard, splittable), "Unfolding"))
+    parts = [
+        (source.part(rows), target.part(rows).offsets, alignments.rows.part(rows))
+        for rows in shards(len(source))
+    ]
+    counts = np.bincount(source.values)
+    apart = np.zeros_like(counts)
+    for words in map_in_order(_words_apart, parts, jobs, 1) if settings.split else ():
+        np.add.at(apart, words, 1)
+    splittable = (apart > 0) & (apart >= settings.min_split_share * counts)
+    done = list(map_in_order(partial(_unfold_shard, splittable), parts, jobs, 1))
     return Unfoldings(
-        Ragged.concatenate(one.orders for one in done), Ragged.concatenate(one.cuts for one in done)
+        Ragged.concatenate(orders for orders, _ in done),
+        Ragged.concatenate(cuts for _, cuts in done),
     )
 
 
-def _unfold_shard(splittable: Container[int], shard: _Shard) -> Unfoldings:
-    orders, cuts = [], []
-    for words, target_length, links in zip(*shard, strict=True):
-        split = [position for position, word in enumerate(words) if word in splittable]
-        unfolding = unfold(links, len(words), target_length, split)
-        orders.append(array("i", chain(*unfolding.order)))
-        cuts.append(array("i", chain(*unfolding.cuts)))
-    return Unfoldings(Ragged.from_rows(orders), Ragged.from_rows(cuts))
+def _unfold_shard(splittable: Mask, shard: _Shard) -> tuple[Ragged, Ragged]:
+    source, target_offsets, links = shard
+    return LinkedPairs(links, source.offsets, target_offsets).unfold(splittable[source.values])
 
 
-def _count_apart(shard: _Shard) -> Counter[int]:
-    return Counter(
-        word
-        for words, _, links in zip(*shard, strict=True)
-        for word, runs in zip(words, target_runs(links, len(words)), strict=True)
-        if len(runs) > 1
-    )
+def _words_apart(shard: _Shard) -> Ints:
+    source, target_offsets, links = shard
+    return source.values[LinkedPairs(links, source.offsets, target_offsets).count_runs() > 1]

@@ -3,9 +3,9 @@ from random import Random
 
 import pytest
 
-from fst_mt.align import UnfoldingSettings, unfold, unfold_corpus
+from fst_mt.align import Alignments, UnfoldingSettings, unfold, unfold_corpus
 from fst_mt.align.links import parse_links
-from fst_mt.text import Vocabulary
+from fst_mt.text import Ragged, Vocabulary
 
 
 def tuples(source, target, links, split=True):
@@ -68,6 +68,18 @@ def test_laws(random_pair, split):
             for left, right in pairwise(linked):
                 before = {at for at, word in links if word in span and word <= left}
                 assert before & {at for at, word in links if word in span and word >= right}
+
+
+@pytest.mark.parametrize("split", [True, False])
+def test_a_corpus_unfolds_as_each_of_its_pairs_does(random_pair, split):
+    random = Random(0)
+    drawn = (random_pair(random, 7) for _ in range(2500))
+    pairs = [(links, len(source.split()), len(target.split())) for source, target, links in drawn]
+    pairs[5:5] = [([], 0, 2), ([], 2, 0), ([], 0, 0)]
+    source, target = (Ragged.from_rows([0] * pair[side] for pair in pairs) for side in (1, 2))
+    links = Alignments.from_links(pair[0] for pair in pairs)
+    unfoldings = unfold_corpus(source, target, links, UnfoldingSettings(split, 0))
+    assert list(unfoldings) == [unfold(*pair, split) for pair in pairs]
 
 
 def test_a_monotone_alignment_moves_nothing():

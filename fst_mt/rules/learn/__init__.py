@@ -1,6 +1,8 @@
 """Learning a grammar from a word-aligned corpus.
 
-- `short_range`, `long_range`, `syntax` and `chunks` each find one kind of rule in one `Example`.
+- `blocks`: the runs of words that are reordered.
+- `short_range` counts its rules in a whole corpus at once.
+- `long_range`, `syntax` and `chunks` each find one kind of rule in one `Example`.
 - `estimate`: `learn_grammar`, which runs them and weights their rules by relative frequency.
 """
 

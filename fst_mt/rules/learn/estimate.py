@@ -1,15 +1,14 @@
 """Run the learners over a corpus, and weight each rule by its relative frequency."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 
-from fst_mt.align import Unfolding
-from fst_mt.align.unfold import Place
+from fst_mt.align import Unfolding, Unfoldings
 from fst_mt.errors import InputError
 from fst_mt.models import WordClasses
 from fst_mt.parallel import Jobs, map_in_processes, shards
@@ -17,12 +16,13 @@ from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import GAP, Move
 from fst_mt.rules.learn import chunks, long_range, short_range, syntax
+from fst_mt.rules.learn.blocks import find_blocks
 from fst_mt.rules.learn.example import Example, Pattern
 from fst_mt.rules.learn.settings import RuleSettings
 from fst_mt.rules.notation import MAX_ITEMS
 from fst_mt.rules.rule import Rule
 from fst_mt.storage import Ints
-from fst_mt.text import Sentence
+from fst_mt.text import Ragged, Sentence
 
 
 def learn_grammar(
@@ -40,32 +40,16 @@ def learn_grammar(
     settings = (settings or RuleSettings()).for_corpus(sentences, bool(classes))
     classes = classes if settings.layer == "class" else None
     check_annotations(sentences, settings, classes is not None)
+    orders = _orders_of(unfoldings)
+    if len(orders) != len(sentences):
+        problem = f"there are {len(sentences)} sentences but {len(orders)} unfoldings"
+        raise InputError(problem, "Give one for each sentence.")
     if (step := math.ceil(len(sentences) / settings.max_sentences)) > 1:
-        sentences, unfoldings = sentences[::step], islice(unfoldings, 0, None, step)
-    wanted = {
-        short_range.find: settings.short_range,
-        long_range.find: settings.gaps != "none",
-        syntax.find: settings.syntax,
-        chunks.find: settings.chunks,
-    }
-    learners = [learner for learner, is_wanted in wanted.items() if is_wanted]
-
-    def find(shard: list[tuple[Sentence, list[Place]]]) -> Counter[Pattern]:
-        found: Counter[Pattern] = Counter()
-        for sentence, order in shard:
-            if order != [(position, 0) for position in range(len(sentence))]:
-                tagged = classes.tag(sentence) if classes else sentence
-                example = Example(tagged, order, settings.layer)
-                for learner in learners:
-                    found.update(learner(example, settings))
-        return found
-
-    pairs = zip(sentences, (unfolding.order for unfolding in unfoldings), strict=True)
-    runs = shards(len(sentences)) if learners else []
-    parts = (list(islice(pairs, rows.stop - rows.start)) for rows in runs)
+        sentences, orders = sentences[::step], orders.part(slice(None, None, step))
     seen: Counter[Pattern] = Counter()
-    # Shards are added in order, so rules that are equally frequent stay in the corpus's order.
-    for found in track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs)):
+    if settings.short_range:
+        seen.update(dict(short_range.count(sentences, orders, classes, settings)))
+    for found in _find_in_examples(sentences, orders, classes, settings, jobs):
         seen.update(found)
 
     moves = cache(lambda order: tuple(map(Move._make, order)))
@@ -85,6 +69,46 @@ def learn_grammar(
         if probability >= (settings.gap_threshold if GAP in items else settings.threshold):
             rules.append(Rule.from_parts(items, order, float(f"{probability:.4g}")))
     return Grammar(rules, settings.options, classes, "the learned grammar")
+
+
+def _orders_of(unfoldings: Iterable[Unfolding]) -> Ragged:
+    if isinstance(unfoldings, Unfoldings):
+        return unfoldings.orders
+    return Ragged.from_rows([*chain(*unfolding.order)] for unfolding in unfoldings)
+
+
+def _find_in_examples(
+    sentences: Sequence[Sentence],
+    orders: Ragged,
+    classes: WordClasses | None,
+    settings: RuleSettings,
+    jobs: Jobs,
+) -> Iterator[Counter[Pattern]]:
+    """Shard by shard and in order, so rules that are equally frequent stay in the corpus's."""
+    wanted = {
+        long_range.find: settings.gaps != "none",
+        syntax.find: settings.syntax,
+        chunks.find: settings.chunks,
+    }
+    learners = [learner for learner, is_wanted in wanted.items() if is_wanted]
+
+    def find(shard: tuple[Sequence[Sentence], Ragged]) -> Counter[Pattern]:
+        sentences, orders = shard
+        rows, *columns = find_blocks(orders)
+        blocks: defaultdict[int, list[list[int]]] = defaultdict(list)
+        for row, block in zip(rows.tolist(), np.column_stack(columns).tolist(), strict=True):
+            blocks[row].append(block)
+        found: Counter[Pattern] = Counter()
+        for row, own in blocks.items():  # a sentence without any is in order
+            tagged = classes.tag(sentences[row]) if classes else sentences[row]
+            example = Example(tagged, orders.pairs(row), settings.layer, own)
+            for learner in learners:
+                found.update(learner(example, settings))
+        return found
+
+    runs = shards(len(sentences)) if learners else []
+    parts = ((sentences[rows], orders.part(rows)) for rows in runs)
+    return track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs))
 
 
 def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:

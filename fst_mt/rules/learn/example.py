@@ -1,8 +1,7 @@
 """A training sentence with its unfolded order, and the reorderings in it."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from statistics import median
 from typing import NamedTuple
 
@@ -18,15 +17,6 @@ item = cache(Item)
 """`Item`, sharing equal ones: a corpus makes millions."""
 
 
-class Block(NamedTuple):
-    """Adjacent source words that stay adjacent when unfolded, with all their parts, but not in
-    their order."""
-
-    begin: int
-    end: int
-    order: Sequence[Place]
-
-
 class Segment(NamedTuple):
     """Adjacent source words that a rule would name with one item."""
 
@@ -36,13 +26,20 @@ class Segment(NamedTuple):
 
 
 class Example:
-    def __init__(self, sentence: Sentence, order: Sequence[Place], layer: str) -> None:
+    def __init__(
+        self,
+        sentence: Sentence,
+        order: Sequence[Place],
+        layer: str,
+        blocks: Iterable[Sequence[int]] = (),
+    ) -> None:
         self.sentence, self.order = sentence, order
+        self.blocks = [(begin, end, order[first:last]) for first, last, begin, end in blocks]
+        """Where each of its `Blocks` begins and ends, and its places."""
         self.words = [item(Kind.WORD, word) for word in sentence.words]
         self.parts = {position: part for position, part in sorted(order) if part}
         """How many parts each split word has."""
-        # CoNLL-U leaves a layer out of a sentence in which no word has a value for it.
-        tags = sentence.rule_tags(layer) if layer in sentence.layers else [NO_TAG] * len(sentence)
+        tags = layer_tags(sentence, layer)
         self.tags = [
             self.words[at] if tag == NO_TAG else item(Kind.TAG, tag) for at, tag in enumerate(tags)
         ]
@@ -50,25 +47,6 @@ class Example:
             self.words[at] if at in self.parts else tag for at, tag in enumerate(self.tags)
         ]
         """Each word's tag. A split word stays itself, because only its own parts have units."""
-
-    @cached_property
-    def blocks(self) -> list[Block]:
-        """Every block, nested ones too, that is not just smaller ones side by side."""
-        sizes = (self.parts.get(position, 1) for position in range(len(self.words)))
-        places_before = [0, *accumulate(sizes)]
-        blocks = []
-        for first, (begin, _) in enumerate(self.order):
-            end, is_divisible = begin + 1, False
-            for last, (position, _) in enumerate(self.order[first:], first):
-                if position < begin:
-                    begin, is_divisible = position, False
-                elif position >= end:
-                    end = position + 1
-                if places_before[end] - places_before[begin] == last + 1 - first:
-                    if last > first and not is_divisible:
-                        blocks.append(Block(begin, end, self.order[first : last + 1]))
-                    is_divisible = True  # until a word comes that stood before all of these
-        return blocks
 
     def patterns(self, segments: Sequence[Segment], context: bool, kind: Kind) -> Iterator[Pattern]:
         """The least runs of `segments` that are reordered, if they have an item of this `kind`;
@@ -96,6 +74,11 @@ class Example:
                     if context and last < len(segments):
                         yield before(segments[last].item, pattern)
                 first, start = last, end
+
+
+def layer_tags(sentence: Sentence, layer: str) -> Sequence[str]:
+    # CoNLL-U leaves a layer out of a sentence in which no word has a value for it.
+    return sentence.rule_tags(layer) if layer in sentence.layers else [NO_TAG] * len(sentence)
 
 
 def after(context: Item, pattern: Pattern) -> Pattern:
