@@ -64,15 +64,16 @@ class JointModel:
         pairs[:, 1] = np.append(target_rows, _NOTHING)[pairs[:, 1]]
 
         sizes = settings.sizes(settings.hidden)
-        *weights, histories, outputs = core.JointModel.train(
-            features.native,
-            features.size,
-            sizes,
-            source,
-            Ragged(pairs.ravel(), events.offsets),
-            np.concatenate(shared).astype(np.int32),
-            settings.schedule(source, seed, "Learning the joint model"),
-        )
+        with settings.schedule(source, seed, "Learning the joint model") as schedule:
+            *weights, histories, outputs = core.JointModel.train(
+                features.native,
+                features.size,
+                sizes,
+                source,
+                Ragged(pairs.ravel(), events.offsets),
+                np.concatenate(shared).astype(np.int32),
+                schedule,
+            )
         arrays = {"target_rows": target_rows, "histories": histories, "outputs": outputs}
         return cls(Network(features, sizes, weights, arrays))
 

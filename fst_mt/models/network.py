@@ -5,7 +5,8 @@ so a rare word is still known by its company; convolutions then mix in its neigh
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -57,12 +58,16 @@ class NetworkSettings:
     def sizes(self, outputs: int) -> list[int]:
         return [self.embedding, self.window, self.context, self.second_window, outputs]
 
-    def schedule(self, corpus: Ragged, seed: int, description: str) -> core.Schedule:
+    @contextmanager
+    def schedule(self, corpus: Ragged, seed: int, description: str) -> Iterator[core.Schedule]:
+        """With a progress bar, for as long as the block lasts."""
         epochs = max(1, min(self.max_epochs, round(self.words / len(corpus.values))))
-        bar = track(range(epochs * len(corpus) // core.Schedule.STRIDE), description)
-        next(bar, None)
-        # Python sees a Ctrl-C only when native code calls back.
-        return core.Schedule(epochs, self.rate, self.dropout, seed, lambda: next(bar, None))
+        with closing(
+            track(range(epochs * len(corpus) // core.Schedule.STRIDE), description)
+        ) as bar:
+            next(bar, None)
+            # Python sees a Ctrl-C only when native code calls back.
+            yield core.Schedule(epochs, self.rate, self.dropout, seed, lambda: next(bar, None))
 
 
 @dataclass(frozen=True, eq=False)

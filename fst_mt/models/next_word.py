@@ -56,15 +56,12 @@ class NextWordModel(Step):
         corpus = Ragged.from_rows(features.words.find(sentence.words) for sentence in sentences)
         tags, numbers = Vocabulary.encode(sentence.tags or () for sentence in sentences)
         sizes = settings.sizes(settings.hidden * core.NextWordModel.ROLES)
-        *weights, shapes = core.NextWordModel.train(
-            features.native,
-            features.size + len(tags),
-            sizes,
-            corpus,
-            Ragged(numbers.values + features.size, numbers.offsets),
-            orders,
-            settings.schedule(corpus, seed, "Learning word order"),
-        )
+        rows = features.size + len(tags)
+        tag_rows = Ragged(numbers.values + features.size, numbers.offsets)
+        with settings.schedule(corpus, seed, "Learning word order") as schedule:
+            *weights, shapes = core.NextWordModel.train(
+                features.native, rows, sizes, corpus, tag_rows, orders, schedule
+            )
         arrays = {"shapes": shapes, "first_tag_row": np.array(features.size)}
         return cls(Network(features, sizes, weights, arrays), tags)
 

@@ -9,6 +9,8 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain, islice
 
 from fst_mt.parallel.cluster import Cluster, Workers
@@ -23,6 +25,7 @@ __all__ = [
     "map_in_processes",
     "open_pool",
     "shards",
+    "without_forking",
 ]
 
 Jobs = int | Cluster | None
@@ -32,6 +35,8 @@ HEAD_START = 0.1
 
 SHARD = 1000
 """Sentences in each of `shards`."""
+
+_may_fork = ContextVar("may_fork", default=True)
 
 
 def count_jobs(jobs: Jobs) -> int:
@@ -71,8 +76,11 @@ def map_in_processes(
     The first items are done here. So a short input pays for no processes, and workers inherit
     whatever `function` sets up on first use. A notice that several workers give is logged once.
     """
-    if isinstance(jobs, Cluster) or count_jobs(jobs) == 1 or not hasattr(os, "fork"):
-        yield from map_in_order(function, items, jobs, batch_size)
+    may_fork = _may_fork.get() and hasattr(os, "fork")
+    if isinstance(jobs, Cluster) or count_jobs(jobs) == 1 or not may_fork:
+        yield from map_in_order(
+            function, items, jobs if isinstance(jobs, Cluster) else 1, batch_size
+        )
         return
     remaining, spent = iter(items), 0.0
     for item in remaining:
@@ -95,7 +103,21 @@ def open_pool(
     """
     if isinstance(jobs, Cluster):
         return Workers(function, jobs)
-    return Processes(function, min(count_jobs(jobs), batches or sys.maxsize))
+    cores = min(count_jobs(jobs), batches or sys.maxsize)
+    return Processes(function, cores) if _may_fork.get() else Threads(function, cores)
+
+
+@contextmanager
+def without_forking() -> Iterator[None]:
+    """For a thread beside others, whose locks a forked process would inherit and never get.
+
+    Meanwhile its `map_in_processes` does the work itself, and its `open_pool` gives threads.
+    """
+    token = _may_fork.set(False)
+    try:
+        yield
+    finally:
+        _may_fork.reset(token)
 
 
 def shards(sentences: int) -> list[slice]:

@@ -2,20 +2,24 @@
 
 A stage notes which settings it reads, itself or through other stages. Its stored result is used
 again while those settings, the data and the code are the same, so no dependency is written down.
+Nor is any order: a stage that asks for the result of one that runs beside it waits for that.
 """
 
 import hashlib
 import logging
 import shutil
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from fst_mt.errors import ModelError, writing
 from fst_mt.storage import load_json, save_json
+from fst_mt.training.lanes import Lanes
 from fst_mt.training.settings import Settings
 
 Result = TypeVar("Result")
@@ -44,14 +48,41 @@ class _Run:
 class Pipeline:
     """`folder` keeps results for one set of training data; None keeps nothing."""
 
-    def __init__(self, settings: Settings, folder: Path | None) -> None:
-        self._settings, self._folder = settings, folder
+    def __init__(self, settings: Settings, folder: Path | None, cores: int = 1) -> None:
+        self._settings, self._folder, self._cores = settings, folder, cores
         self._results: dict[str, tuple[Any, _Run]] = {}
-        self._running = [_Run()]
+        self._whole = _Run()
+        self._stacks: dict[int, list[_Run]] = {}
+        self._lanes: Lanes | None = None
+        self._claims: dict[str, int] = {}  # the lane that has taken each stage on
 
     @property
     def settings(self) -> Settings:
-        return cast(Settings, _Watched(self._settings, self._running))
+        return cast(Settings, _Watched(self._settings, lambda: self._running[-1]))
+
+    def side_by_side(self, *tasks: Callable[[], Any]) -> None:
+        """Get ahead with the stages that these ask for, on as many cores as there are for them.
+
+        Give the longest first. They are threads, so all but the last should be mostly native code.
+        """
+        if self._cores == 1 or self._lanes:
+            for task in tasks:
+                task()
+            return
+
+        def in_lane(task: Callable[[], Any]) -> None:
+            self._running.append(caller)
+            try:
+                task()
+            finally:
+                self._running.pop()
+
+        caller = self._running[-1]
+        self._lanes = Lanes([partial(in_lane, task) for task in tasks], self._cores)
+        try:
+            self._lanes.run()
+        finally:
+            self._lanes, self._claims = None, {}
 
     def run(
         self, name: str, compute: Callable[[], Result], kind: type[Stored] | None, inputs: str = ""
@@ -62,9 +93,13 @@ class Pipeline:
         """
         start = time.perf_counter()
         if name not in self._results:
-            self._results[name] = self._load(name, kind, inputs) or self._compute(
-                name, compute, kind, inputs
-            )
+            lane = threading.get_ident()
+            if not self._lanes or self._claims.setdefault(name, lane) == lane:
+                self._results[name] = self._load(name, kind, inputs) or self._compute(
+                    name, compute, kind, inputs
+                )
+            if self._lanes:
+                self._lanes.wait(lambda: name in self._results)
         result, run = self._results[name]
         caller = self._running[-1]
         caller.settings |= run.settings
@@ -76,8 +111,13 @@ class Pipeline:
         """Delete the stored results that this run did not rest on, also those of other data."""
         if self._folder and self._folder.is_dir():
             stale = {*self._folder.iterdir(), *self._folder.parent.iterdir()} - {self._folder}
-            for entry in stale - {self._folder / one for one in self._running[0].stages}:
+            for entry in stale - {self._folder / one for one in self._whole.stages}:
                 shutil.rmtree(entry, ignore_errors=True)
+
+    @property
+    def _running(self) -> list[_Run]:
+        """This thread's stages, each of which has asked for the next."""
+        return self._stacks.setdefault(threading.get_ident(), [self._whole])
 
     def _compute(
         self, name: str, compute: Callable[[], Any], kind: type[Stored] | None, inputs: str
@@ -155,11 +195,11 @@ def _store(result: Stored, run: _Run, entry: Path) -> None:
 class _Watched:
     """Charges a setting to the stage that is running when it is read."""
 
-    def __init__(self, settings: Settings, running: list[_Run]) -> None:
+    def __init__(self, settings: Settings, running: Callable[[], _Run]) -> None:
         self._settings, self._running = settings, running
 
     def __getattr__(self, name: str) -> Any:
-        self._running[-1].settings.add(name)
+        self._running().settings.add(name)
         return getattr(self._settings, name)
 
 

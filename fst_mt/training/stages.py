@@ -17,7 +17,7 @@ from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.joint import JointModel
 from fst_mt.models.network import WordFeatures
 from fst_mt.models.next_word import NextWordModel
-from fst_mt.parallel import Jobs
+from fst_mt.parallel import Cluster, Jobs, count_jobs
 from fst_mt.parallel.tasks import version
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
@@ -49,7 +49,8 @@ class Stages(Pipeline):
         self.given_classes, self.language_models = classes, language_models
         self.source_words, self.source = Vocabulary.encode(one.words for one in corpus.source)
         self.target_words, self.target = Vocabulary.encode(one.words for one in corpus.target)
-        super().__init__(settings, work and work / self._fingerprint())
+        cores = count_jobs(None if isinstance(jobs, Cluster) else jobs)
+        super().__init__(settings, work and work / self._fingerprint(), cores)
 
     @stage("Word alignment", Alignments)
     def alignments(self) -> Alignments:
@@ -136,12 +137,11 @@ class Stages(Pipeline):
 
     @stage("Next-word model", NextWordModel)
     def next_word(self) -> NextWordModel:
-        places = self.unfoldings.orders
+        # The features first: they need not wait for the alignment.
+        features, places = self.word_features, self.unfoldings.orders
         orders = Ragged(places.values[0::2].copy(), places.offsets // 2)
         settings = self.settings.next_word
-        return NextWordModel.train(
-            self.corpus.source, orders, self.word_features, settings, self.seed
-        )
+        return NextWordModel.train(self.corpus.source, orders, features, settings, self.seed)
 
     @stage("Joint model", JointModel)
     def joint_model(self) -> JointModel:

@@ -2,6 +2,9 @@
 
 from fst_mt.align import UnfoldingSettings
 from fst_mt.decode import Decoder
+from fst_mt.models.compounds import CompoundSplitter
+from fst_mt.models.joint import JointModel
+from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules.learn import RuleSettings
 from fst_mt.training.recipes import ngram
 from fst_mt.training.settings import Settings
@@ -29,10 +32,21 @@ WEIGHTS = {
 
 def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     settings = stages.settings
-    builder = ModelCascade.trained(
-        stages.grammar,
-        stages.next_word if settings.next_word.enabled else None,
-        stages.compounds if settings.compounds.enabled else None,
+
+    def joint() -> JointModel | None:
+        return stages.joint_model if settings.joint.enabled else None
+
+    def next_word() -> NextWordModel | None:
+        return stages.next_word if settings.next_word.enabled else None
+
+    def compounds() -> CompoundSplitter | None:
+        return stages.compounds if settings.compounds.enabled else None
+
+    # Tables take much memory to build, so they share one lane and come one after another.
+    stages.side_by_side(
+        joint,
+        next_word,
+        lambda: (compounds(), ngram.ngram_features(stages), stages.grammar, stages.tuple_table),
     )
-    joint = stages.joint_model if settings.joint.enabled else None
-    return builder, ngram.decoder(stages, WEIGHTS, joint)
+    builder = ModelCascade.trained(stages.grammar, next_word(), compounds())
+    return builder, ngram.decoder(stages, WEIGHTS, joint())

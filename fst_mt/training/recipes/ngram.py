@@ -3,7 +3,7 @@ minimal tuples over a lattice of reordering and split rules."""
 
 from collections.abc import Mapping
 
-from fst_mt.decode import Decoder
+from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import LEXICAL_REORDERING
 from fst_mt.models.joint import JointModel
 from fst_mt.training.settings import Settings
@@ -35,14 +35,19 @@ WEIGHTS = {
 }
 
 
+def ngram_features(stages: Stages) -> list[NgramFeature]:
+    # The tuples last: only they wait for the alignment.
+    of_target = [stages.target_lm, *([stages.class_lm] if stages.settings.class_order else [])]
+    return [stages.tuple_lm, *of_target]
+
+
 def decoder(
     stages: Stages, weights: Mapping[str, float], joint: JointModel | None = None
 ) -> Decoder:
     """A decoder over tuples, with these `weights` and those of the parts that the settings add."""
     settings, weights = stages.settings, dict(weights)
-    ngrams = [stages.tuple_lm, stages.target_lm]
+    ngrams = ngram_features(stages)
     if settings.class_order:
-        ngrams.append(stages.class_lm)
         weights["class_lm"] = 0.1
     if settings.tuples.lexical_reordering:
         weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
