@@ -5,8 +5,9 @@ lattice = sentence.acceptor() @ Rule("NOUN ADJ -> ADJ NOUN @ 0.8")
 Model.load("model").decode(lattice)
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from fst_mt.lazy import exports
 
 if TYPE_CHECKING:
     from fst_mt.cascade import Cascade
@@ -60,10 +61,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = exports(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,68 +1,34 @@
 """The command `fst-mt`. Each command is a few lines over public functions, imported when it runs.
 
+`application` puts them together with typer, and `direct` is a short cut past that for translating.
+
 Exit status: 0 done, 2 the user's input or options are wrong, 1 anything else.
 """
 
+import atexit
+import gc
 import io
 import os
 import signal
 import sys
-from collections.abc import Callable
-from typing import Annotated
 
-import typer
-
-from fst_mt.cli import (
-    chunks,
-    data,
-    demo,
-    draw,
-    evaluate,
-    lattices,
-    moses,
-    steps,
-    training,
-    translation,
-)
-from fst_mt.cli.arguments import CheckedCommand, repeat_flags
+from fst_mt.cli import direct
+from fst_mt.cli.arguments import repeat_flags
 from fst_mt.errors import FstMtError, InputError
+from fst_mt.lazy import exports
 from fst_mt.progress import show_progress
 
-_COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Translate": [demo.demo, data.data, training.train, training.tune, translation.translate],
-    "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
-    "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
-    "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
-    "Examples and chunks": [training.add_examples, chunks.train_chunker, chunks.chunk],
-    "Moses": [moses.import_moses, moses.export_table],
-}
+__getattr__ = exports(__name__, {"app": "application"})
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _panel, _commands in _COMMANDS.items():
-    for _command in _commands:
-        app.command(cls=CheckedCommand, rich_help_panel=_panel)(_command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(version("fst-mt"))
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """A finite-state lattice toolkit for machine translation."""
+_YOUNG_OBJECTS = 100_000
 
 
 def main(arguments: list[str] | None = None) -> None:
     # Starting BLAS threads costs more than the small products here would gain from them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Modules and corpora are many objects and no garbage: look for it seldom, and not at the end.
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
     show_progress()
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # for reports under a narrow locale
@@ -78,6 +44,12 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _run(arguments: list[str]) -> None:
-    commands = {one.__name__.replace("_", "-"): one for all_ in _COMMANDS.values() for one in all_}
-    command = commands.get(arguments[0]) if arguments else None
+    name = arguments[0] if arguments else ""
+    if command := direct.COMMANDS.get(name):
+        values = direct.parse(command, repeat_flags(arguments, command)[1:])
+        if values is not None:
+            direct.run(command, values)
+    from fst_mt.cli.application import COMMANDS, app
+
+    command = COMMANDS.get(name)
     app(repeat_flags(arguments, command) if command else arguments, prog_name="fst-mt")

@@ -3,18 +3,16 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from typer.core import TyperCommand
-
 from fst_mt.errors import FstMtError, InputError, ModelError
 
 PATH_METAVARS = ("FILE", "[FILE]", "MODEL", "CHUNKER", "MOSES_INI", "BASE", "HYP", "HYP...")
-"""What help calls the values that are paths. `CheckedCommand` looks at no others."""
+"""What help calls the values that are paths. `guarding_files` looks at no others."""
 
 _OUTPUTS = ("-o", "--align-out", "--reordering")
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
@@ -26,25 +24,27 @@ class _Path(NamedTuple):
     name: str
 
 
-class CheckedCommand(TyperCommand):
-    """Guards the inputs against the outputs, and after a failure looks for a damaged model."""
+@contextmanager
+def guarding_files(parameters: Iterable[tuple[str, str | None, Any]]) -> Iterator[None]:
+    """Guards the inputs against the outputs, and after a failure looks for a damaged model.
 
-    def invoke(self, ctx: Any) -> Any:
-        paths = [
-            _Path(parameter.opts[0], parameter.metavar, name)
-            for parameter in self.params
-            if parameter.metavar in PATH_METAVARS and (value := ctx.params[parameter.name])
-            for name in ([value] if isinstance(value, str) else value)
-        ]
-        inputs = [one for one in paths if one.flag not in _OUTPUTS]
-        _check_outputs([one for one in paths if one.flag in _OUTPUTS and one.name != "-"], inputs)
-        try:
-            return super().invoke(ctx)
-        except Exception as error:
-            # Loading reads no table, so damage inside one shows later, and as anything at all.
-            if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
-                _verify_models(Path(one.name) for one in inputs if one.metavar == "MODEL")
-            raise
+    `parameters` has the first flag, the metavar and the value of each.
+    """
+    paths = [
+        _Path(flag, metavar, name)
+        for flag, metavar, value in parameters
+        if metavar in PATH_METAVARS and value
+        for name in ([value] if isinstance(value, str) else value)
+    ]
+    inputs = [one for one in paths if one.flag not in _OUTPUTS]
+    _check_outputs([one for one in paths if one.flag in _OUTPUTS and one.name != "-"], inputs)
+    try:
+        yield
+    except Exception as error:
+        # Loading reads no table, so damage inside one shows later, and as anything at all.
+        if isinstance(error, ModelError) or not isinstance(error, (FstMtError, OSError)):
+            _verify_models(Path(one.name) for one in inputs if one.metavar == "MODEL")
+        raise
 
 
 def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str]:
@@ -54,10 +54,10 @@ def repeat_flags(arguments: list[str], command: Callable[..., None]) -> list[str
     """
     # Commands take their options by keyword only.
     positional = len(inspect.getfullargspec(command).args)
-    has_all = len(list(takewhile(_is_value, arguments[1:]))) >= positional
+    has_all = len(list(takewhile(is_value, arguments[1:]))) >= positional
     repeated, flag = [], ""
     for previous, argument in zip(["", *arguments], arguments, strict=False):
-        if not _is_value(argument):
+        if not is_value(argument):
             flag = argument
         elif flag in _TAKE_SEVERAL and previous != flag:
             if has_all or (flag == "--grammar" and _is_grammar(argument)):
@@ -101,7 +101,7 @@ def _verify_models(folders: Iterable[Path]) -> None:
             verify(folder)
 
 
-def _is_value(argument: str) -> bool:
+def is_value(argument: str) -> bool:
     return argument == "-" or not argument.startswith("-")
 
 

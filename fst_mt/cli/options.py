@@ -6,20 +6,29 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from fst_mt.errors import InputError
 
 if TYPE_CHECKING:
     from fst_mt import parallel
 
 
-def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any) -> Any:
-    return typer.Option(*flags, help=help, metavar=metavar, **details)
+class Parameter:
+    """The arguments of a `typer.Option` or `typer.Argument`, without importing typer."""
+
+    def __init__(self, *flags: str, is_positional: bool = False, **details: Any) -> None:
+        self.flags, self.is_positional, self.details = flags, is_positional, details
 
 
-def flag(help: str, name: str) -> Any:
-    return typer.Option(name, help=help)
+def argument(help: str, metavar: str) -> Parameter:
+    return Parameter(is_positional=True, help=help, metavar=metavar)
+
+
+def option(help: str, *flags: str, metavar: str | None = "FILE", **details: Any) -> Parameter:
+    return Parameter(*flags, help=help, metavar=metavar, **details)
+
+
+def flag(help: str, name: str) -> Parameter:
+    return Parameter(name, help=help)
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,8 +60,8 @@ def workers(jobs: int | None, cluster: str | None) -> "AbstractContextManager[pa
     return nullcontext(jobs) if cluster is None else Cluster(cluster)
 
 
-ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model directory.")]
-Input = Annotated[str, typer.Argument(metavar="[FILE]", help="By default, standard input.")]
+ModelPath = Annotated[str, argument("A model directory.", "MODEL")]
+Input = Annotated[str, argument("By default, standard input.", "[FILE]")]
 Output = Annotated[str, option("By default, standard output.", "-o", "--output")]
 SourceFile = Annotated[str, option("Source sentences: one a line, or CoNLL-U.", "--src")]
 TargetFile = Annotated[str, option("Their translations.", "--tgt")]

@@ -49,13 +49,13 @@ class _Request:
     cluster: options.Cluster = None
 
     def run(self, sources: Iterable["Source"], reorder: bool) -> None:
-        from fst_mt.rules import read_step
+        from fst_mt import rules
         from fst_mt.translating.model import Model
         from fst_mt.translating.output import OutputOptions, write_translations
 
         risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
         wanted = OutputOptions(nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices)
-        added = [read_step(path, self.encoding) for path in self.grammars or ()]
+        added = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
         model = Model.load(self.model_path).with_beam(self.beam)
         if not reorder:
             model = model.without_reordering()

@@ -1,7 +1,6 @@
 """What a cluster's worker runs."""
 
 import pickle
-import platform
 import sys
 import threading
 import zlib
@@ -48,6 +47,8 @@ def version() -> str:
 
 def _run(wanted: str, name: str, pickled: bytes | None, items: bytes) -> bytes:
     if wanted != version():
+        import platform
+
         raise ClusterError(
             f"the worker on {platform.node()} runs another version of fst-mt: {version()}, not "
             f"{wanted}. Install the same one everywhere, and restart the workers."
