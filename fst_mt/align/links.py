@@ -1,7 +1,6 @@
 """Word alignments, and their files: one line of `source-target` links for each sentence pair."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -10,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from fst_mt import lazy
 from fst_mt.errors import InputError
 from fst_mt.text import Ragged
 from fst_mt.text.files import PathArgument, read_lines
@@ -19,7 +19,7 @@ Link = tuple[int, int]
 """A source and a target position, counted from 0."""
 
 # Possible links are written 1p2, 1?2 or 1-2-P, and count like sure ones.
-_LINK = re.compile(r"(\d{1,9})[-pP?](\d{1,9})(?:-?[pPsS])?")
+_LINK = lazy.pattern(r"(\d{1,9})[-pP?](\d{1,9})(?:-?[pPsS])?")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from fst_mt import lazy
 from fst_mt._native import core
 
 
@@ -59,7 +60,7 @@ class Arc(NamedTuple):
 
 _NO_SCORES = Scores()
 _NO_ORIGIN = (-1, -1, 0, _NO_SCORES)
-_ORIGIN = re.compile(r"@(?:(\d{1,9})(?:-(\d{1,9}))?(?:\^(\d{1,4}))?)?((?:;\w+=[^;]+)*)")
+_ORIGIN = lazy.pattern(r"@(?:(\d{1,9})(?:-(\d{1,9}))?(?:\^(\d{1,4}))?)?((?:;\w+=[^;]+)*)")
 _SCORE_NUMBERS = {name: number for number, name in enumerate(Scores._fields)}
 # Nine digits bring a 32-bit float back exactly.
 _SCORE_FORMATS = [f";{name}=%.9g" for name in Scores._fields]

@@ -6,7 +6,6 @@ spelled like one of them, after any backslashes, is written with one more backsl
 
 import logging
 import math
-import re
 import unicodedata
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fst_mt import lazy
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.storage import Floats, Ints
 from fst_mt.text import Vocabulary
@@ -24,9 +24,9 @@ from fst_mt.text.output import open_text_output
 _logger = logging.getLogger(__name__)
 
 _INTERNAL = ("<unk>", "<s>", "</s>")
-_LOOKS_INTERNAL = re.compile(r"\\*<(unk|UNK|/?s)>")
-_WORD = re.compile(r"[^ \t\r\n]+")
-_COUNT = re.compile(r"ngram\s+(\d+)\s*=\s*(\d+)")
+_LOOKS_INTERNAL = lazy.pattern(r"\\*<(unk|UNK|/?s)>")
+_WORD = lazy.pattern(r"[^ \t\r\n]+")
+_COUNT = lazy.pattern(r"ngram\s+(\d+)\s*=\s*(\d+)")
 _LOG_10 = math.log(10)
 _NEVER = -99  # the format's log of zero
 _ROWS_AT_ONCE = 1 << 16

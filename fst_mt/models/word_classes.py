@@ -1,7 +1,6 @@
 """Word classes induced from plain text, which stand in for parts of speech."""
 
 import math
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fst_mt import lazy
 from fst_mt._native import core
 from fst_mt.errors import RECOPY, InputError, ModelError
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
@@ -21,7 +21,7 @@ from fst_mt.text.output import open_text_output
 MAX_CLASSES = 5000
 """The most classes that can be learned: memory grows with their square, here to 600 MB."""
 
-_ENTRY = re.compile(r"[ \t]*([^ \t]+)[ \t]+(\d{1,6})[ \t]*")
+_ENTRY = lazy.pattern(r"[ \t]*([^ \t]+)[ \t]+(\d{1,6})[ \t]*")
 
 
 class WordClasses:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fst_mt import lazy
 from fst_mt.errors import InputError
 from fst_mt.rules.items import GAP, Item, Kind, Move
 from fst_mt.text import split_tokens
@@ -17,15 +18,15 @@ _ENCLOSED = "|".join(
     rf"{re.escape(opener)}(?:\\\S|[^\s\\{re.escape(closer)}])+{re.escape(closer)}"
     for opener, closer in _CLOSERS.items()
 )
-_LEXEME = re.compile(
+_LEXEME = lazy.pattern(
     rf"""(?P<arrow>->|→) | (?P<comment>\#.*) | @\s*(?P<probability>[^\s\#]*)
     | (?: (?P<enclosed>{_ENCLOSED}) | (?P<gap>\*) | \$(?P<number>\d{{1,9}})
         | (?P<tag>{_BARE_TAG}) )
       (?:\^(?P<part>\d{{1,9}}))? (?=\s|$|->|[→@\#])""",
     re.VERBOSE | re.DOTALL,
 )
-_IS_BARE = re.compile(_BARE_TAG)
-_NEXT = re.compile(r"\S")
+_IS_BARE = lazy.pattern(_BARE_TAG)
+_NEXT = lazy.pattern(r"\S")
 _CURLY_QUOTES = "“”„«»‘’"
 
 # What people type by mistake. The caret goes where the pattern ends.

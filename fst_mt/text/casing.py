@@ -11,15 +11,16 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fst_mt import lazy
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text.vocabulary import Vocabulary
 
 # The case of anything else, such as an address or a placeholder, is part of its meaning.
-_PLAIN_WORD = re.compile(r"'?[^\W\d_]+(?:[-'][^\W\d_]*)*+\.?")
-_LETTER_OR_DIGIT = re.compile(r"[^\W_]")
-_SENTENCE_END = re.compile(r"[.。।؟]|[!?！？]+")
+_PLAIN_WORD = lazy.pattern(r"'?[^\W\d_]+(?:[-'][^\W\d_]*)*+\.?")
+_LETTER_OR_DIGIT = lazy.pattern(r"[^\W_]")
+_SENTENCE_END = lazy.pattern(r"[.。।؟]|[!?！？]+")
 # Any other tag may stand for a word: `<file> is missing`.
-_LAYOUT = re.compile(r"</.*|<.*/>|<(?:p|br|hr|li|div|td|h\d)\b.*>", re.IGNORECASE)
+_LAYOUT = lazy.pattern(r"</.*|<.*/>|<(?:p|br|hr|li|div|td|h\d)\b.*>", re.IGNORECASE)
 _QUOTES = frozenset('"«»“”„')
 _ACRONYM_COUNT = 3
 """A word in capitals that is seen this often is not mere emphasis: `US` beside `us`."""

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from fst_mt import lazy
 from fst_mt.errors import InputError, located
 from fst_mt.text.files import PathArgument
 from fst_mt.text.sentence import NO_TAG, Sentence
 from fst_mt.text.spans import bio_tags
 
-WORD_LINE = re.compile(r"\d+([-.]\d+)?(\t[^\t]*){9}\s*$")
-COMMENT_LINE = re.compile(r"# (newdoc|newpar|[\w.]+ =)")
+WORD_LINE = lazy.pattern(r"\d+([-.]\d+)?(\t[^\t]*){9}\s*$")
+COMMENT_LINE = lazy.pattern(r"# (newdoc|newpar|[\w.]+ =)")
 _LAYER_COLUMNS = {"lemma": 2, "pos": 3, "xpos": 4, "feats": 5, "deprel": 7, "deps": 8, "misc": 9}
-_CHUNK_IN_MISC = re.compile(r"(?:^|\|)Chunk=([^|]+)")
+_CHUNK_IN_MISC = lazy.pattern(r"(?:^|\|)Chunk=([^|]+)")
 
 
 def parse_conllu(lines: Iterable[str], path: PathArgument) -> Iterator[Sentence]:

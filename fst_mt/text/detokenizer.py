@@ -5,17 +5,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import Flag, auto
 
+from fst_mt import lazy
 from fst_mt.text.languages import ELIDING, IDEOGRAPH, UNSPACED, WIDE_PUNCTUATION
 from fst_mt.text.markup import tag_pairs
 from fst_mt.text.verbatim import with_spaces
 
-CLITIC = re.compile(r"'(?:[dmst]|ll|re|ve)", re.IGNORECASE)
+CLITIC = lazy.pattern(r"'(?:[dmst]|ll|re|ve)", re.IGNORECASE)
 """An ending that is a token of its own: `don 't`, `geht 's`."""
 
 _OPENING = frozenset("([¿¡")
-_CLOSING = re.compile(r"[.!?]+|[,;:)\]…،؛؟۔।॥։።፣]")
-_SPACED_IN_FRENCH = re.compile("[;:«»]|[!?]+")
-_COMPOUND_END = re.compile(r"-[^\W\d]")  # „Stopp“-Schild
+_CLOSING = lazy.pattern(r"[.!?]+|[,;:)\]…،؛؟۔।॥։።፣]")
+_SPACED_IN_FRENCH = lazy.pattern("[;:«»]|[!?]+")
+_COMPOUND_END = lazy.pattern(r"-[^\W\d]")  # „Stopp“-Schild
 _WIDE = frozenset(WIDE_PUNCTUATION)
 # One language's opening quote is another's closing quote: „so“, “so”, ”so”, «so», »so«.
 _CLOSED_BY = {

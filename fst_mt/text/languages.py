@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from fst_mt import lazy
 from fst_mt.text.files import PathArgument
 
 ELIDING = ("ca", "fr", "it")
@@ -17,7 +18,7 @@ IDEOGRAPHS = (
 )
 """Han and kana, as the inside of a character class."""
 
-IDEOGRAPH = re.compile(f"[{IDEOGRAPHS}]")
+IDEOGRAPH = lazy.pattern(f"[{IDEOGRAPHS}]")
 
 WIDE_PUNCTUATION = "、。〈〉《》「」『』【】〔〕・！（），．：；？［］｡｢｣､"
 
@@ -43,7 +44,7 @@ _NAMES = """
 """
 _CODES_AND_NAMES = _CODES | {entry[3:]: entry[:2] for entry in _NAMES.split()}
 # `pt-BR` and `zh_cn` name one language, but `de-en` names a pair.
-_CODE_AND_VARIETY = re.compile(r"[a-z]+(?:_\w+|-[A-Z]\w+)?|[A-Z]+")
+_CODE_AND_VARIETY = lazy.pattern(r"[a-z]+(?:_\w+|-[A-Z]\w+)?|[A-Z]+")
 
 
 def language_code(name: str) -> str:

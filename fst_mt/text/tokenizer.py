@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
+from fst_mt import lazy
 from fst_mt.text.detokenizer import CLITIC, detokenize
 from fst_mt.text.languages import (
     ELIDING,
@@ -30,11 +31,11 @@ _logger = logging.getLogger(__name__)
 _QUOTES = "\"'«»‹›‘’‚“”„"
 _PUNCTUATION = rf".,;:!?¡¿()\[\]{{}}/…–—،؛؟۔।॥։።፣{_QUOTES}{WIDE_PUNCTUATION}"
 _EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
-_INVISIBLE = re.compile("[\xad\u200b\u2060\ufeff]")
-_CURLY_APOSTROPHE = re.compile(r"(?<=\w)’(?=\w)")
-_ELISION = re.compile(r"[^\W\d_]+'(?=[\w%{])")
-_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.-?)+[^\W\d_]")
-_MAY_BE_SHORTENED = re.compile(r"[\w-]{1,40}")
+_INVISIBLE = lazy.pattern("[\xad\u200b\u2060\ufeff]")
+_CURLY_APOSTROPHE = lazy.pattern(r"(?<=\w)’(?=\w)")
+_ELISION = lazy.pattern(r"[^\W\d_]+'(?=[\w%{])")
+_INITIALS = lazy.pattern(r"(?:[^\W\d_]{1,2}\.-?)+[^\W\d_]")
+_MAY_BE_SHORTENED = lazy.pattern(r"[\w-]{1,40}")
 
 
 class Tokenizer:

@@ -2,6 +2,8 @@
 
 import re
 
+from fst_mt import lazy
+
 SPACE = "␣"
 """Stands for a space inside a tag or a placeholder, since no token may hold one."""
 
@@ -21,7 +23,7 @@ _FLAGS = r"[-+\#0']*+ (?: \d++ | \* )? (?: \. (?: \d++ | \* ) )?"
 _CONVERSION = rf"{_FLAGS} (?: (?: hh? | ll? | [Lqjzt] )? [A-Za-z@] | <PRI\w+> )"
 PRINTF = rf"(?: % (?: \(\w+\) | \d+\$ )? {_CONVERSION} )"
 
-_VERBATIM = re.compile(
+_VERBATIM = lazy.pattern(
     rf"""^ [-+$€£¥]? \.? \d [\d.,:/–%-]* $
     | :// | ^www\. | \w@\w | \.[a-z]{{2,}}/                # addresses
     | ^ (?: ~ | \.\.? )? / [\w.] | ^ [A-Za-z]:\\           # paths
@@ -31,8 +33,8 @@ _VERBATIM = re.compile(
     """,
     re.VERBOSE,
 )
-_UNNUMBERED = re.compile(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
-_SPACED = re.compile(f"{TAG} | {TEMPLATE} | {STATEMENT}", re.VERBOSE)
+_UNNUMBERED = lazy.pattern(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
+_SPACED = lazy.pattern(f"{TAG} | {TEMPLATE} | {STATEMENT}", re.VERBOSE)
 
 
 def is_verbatim(token: str) -> bool:

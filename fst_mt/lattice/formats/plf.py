@@ -6,9 +6,9 @@ An arc is a word, its scores and how many columns it advances. Other parsers sto
 """
 
 import logging
-import re
 from collections.abc import Iterator
 
+from fst_mt import lazy
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.arcs import parse_origin, stored_arcs
 from fst_mt.lattice.formats import columns
@@ -16,11 +16,11 @@ from fst_mt.lattice.formats.columns import SPELLING, Network, write_probability
 from fst_mt.lattice.formats.source import Source
 from fst_mt.lattice.lattice import Lattice
 
-ARC = re.compile(r"""\(\s*+u?('(?:[^'\\]++|\\.)*+'|"(?:[^"\\]++|\\.)*+")\s*+,([^()]*+)\)""")
+ARC = lazy.pattern(r"""\(\s*+u?('(?:[^'\\]++|\\.)*+'|"(?:[^"\\]++|\\.)*+")\s*+,([^()]*+)\)""")
 
 # What is left of a line without its spaces, once each arc is a zero byte, which no text holds.
-_OUTLINE = re.compile(r"(?:\((?:\((?:\0,?)*+\),?)*+\),?)?")
-_ESCAPE = re.compile(r"\\(.)")
+_OUTLINE = lazy.pattern(r"(?:\((?:\((?:\0,?)*+\),?)*+\),?)?")
+_ESCAPE = lazy.pattern(r"\\(.)")
 _ORIGINS = " origins: "
 _EXAMPLE = "Write each lattice on one line, as in ((('a',0.6,1),('b',0.4,1),),(('c',1.0,1),),)."
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from fst_mt import lazy
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.arcs import Arc, make_arc, stored_arcs
 from fst_mt.lattice.formats.source import IMPOSSIBLE, Source, is_index
@@ -23,12 +24,12 @@ _SHORT_NAMES = {"NODES": "N", "LINKS": "L", "START": "S", "END": "E", "WORD": "W
 _SHORT_NAMES |= {"acoustic": "a", "language": "l"}
 _SCALES = {"a": "acscale", "l": "lmscale", "r": "prscale"}
 # Recognisers write 'em without an escape, so a quote counts only where another closes the value.
-_FIELD = re.compile(
+_FIELD = lazy.pattern(
     r"""\s*+(\w++)=(?:"((?:[^"\\]|\\.)*+)"|'((?:[^'\\]|\\.)*+)'|((?:\\.|\S)*+))(?!\S)"""
 )
-_PLAIN_LINE = re.compile(r"""(?:\s*+\w++=[^\s"'\\]*+)*+\s*+""")  # most are, and split faster
-_ESCAPE = re.compile(r"((?:\\[0-3][0-7]{2})+)|\\(.)")
-_NEEDS_ESCAPE = re.compile(r"""^'|["\\]""")
+_PLAIN_LINE = lazy.pattern(r"""(?:\s*+\w++=[^\s"'\\]*+)*+\s*+""")  # most are, and split faster
+_ESCAPE = lazy.pattern(r"((?:\\[0-3][0-7]{2})+)|\\(.)")
+_NEEDS_ESCAPE = lazy.pattern(r"""^'|["\\]""")
 _EXAMPLE = "Write fields as in `J=0 S=0 E=1 W=word a=-12.5 l=-3.2`."
 
 _logger = logging.getLogger(__name__)
