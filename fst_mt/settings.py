@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import fields, is_dataclass, replace
-from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from fst_mt.errors import InputError
@@ -45,6 +44,8 @@ def override(settings: Settings, assignments: Iterable[str]) -> Settings:
         if not equals:
             raise InputError(f"cannot read the setting {assignment!r}", "Write KEY=VALUE.")
         if key not in known:
+            from difflib import get_close_matches
+
             close = [name for name in known if name.endswith(f".{key}")]
             choices = close or get_close_matches(key, known) or known
             raise InputError(f"there is no setting {key!r}", f"Try {', '.join(choices)}.")

@@ -8,12 +8,17 @@
 - `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT.
 """
 
-from fst_mt.align.bitext import Bitext
+from typing import TYPE_CHECKING
+
 from fst_mt.align.links import Alignments, Link, read_alignments, write_alignments
-from fst_mt.align.pair import AlignedPair
 from fst_mt.align.unfold import Unfolding, unfold
-from fst_mt.align.unfoldings import Unfoldings, UnfoldingSettings, unfold_corpus
-from fst_mt.align.words import AlignmentSettings, align_words
+from fst_mt.lazy import exports
+
+if TYPE_CHECKING:
+    from fst_mt.align.bitext import Bitext
+    from fst_mt.align.pair import AlignedPair
+    from fst_mt.align.unfoldings import Unfoldings, UnfoldingSettings, unfold_corpus
+    from fst_mt.align.words import AlignmentSettings, align_words
 
 __all__ = [
     "AlignedPair",
@@ -30,3 +35,16 @@ __all__ = [
     "unfold_corpus",
     "write_alignments",
 ]
+
+__getattr__ = exports(
+    __name__,
+    {
+        "Bitext": "bitext",
+        "AlignedPair": "pair",
+        "Unfoldings": "unfoldings",
+        "UnfoldingSettings": "unfoldings",
+        "unfold_corpus": "unfoldings",
+        "AlignmentSettings": "words",
+        "align_words": "words",
+    },
+)

@@ -9,10 +9,17 @@
 - `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """
 
-from fst_mt.decode.chart import ChartDecoder
+from typing import TYPE_CHECKING
+
 from fst_mt.decode.decoder import Decoder
 from fst_mt.decode.features import NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Step, Translation
+from fst_mt.lazy import exports
+
+if TYPE_CHECKING:
+    from fst_mt.decode.chart import ChartDecoder
 
 __all__ = ["ChartDecoder", "Decoder", "NgramFeature", "Reach", "Step", "Translation"]
+
+__getattr__ = exports(__name__, {"ChartDecoder": "chart"})

@@ -9,7 +9,6 @@ import numpy as np
 from fst_mt._native import core
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.models.chunkers import CHUNKERS
 from fst_mt.settings import require_ranges
 from fst_mt.storage import load_json, save_json
 
@@ -78,6 +77,8 @@ class DynamicChunking:
     @classmethod
     def load(cls, folder: Path) -> Self:
         settings = load_json(folder / _SETTINGS)
+        from fst_mt.models.chunkers import CHUNKERS
+
         kinds = {kind.__name__: kind for kind in CHUNKERS.values()}
         scorer = kinds[settings.pop("scorer")].load(folder / "scorer")
         return cls(scorer, ChunkSettings(**{name: int(value) for name, value in settings.items()}))

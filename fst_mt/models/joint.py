@@ -7,18 +7,22 @@ original order and on both sides, which no n-gram model of tuples can do. A scor
 to how often that source word gets that translation anywhere, so it needs no normalising.
 """
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
-from fst_mt.align import Bitext
 from fst_mt.models.network import MIN_COUNT, Network, NetworkSettings, WordFeatures
 from fst_mt.models.word_classes import WordClasses
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Ragged
+
+if TYPE_CHECKING:
+    from fst_mt.align import Bitext
 
 _SYMBOLS = 3  # the first target rows: sentence start, unknown word, no word
 _NOTHING = 2

@@ -9,9 +9,16 @@
 - `learn`: one learner for each kind of rule.
 """
 
+from typing import TYPE_CHECKING
+
+from fst_mt.lazy import exports
 from fst_mt.rules.grammar import Grammar, GrammarOptions
 from fst_mt.rules.items import Item, Kind, Move
-from fst_mt.rules.reading import read_step
 from fst_mt.rules.rule import Rule
 
+if TYPE_CHECKING:
+    from fst_mt.rules.reading import read_step
+
 __all__ = ["Grammar", "GrammarOptions", "Item", "Kind", "Move", "Rule", "read_step"]
+
+__getattr__ = exports(__name__, {"read_step": "reading"})

@@ -11,18 +11,23 @@
 - `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.
 """
 
-from fst_mt.text.casing import Truecaser, restore_case
-from fst_mt.text.codec import TextCodec
-from fst_mt.text.corpus import read_raw, read_sentences
-from fst_mt.text.languages import guess_language
-from fst_mt.text.lining_up import check_same_length, line_up
-from fst_mt.text.pairs import read_pairs
+from typing import TYPE_CHECKING
+
+from fst_mt.lazy import exports
 from fst_mt.text.ragged import Ragged
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.spans import Span
-from fst_mt.text.tokenizer import Tokenizer
 from fst_mt.text.tokens import split_tokens
 from fst_mt.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from fst_mt.text.casing import Truecaser, restore_case
+    from fst_mt.text.codec import TextCodec
+    from fst_mt.text.corpus import read_raw, read_sentences
+    from fst_mt.text.languages import guess_language
+    from fst_mt.text.lining_up import check_same_length, line_up
+    from fst_mt.text.pairs import read_pairs
+    from fst_mt.text.tokenizer import Tokenizer
 
 __all__ = [
     "Ragged",
@@ -41,3 +46,19 @@ __all__ = [
     "restore_case",
     "split_tokens",
 ]
+
+__getattr__ = exports(
+    __name__,
+    {
+        "Truecaser": "casing",
+        "restore_case": "casing",
+        "TextCodec": "codec",
+        "read_raw": "corpus",
+        "read_sentences": "corpus",
+        "guess_language": "languages",
+        "check_same_length": "lining_up",
+        "line_up": "lining_up",
+        "read_pairs": "pairs",
+        "Tokenizer": "tokenizer",
+    },
+)

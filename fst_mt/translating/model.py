@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fst_mt.cascade import Cascade, Step
-from fst_mt.decode import ChartDecoder, Decoder, Reach, Translation
-from fst_mt.decode.examples import ExampleDecoder
+from fst_mt.decode import Decoder, Reach, Translation
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
@@ -26,17 +25,18 @@ from fst_mt.translating.cascade_files import load_cascade, save_cascade
 from fst_mt.translating.checks.limits import check_lattice, check_text
 from fst_mt.translating.checks.tags import TagCheck
 from fst_mt.translating.checks.unknown_words import check_words
-from fst_mt.translating.directory import new_directory
 from fst_mt.translating.manifest import MANIFEST, Manifest, read_manifest
 from fst_mt.translating.readable import readable, with_placeholders_in_order
 from fst_mt.translating.remaking import remakeable, remaker_of, with_remaker
 from fst_mt.translating.remote import reopening, translate_on_cluster
 from fst_mt.units.table import Unit
 
+if TYPE_CHECKING:
+    from fst_mt.decode import ChartDecoder
+
 Source = str | Sentence | Lattice
 
 _CHUNK_MARGIN = 1.0
-_DECODERS: dict[str, type[Decoder | ChartDecoder]] = {"ebmt": ExampleDecoder, "hiero": ChartDecoder}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +62,7 @@ class Model:
         folder = Path(path)
         manifest = read_manifest(folder)
         with located(folder / MANIFEST):
-            kind = _DECODERS.get(manifest.system, Decoder)
+            kind = _decoder_of(manifest.system)
             decoder = kind.load(folder / "decoder", manifest.weights)
         model = cls(
             manifest.system,
@@ -77,6 +77,8 @@ class Model:
 
     def save(self, path: PathArgument) -> None:
         """Write a model directory, or replace one. It appears whole or not at all."""
+        from fst_mt.translating.directory import new_directory
+
         manifest = Manifest(self.system, self.beam, self.weights, list(self.settings))
         with new_directory(path, manifest) as folder:
             save_cascade(self.builder, folder / "lattices")
@@ -261,6 +263,18 @@ class Model:
     def __repr__(self) -> str:
         size, kind = self.decoder.contents
         return f"<Model {self.system}: {size:,} {kind}, {len(self.grammar):,} rules>"
+
+
+def _decoder_of(system: str) -> type[Decoder | ChartDecoder]:
+    if system == "ebmt":
+        from fst_mt.decode.examples import ExampleDecoder
+
+        return ExampleDecoder
+    if system == "hiero":
+        from fst_mt.decode import ChartDecoder
+
+        return ChartDecoder
+    return Decoder
 
 
 def _remade(remaker: Callable[[], Model]) -> Model:

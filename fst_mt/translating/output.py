@@ -8,7 +8,6 @@ from fst_mt.cascade.checks import SAMPLE
 from fst_mt.decode.mbr import check_options
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
-from fst_mt.lattice.formats import LatticeWriter
 from fst_mt.parallel import Jobs, map_in_processes
 from fst_mt.progress import track
 from fst_mt.text.files import PathArgument
@@ -67,6 +66,8 @@ def write_translations(
     remaining = iter(sources)
     inputs = enumerate(chain(model.prepare(islice(remaining, SAMPLE)), remaining))
     if options.lattices:
+        from fst_mt.lattice.formats import LatticeWriter
+
         writer = LatticeWriter(path, options.lattices)
         writer.write(track(map_in_processes(to_lattice, inputs, jobs), "Translating", beside=path))
     else:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import os
-import platform
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from fst_mt.decode import Translation
@@ -31,6 +29,8 @@ def reopening(folder: Path, manifest: Manifest) -> Callable[[], Model]:
 
 @lru_cache(2)
 def _reopen(folder: Path, manifest: str, token: bytes) -> Model:
+    import platform
+
     from fst_mt.translating.model import Model
 
     worker = f"the worker on {platform.node()}"
@@ -47,6 +47,8 @@ def _reopen(folder: Path, manifest: str, token: bytes) -> Model:
 @contextmanager
 def reachable(model: Model, jobs: Jobs, scratch: Path) -> Iterator[Model]:
     """The model, or if a cluster could not open it, a copy that is kept in `scratch` meanwhile."""
+    from tempfile import TemporaryDirectory
+
     if not isinstance(jobs, Cluster) or remaker_of(model):
         yield model
         return

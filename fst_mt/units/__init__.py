@@ -6,7 +6,14 @@
 - `verbatim`: keeping numbers and placeholders as they are; `moses_tables`: tables as text.
 """
 
+from typing import TYPE_CHECKING
+
+from fst_mt.lazy import exports
 from fst_mt.units.table import Unit, UnitTable
-from fst_mt.units.tuples import TupleCorpus, TupleSettings
+
+if TYPE_CHECKING:
+    from fst_mt.units.tuples import TupleCorpus, TupleSettings
 
 __all__ = ["TupleCorpus", "TupleSettings", "Unit", "UnitTable"]
+
+__getattr__ = exports(__name__, {"TupleCorpus": "tuples", "TupleSettings": "tuples"})

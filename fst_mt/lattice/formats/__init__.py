@@ -8,10 +8,15 @@ A lattice comes back from `far`, `fst`, `att`, `plf` and `slf` exactly as it was
 that it no longer knows its sentence and rules.
 """
 
-from fst_mt.lattice.formats.paths import MAX_PATHS
+from typing import TYPE_CHECKING
+
 from fst_mt.lattice.formats.reading import READ_FORMATS, detect_format, read_inputs, read_lattices
 from fst_mt.lattice.formats.source import Weights
-from fst_mt.lattice.formats.writing import WRITE_FORMATS, LatticeWriter, write_lattices
+from fst_mt.lazy import exports
+
+if TYPE_CHECKING:
+    from fst_mt.lattice.formats.paths import MAX_PATHS
+    from fst_mt.lattice.formats.writing import WRITE_FORMATS, LatticeWriter, write_lattices
 
 __all__ = [
     "MAX_PATHS",
@@ -24,3 +29,13 @@ __all__ = [
     "read_lattices",
     "write_lattices",
 ]
+
+__getattr__ = exports(
+    __name__,
+    {
+        "MAX_PATHS": "paths",
+        "WRITE_FORMATS": "writing",
+        "LatticeWriter": "writing",
+        "write_lattices": "writing",
+    },
+)

@@ -4,7 +4,6 @@ There are two kinds. A table ends with an index, so OpenFst can look its keys up
 from a pipe. A list is the other way round. Here both are read and written from front to back.
 """
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -94,6 +93,8 @@ def as_list(entries: Iterable[bytes]) -> Iterator[bytes]:
 
 def as_table(entries: Iterable[bytes]) -> Iterator[bytes]:
     """The index waits in a temporary file, so memory stays flat."""
+    import tempfile
+
     yield (header := TABLE_MAGIC + _VERSION)
     position = len(header)
     with tempfile.SpooledTemporaryFile(_INDEX_BLOCK) as index:
