@@ -8,13 +8,15 @@ from itertools import chain
 
 import numpy as np
 
+from fst_mt._native import core
 from fst_mt.align import Unfolding, Unfoldings
 from fst_mt.errors import InputError
+from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
 from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import GAP, Move
+from fst_mt.rules.items import GAP, Kind, Move
 from fst_mt.rules.learn import chunks, long_range, short_range, syntax
 from fst_mt.rules.learn.blocks import find_blocks
 from fst_mt.rules.learn.example import Example, Pattern
@@ -23,6 +25,8 @@ from fst_mt.rules.notation import MAX_ITEMS
 from fst_mt.rules.rule import Rule
 from fst_mt.storage import Ints
 from fst_mt.text import Ragged, Sentence
+
+_JOINED = 32  # sentences: few enough that the matcher's limit on steps is far off
 
 
 def learn_grammar(
@@ -113,15 +117,28 @@ def _find_in_examples(
 
 def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:
     def matching_rules(shard: Sequence[Sentence]) -> Ints:
-        return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
+        if has_spans or any(sentence.layers for sentence in shard):
+            return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
+        groups = (shard[at : at + _JOINED] for at in range(0, len(shard), _JOINED))
+        return np.concatenate([_match_joined(grammar, group) for group in groups])
 
     counts = np.zeros(len(grammar.compiled), np.int64)  # compiled here, and not by each worker
+    has_spans = not grammar.compiled.kinds <= {Kind.WORD, Kind.TAG}
     parts = [sentences[rows] for rows in shards(len(sentences))] if len(grammar) else []
     found = map_in_processes(matching_rules, parts, jobs, 1)
     for rules in track(found, "Counting matches", len(parts)):
         np.add.at(counts, rules, 1)
     result: list[int] = counts.tolist()
     return result
+
+
+def _match_joined(grammar: Grammar, sentences: Sequence[Sentence]) -> Ints:
+    """The rule of each match inside a sentence. One call for several is cheaper than one each."""
+    joined = Lattice(core.Lattice.from_words([word for one in sentences for word in one.words]))
+    rules, begins, ends = grammar.matches(joined).T
+    owners = np.repeat(np.arange(len(sentences)), list(map(len, sentences)))
+    inside: Ints = rules[owners[begins] == owners[ends - 1]]
+    return inside
 
 
 def check_annotations(
