@@ -1,7 +1,8 @@
 """Word and chunk alignment, and what follows from it.
 
 - `links`: alignments and their files; `words`: the aligner; `leftovers`: what it misses.
-- `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
+- `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus',
+  through `unfold_many`.
 - `pair`: one aligned sentence pair, to look at.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
 - `boundaries` and `spans`: two ways to read chunks off an alignment.

@@ -68,7 +68,7 @@ class LinkedPairs:
             Ragged.from_lengths(cuts.ravel(), 2 * (np.diff(cut_offsets) + ~has_links)),
         )
 
-    def _linked_tuples(self, may_split: Mask) -> tuple[Indices, Indices, Indices, Indices]:
+    def _linked_tuples(self, may_split: Mask) -> tuple[NDArray[Any], ...]:
         """The aligned source words in unfolded order, and for each the number of its tuple, its
         part, and where the tuple's links end in the target."""
         # A piece is a whole word or one run. Pieces whose target spans overlap are one tuple.
