@@ -112,7 +112,8 @@ def _find_in_examples(
 
     runs = shards(len(sentences)) if learners else []
     parts = ((sentences[rows], orders.part(rows)) for rows in runs)
-    return track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs))
+    if runs:
+        yield from track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs))
 
 
 def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:
