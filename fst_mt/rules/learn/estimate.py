@@ -1,28 +1,32 @@
 """Run the learners over a corpus, and weight each rule by its relative frequency."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 
-from fst_mt.align import Unfolding
-from fst_mt.align.unfold import Place
+from fst_mt._native import core
+from fst_mt.align import Unfolding, Unfoldings
 from fst_mt.errors import InputError
+from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
 from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import GAP, Move
+from fst_mt.rules.items import GAP, Kind, Move
 from fst_mt.rules.learn import chunks, long_range, short_range, syntax
+from fst_mt.rules.learn.blocks import find_blocks
 from fst_mt.rules.learn.example import Example, Pattern
 from fst_mt.rules.learn.settings import RuleSettings
 from fst_mt.rules.notation import MAX_ITEMS
 from fst_mt.rules.rule import Rule
 from fst_mt.storage import Ints
-from fst_mt.text import Sentence
+from fst_mt.text import Ragged, Sentence
+
+_JOINED = 32  # sentences: few enough that the matcher's limit on steps is far off
 
 
 def learn_grammar(
@@ -40,32 +44,16 @@ def learn_grammar(
     settings = (settings or RuleSettings()).for_corpus(sentences, bool(classes))
     classes = classes if settings.layer == "class" else None
     check_annotations(sentences, settings, classes is not None)
+    orders = _orders_of(unfoldings)
+    if len(orders) != len(sentences):
+        problem = f"there are {len(sentences)} sentences but {len(orders)} unfoldings"
+        raise InputError(problem, "Give one for each sentence.")
     if (step := math.ceil(len(sentences) / settings.max_sentences)) > 1:
-        sentences, unfoldings = sentences[::step], islice(unfoldings, 0, None, step)
-    wanted = {
-        short_range.find: settings.short_range,
-        long_range.find: settings.gaps != "none",
-        syntax.find: settings.syntax,
-        chunks.find: settings.chunks,
-    }
-    learners = [learner for learner, is_wanted in wanted.items() if is_wanted]
-
-    def find(shard: list[tuple[Sentence, list[Place]]]) -> Counter[Pattern]:
-        found: Counter[Pattern] = Counter()
-        for sentence, order in shard:
-            if order != [(position, 0) for position in range(len(sentence))]:
-                tagged = classes.tag(sentence) if classes else sentence
-                example = Example(tagged, order, settings.layer)
-                for learner in learners:
-                    found.update(learner(example, settings))
-        return found
-
-    pairs = zip(sentences, (unfolding.order for unfolding in unfoldings), strict=True)
-    runs = shards(len(sentences)) if learners else []
-    parts = (list(islice(pairs, rows.stop - rows.start)) for rows in runs)
+        sentences, orders = sentences[::step], orders.part(slice(None, None, step))
     seen: Counter[Pattern] = Counter()
-    # Shards are added in order, so rules that are equally frequent stay in the corpus's order.
-    for found in track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs)):
+    if settings.short_range:
+        seen.update(dict(short_range.count(sentences, orders, classes, settings)))
+    for found in _find_in_examples(sentences, orders, classes, settings, jobs):
         seen.update(found)
 
     moves = cache(lambda order: tuple(map(Move._make, order)))
@@ -87,17 +75,71 @@ def learn_grammar(
     return Grammar(rules, settings.options, classes, "the learned grammar")
 
 
+def _orders_of(unfoldings: Iterable[Unfolding]) -> Ragged:
+    if isinstance(unfoldings, Unfoldings):
+        return unfoldings.orders
+    return Ragged.from_rows([*chain(*unfolding.order)] for unfolding in unfoldings)
+
+
+def _find_in_examples(
+    sentences: Sequence[Sentence],
+    orders: Ragged,
+    classes: WordClasses | None,
+    settings: RuleSettings,
+    jobs: Jobs,
+) -> Iterator[Counter[Pattern]]:
+    """Shard by shard and in order, so rules that are equally frequent stay in the corpus's."""
+    wanted = {
+        long_range.find: settings.gaps != "none",
+        syntax.find: settings.syntax,
+        chunks.find: settings.chunks,
+    }
+    learners = [learner for learner, is_wanted in wanted.items() if is_wanted]
+
+    def find(shard: tuple[Sequence[Sentence], Ragged]) -> Counter[Pattern]:
+        sentences, orders = shard
+        rows, *columns = find_blocks(orders)
+        blocks: defaultdict[int, list[list[int]]] = defaultdict(list)
+        for row, block in zip(rows.tolist(), np.column_stack(columns).tolist(), strict=True):
+            blocks[row].append(block)
+        found: Counter[Pattern] = Counter()
+        for row, own in blocks.items():  # a sentence without any is in order
+            tagged = classes.tag(sentences[row]) if classes else sentences[row]
+            example = Example(tagged, orders.pairs(row), settings.layer, own)
+            for learner in learners:
+                found.update(learner(example, settings))
+        return found
+
+    runs = shards(len(sentences)) if learners else []
+    parts = ((sentences[rows], orders.part(rows)) for rows in runs)
+    if runs:
+        yield from track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs))
+
+
 def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:
     def matching_rules(shard: Sequence[Sentence]) -> Ints:
-        return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
+        if has_spans or any(sentence.layers for sentence in shard):
+            return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
+        groups = (shard[at : at + _JOINED] for at in range(0, len(shard), _JOINED))
+        return np.concatenate([_match_joined(grammar, group) for group in groups])
 
     counts = np.zeros(len(grammar.compiled), np.int64)  # compiled here, and not by each worker
+    has_spans = not grammar.compiled.kinds <= {Kind.WORD, Kind.TAG}
     parts = [sentences[rows] for rows in shards(len(sentences))] if len(grammar) else []
     found = map_in_processes(matching_rules, parts, jobs, 1)
     for rules in track(found, "Counting matches", len(parts)):
         np.add.at(counts, rules, 1)
     result: list[int] = counts.tolist()
     return result
+
+
+def _match_joined(grammar: Grammar, sentences: Sequence[Sentence]) -> Ints:
+    """The rule of each match inside a sentence. One call for several is cheaper than one each."""
+    joined = Lattice(core.Lattice.from_words([word for one in sentences for word in one.words]))
+    rules, begins, ends = grammar.matches(joined).T
+    owners = np.repeat(np.arange(len(sentences)), list(map(len, sentences)))
+    inside: Ints = rules[owners[begins] == owners[ends - 1]]
+    return inside
 
 
 def check_annotations(
