@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.errors import RECOPY, ModelError
+from fst_mt.npy import map_array
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float32]
@@ -41,7 +42,7 @@ def load_arrays(folder: Path) -> Arrays:
     arrays = {}
     for path in folder.glob("*.npy"):
         with reading_model(path):
-            arrays[path.stem] = np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+            arrays[path.stem] = np.asarray(map_array(path))
     return arrays
 
 

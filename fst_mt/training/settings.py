@@ -60,7 +60,9 @@ class Settings:
     unfolding: UnfoldingSettings = field(default_factory=UnfoldingSettings)
     rules: RuleSettings = field(default_factory=RuleSettings)
     tuples: TupleSettings = field(default_factory=TupleSettings)
-    next_word: NetworkSettings = field(default_factory=NetworkSettings)
+    next_word: NetworkSettings = field(
+        default_factory=lambda: NetworkSettings(max_epochs=4, dropout=0.15)
+    )
     joint: NetworkSettings = field(
         default_factory=lambda: NetworkSettings(context=128, hidden=128, rate=0.04)
     )

@@ -1,6 +1,7 @@
 """`model.json`: what a model is, and the sizes and checksums by which damage to it shows."""
 
 import json
+import os
 import zlib
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -76,9 +77,10 @@ def read_manifest(folder: Path) -> Manifest:
     if not 0 < manifest.beam < 2**31:
         raise ModelError(f"the beam cannot be {manifest.beam}", "Give 1 or more.", path)
     for name, size in manifest.files.items():
-        if not (folder / name).is_file():
+        file = f"{folder}/{name}"  # a hundred `Path`s would be felt in a short command
+        if not os.path.isfile(file):  # noqa: PTH113
             raise ModelError("this part of the model is missing", RECOPY, folder / name)
-        if (found := (folder / name).stat().st_size) != size:
+        if (found := os.path.getsize(file)) != size:  # noqa: PTH202
             problem = f"this part of the model is truncated or changed: {found} bytes, not {size}"
             raise ModelError(problem, RECOPY, folder / name)
     return manifest
