@@ -18,10 +18,9 @@ from fst_mt.text.files import PathArgument, read_lines
 
 _logger = logging.getLogger(__name__)
 
-_ARRAYS = ("unigrams", "slots", "contexts")
-# The records of _native/ngrams/ngram_model.h.
-_ARC = np.dtype([("state", "u4"), ("symbol", "i4"), ("log_prob", "f4"), ("next", "u4")])
-_CONTEXT = np.dtype([("backoff", "f4"), ("suffix", "u4"), ("filter", "u8")])
+_FORMAT_1 = ("unigrams", "slots", "contexts")
+# The record of _native/ngrams/ngram_model.h.
+_ARC = np.dtype([("key", "u4"), ("log_prob", "f4"), ("next", "u4")])
 
 
 class NgramModel:
@@ -46,9 +45,13 @@ class NgramModel:
         name: str = "n-gram model",
         *,
         over_classes: bool = False,
+        whole_order: int | None = None,
     ) -> Self:
-        """Interpolated modified Kneser-Ney, unpruned, as in Heafield, Pouzyrevsky, Clark and Koehn,
+        """Interpolated modified Kneser-Ney, as in Heafield, Pouzyrevsky, Clark and Koehn,
         "Scalable Modified Kneser-Ney Language Model Estimation".
+
+        It is unpruned up to `whole_order`, by default throughout. A longer n-gram is left out if
+        its context was seen only once; the others keep their probabilities.
 
         The corpus holds numbers in `vocabulary`, which for nameless symbols is just its size. An
         entry that never occurs scores as the unknown word. Messages call the model `name`.
@@ -61,7 +64,8 @@ class NgramModel:
         if ((corpus.values < 0) | (corpus.values >= size)).any():
             problem = f"the corpus of the {name} has a number outside its vocabulary of {size}"
             raise InputError(problem, "Encode the corpus with that vocabulary.")
-        native, counts, fixed_orders = core.NgramModel.estimate(corpus, size, order)
+        whole_order = order if whole_order is None else max(whole_order, 1)
+        native, counts, fixed_orders = core.NgramModel.estimate(corpus, size, order, whole_order)
         if fixed_orders := [fixed for fixed in fixed_orders if fixed > 1 or not over_classes]:
             _logger.warning(
                 "%s: too few rare n-grams to estimate Kneser-Ney discounts for order %s; "
@@ -101,21 +105,23 @@ class NgramModel:
 
     def ngrams(self) -> Iterator[arpa.Ngrams]:
         """The n-grams of each order, sorted by their symbols."""
-        unigrams, slots, contexts = self.native.arrays()
-        arcs, longer = unigrams.view(_ARC), slots.view(_ARC)
-        arcs = arcs[arcs["symbol"] == np.arange(len(arcs))]
-        backoffs = contexts.view(_CONTEXT)["backoff"]
-        # The contexts of one length are a range of states, and `prefixes` spells them.
-        first, prefixes = 0, np.empty((1, 0), np.int32)
-        for _ in self.counts:
-            symbols = np.column_stack([prefixes[arcs["state"] - first], arcs["symbol"]])
-            first += len(prefixes)
-            is_context = arcs["next"] >= first
-            prefixes = symbols[is_context][np.argsort(arcs["next"][is_context])]
-            weights = np.where(is_context, backoffs[arcs["next"]], np.float32(0))
+        records = self.native.arrays()[0].view(_ARC)
+        inverse = np.uint32(pow(self.native.key_of(1), -1, 2**32))
+        # The contexts of one length, and the symbols of each.
+        states, prefixes = np.zeros(1, np.int64), np.empty((1, 0), np.int32)
+        for order in range(1, self.order + 1):
+            sizes = records["key"][states].astype(np.int64)
+            owners = np.repeat(np.arange(len(states)), sizes)
+            slots = np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
+            arcs = records[states[owners] + 1 + slots]
+            last = (arcs["key"] * inverse).astype(np.int32)
+            is_new = last == slots if order == 1 else (slots == 0) | (last != np.roll(last, 1))
+            arcs, symbols = arcs[is_new], np.column_stack([prefixes[owners], last])[is_new]
+            is_context = arcs["next"] > states.max(initial=0)
+            states, prefixes = arcs["next"][is_context].astype(np.int64), symbols[is_context]
+            weights = np.where(is_context, records["log_prob"][arcs["next"]], np.float32(0))
             ranking = np.lexsort(symbols.T[::-1])
             yield arpa.Ngrams(symbols[ranking], arcs["log_prob"][ranking], weights[ranking])
-            arcs = longer[(longer["state"] >= first) & (longer["state"] < first + len(prefixes))]
 
     @classmethod
     def read_arpa(cls, path: PathArgument, encoding: str | None = None) -> Self:
@@ -137,18 +143,20 @@ class NgramModel:
         arpa.write(path, words, self.counts, self.ngrams())
 
     def save(self, folder: Path) -> None:
-        arrays = dict(zip(_ARRAYS, self.native.arrays(), strict=True))
-        named = np.array(self._words is not None)
-        save_arrays(folder, {**arrays, "counts": np.array(self.counts), "named": named})
+        (arcs,), named = self.native.arrays(), np.array(self._words is not None)
+        save_arrays(folder, {"arcs": arcs, "counts": np.array(self.counts), "named": named})
         if self._words is not None:
             self._words.save(folder / "vocabulary")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        """Map a saved model into memory, in constant time."""
+        """Map a saved model into memory, in constant time. One of format 1 is converted."""
         arrays = load_arrays(folder)
         with reading_model(folder):
-            native = core.NgramModel(*(arrays[name] for name in _ARRAYS))
+            if "arcs" in arrays:
+                native = core.NgramModel(arrays["arcs"])
+            else:
+                native = core.NgramModel.from_format_1(*(arrays[name] for name in _FORMAT_1))
             words = Vocabulary.load(folder / "vocabulary") if arrays["named"].all() else None
             if words is not None and len(words) != native.vocabulary_size():
                 raise ValueError("the vocabulary is another model's")

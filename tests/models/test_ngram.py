@@ -15,7 +15,7 @@ from fst_mt.text.files import read_lines
 START, END, UNKNOWN = "start", "end", "unknown"
 
 
-def kneser_ney(rows, order):
+def kneser_ney(rows, order, whole_order):
     """The definition: a function from a context and a symbol to a probability."""
     occurrences = Counter(
         padded[begin : begin + length]
@@ -43,7 +43,8 @@ def kneser_ney(rows, order):
         context = context[max(0, len(context) - order + 1) :]
         shorter = probability(context[1:], symbol) if context else 1 / len(symbols)
         following = Counter({ngram[-1]: n for ngram, n in counts.items() if ngram[:-1] == context})
-        if not following:
+        seen = len(rows) if context == (START,) else occurrences[context]
+        if not following or (len(context) >= whole_order and seen == 1):
             return shorter
         discount = discounts(len(context) + 1)
         spared = sum(discount[min(count, 3)] for count in following.values())
@@ -64,9 +65,9 @@ def estimate(text, order=3):
     return NgramModel.estimate(corpus, vocabulary, order)
 
 
-def assert_follows_definition(rows, size, order, queries):
-    model = NgramModel.estimate(Ragged.from_rows(rows), size, order)
-    probability = kneser_ney(rows, order)
+def assert_follows_definition(rows, size, order, queries, whole_order=None):
+    model = NgramModel.estimate(Ragged.from_rows(rows), size, order, whole_order=whole_order)
+    probability = kneser_ney(rows, order, whole_order or order)
 
     def log_prob(symbols, first):
         positions = range(first, len(symbols))
@@ -83,9 +84,18 @@ def assert_follows_definition(rows, size, order, queries):
     st.lists(st.lists(st.integers(0, 4), max_size=7), max_size=12),
     st.integers(1, 6),
     st.lists(st.integers(-2, 9), max_size=8),
+    st.none() | st.integers(1, 4),
 )
-def test_tiny_corpora_follow_the_definition(rows, order, query):
-    assert_follows_definition(rows, 6, order, [query, *rows[:2]])
+def test_tiny_corpora_follow_the_definition(rows, order, query, whole_order):
+    assert_follows_definition(rows, 6, order, [query, *rows[:2]], whole_order)
+
+
+def test_pruning_leaves_the_discounts_and_all_other_contexts_alone():
+    rows = zipf_rows(1)
+    assert_follows_definition(rows, 60, 4, rows[:10] + zipf_rows(2, 10), whole_order=2)
+    corpus = Ragged.from_rows([[0, 1, 2], [0, 1], [2, 0]])
+    assert NgramModel.estimate(corpus, 3, 3).counts == (6, 8, 6)
+    assert NgramModel.estimate(corpus, 3, 3, whole_order=2).counts == (6, 8, 3)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
@@ -164,18 +174,17 @@ def test_a_saved_model_is_the_same(vocabulary, tmp_path):
     loaded = NgramModel.load(tmp_path)
     assert (loaded.counts, list(loaded.vocabulary)) == (model.counts, list(model.vocabulary))
     assert loaded.score(loaded.vocabulary) == model.score(model.vocabulary)
-    assert not loaded.native.arrays()[1].flags.owndata
+    assert not loaded.native.arrays()[0].flags.owndata
 
 
-@pytest.mark.parametrize("name", ["unigrams", "slots", "contexts"])
-@pytest.mark.parametrize("damage", ["missing", "empty", "garbage"])
-def test_a_damaged_model_is_an_error(name, damage, tmp_path):
+@pytest.mark.parametrize("damage", ["missing", "empty", "key", "next"])
+def test_a_damaged_model_is_an_error(damage, tmp_path):
     estimate("a b c\nb c a").save(tmp_path)
-    path = tmp_path / f"{name}.npy"
-    array = np.load(path)
+    arcs = np.load(path := tmp_path / "arcs.npy").reshape(-1, 3)
     path.unlink()
+    arcs[1:, 0 if damage == "key" else 2] = 0x70000000
     if damage != "missing":
-        np.save(path, array[:0] if damage == "empty" else np.full_like(array, 0x7000000070000000))
+        np.save(path, arcs[:0] if damage == "empty" else arcs)
     with pytest.raises(ModelError):
         NgramModel.load(tmp_path).score("a b c c")
 

@@ -1,6 +1,6 @@
 #include "casters.h"
+#include "ngrams/compile.h"
 #include "ngrams/kneser_ney.h"
-#include "ngrams/ngram_model.h"
 #include "ngrams/word_classes.h"
 
 namespace fst_mt {
@@ -10,11 +10,11 @@ namespace {
 std::pair<NgramModel, std::vector<size_t>> compile(NgramTrie trie) {
   std::vector<size_t> counts;
   for (const auto& level : trie.levels) counts.push_back(level.size());
-  return {NgramModel::compile(std::move(trie)), counts};
+  return {compile_ngrams(std::move(trie)), counts};
 }
 
-auto estimate(const Ragged<int32_t>& corpus, uint32_t words, size_t order) {
-  auto [trie, fixed_orders] = estimate_kneser_ney(corpus, words, order);
+auto estimate(const Ragged<int32_t>& corpus, uint32_t words, size_t order, size_t whole_order) {
+  auto [trie, fixed_orders] = estimate_kneser_ney(corpus, words, order, whole_order);
   auto [model, counts] = compile(std::move(trie));
   return std::tuple(model, counts, fixed_orders);
 }
@@ -40,21 +40,21 @@ Array<double> score_rows(const NgramModel& model, const Ragged<int32_t>& rows, b
 }  // namespace
 
 void bind_ngrams(nb::module_& module) {
-  using Arc = NgramModel::Arc;
   using Records = Array<uint64_t>;
   nb::class_<NgramModel>(module, "NgramModel")
       .def("__init__",
-           [](NgramModel* self, Records unigrams, Records slots, Records contexts) {
-             new (self) NgramModel(unigrams.as<Arc>(), slots.as<Arc>(),
-                                   contexts.as<NgramModel::Context>());
+           [](NgramModel* self, Array<uint32_t> arcs) {
+             new (self) NgramModel(arcs.as<NgramModel::Arc>());
            })
       .def_static("estimate", &estimate, ReleaseGil())
       .def_static("from_lists", &from_lists, ReleaseGil())
-      .def("arrays",
-           [](const NgramModel& self) {
-             return std::tuple(self.unigrams().as<uint64_t>(), self.slots().as<uint64_t>(),
-                               self.contexts().as<uint64_t>());
-           })
+      .def_static("from_format_1",
+                  [](Records unigrams, Records slots, Records contexts) {
+                    return convert_format_1(unigrams.as<Format1Arc>(), slots.as<Format1Arc>(),
+                                            contexts.as<Format1Context>());
+                  })
+      .def_static("key_of", &NgramModel::key_of)
+      .def("arrays", [](const NgramModel& self) { return std::tuple(self.arcs().as<uint32_t>()); })
       .def("vocabulary_size", &NgramModel::vocabulary_size)
       .def("begin_state", &NgramModel::begin_state)
       .def("score",

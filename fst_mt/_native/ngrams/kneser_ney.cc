@@ -3,8 +3,7 @@
 #include <array>
 #include <cmath>
 #include <optional>
-
-#include "containers/flat_map.h"
+#include <utility>
 
 namespace fst_mt {
 namespace {
@@ -16,69 +15,116 @@ struct Tally {
   // distinct symbols that come before the n-gram.
   uint32_t count = 0;
 };
-using Tallies = std::vector<std::vector<Tally>>;
+
+// Those of one order.
+struct Tallies {
+  std::vector<Tally> kept;
+  size_t pruned = 0;  // each of which was seen once
+};
 
 // By count: 0, 1, 2, and 3 or more.
 using Discounts = std::array<double, 4>;
 constexpr Discounts kFixedDiscounts{0, 0.5, 1, 1.5};
 
-// Fills the trie's levels, one pass over the corpus for each.
-Tallies count_ngrams(const Ragged<int32_t>& corpus, NgramTrie& trie) {
-  const size_t order = trie.levels.size();
-  Tallies tallies(order);
-  tallies[0].resize(trie.levels[0].size());
-  // For each word and sentence end, the n-gram of the latest level that ends there.
-  std::vector<uint32_t> ending_at;
-
-  std::vector<int32_t> unigram_of(trie.symbols.words, -1);
-  for (size_t row = 0; row < corpus.size(); ++row) {
-    for (uint32_t word : corpus[row]) {
-      if (word >= trie.symbols.words) throw std::invalid_argument("a word is out of range");
-      if (unigram_of[word] < 0) {
-        unigram_of[word] = trie.levels[0].size();
-        trie.levels[0].push_back({0, word});
-        tallies[0].emplace_back();
-      }
-      ending_at.push_back(unigram_of[word]);
-    }
-    ending_at.push_back(NgramTrie::kEnd);
-  }
-  if (ending_at.size() > INT32_MAX) throw std::length_error("too many tokens for one model");
-  if (order == 1)
-    for (uint32_t unigram : ending_at) ++tallies[0][unigram].count;
-
-  for (size_t level = 1; level < order; ++level) {
-    FlatMap indices(std::min(ending_at.size(), 4 * trie.levels[level - 1].size()));
-    uint32_t* rest = ending_at.data();
+// Fills a trie's levels one after another, each by a counting sort of the corpus by context.
+class NgramCounter {
+ public:
+  NgramCounter(const Ragged<int32_t>& corpus, NgramTrie& trie) : trie_(trie) {
+    const size_t size = corpus.values.size() + 2 * corpus.size();
+    if (size > INT32_MAX) throw std::length_error("too many tokens for one model");
+    tokens_.reserve(size);
+    std::vector<Ngram>& unigrams = trie.levels[0];
+    std::vector<uint32_t> unigram_of(trie.symbols.words, kNone);
     for (size_t row = 0; row < corpus.size(); ++row) {
-      const auto words = corpus[row];
-      uint32_t* sentence = std::exchange(rest, rest + words.size() + 1);
-      // The sentence's first n-gram of this level has the start symbol and ends at `first`.
-      const size_t first = level - 1;
-      if (first > words.size()) continue;
-      uint32_t prefix = first == 0 ? NgramTrie::kStart : sentence[first - 1];
-      for (size_t position = first; position <= words.size(); ++position) {
-        const uint32_t symbol = position < words.size() ? words[position] : trie.symbols.end();
-        const uint32_t suffix = sentence[position];
-        auto [index, is_new] = indices.insert(pack(prefix, symbol), tallies[level].size());
-        if (is_new) {
-          trie.levels[level].push_back({prefix, symbol});
-          tallies[level].push_back({suffix});
-          ++tallies[level - 1][suffix].count;
+      tokens_.push_back({trie.symbols.start(), NgramTrie::kStart});
+      for (uint32_t word : corpus[row]) {
+        if (word >= trie.symbols.words) throw std::invalid_argument("a word is out of range");
+        if (unigram_of[word] == kNone) {
+          unigram_of[word] = unigrams.size();
+          unigrams.push_back({0, word});
         }
-        if (position == first || level + 1 == order) ++tallies[level][index].count;
-        sentence[position] = index;
-        prefix = suffix;
+        tokens_.push_back({word, unigram_of[word]});
       }
+      tokens_.push_back({trie.symbols.end(), NgramTrie::kEnd});
     }
   }
-  return tallies;
-}
+
+  Tallies count_unigrams() const {
+    Tallies tallies{std::vector<Tally>(trie_.levels[0].size())};
+    if (trie_.levels.size() == 1)
+      for (const Token& token : tokens_)
+        tallies.kept[token.ngram].count += token.ngram != NgramTrie::kStart;
+    return tallies;
+  }
+
+  // Adds the n-grams of `level`, sorted by prefix, and completes the counts of the `shorter` ones.
+  // Precondition: if a level prunes, so do all above it.
+  Tallies count(size_t level, bool prunes, Tallies& shorter) {
+    const auto [places, ends] = group_by_context(shorter.kept.size(), level);
+    std::vector<Ngram>& ngrams = trie_.levels[level];
+    Tallies tallies;
+    // Only the pages that are used take memory, and growing would take twice that.
+    ngrams.reserve(places.size()), tallies.kept.reserve(places.size());
+    std::vector<int32_t> latest(trie_.symbols.size(), -1);  // the last n-gram to end in each
+    for (uint32_t prefix = 0, begin = 0; prefix < ends.size(); begin = ends[prefix++]) {
+      const int32_t first = ngrams.size();
+      const bool is_pruned = prefix + 1 == ends.size() || (prunes && ends[prefix] == begin + 1);
+      for (uint32_t at = begin; at < ends[prefix]; ++at) {
+        __builtin_prefetch(&tokens_[places[std::min<size_t>(at + 16, places.size() - 1)]]);
+        auto& [symbol, ngram] = tokens_[places[at]];
+        const uint32_t suffix = std::exchange(ngram, kNone);
+        if (is_pruned || latest[symbol] < first) {
+          if (suffix != kNone) ++shorter.kept[suffix].count;
+          if (is_pruned) {
+            ++tallies.pruned;
+            continue;
+          }
+          latest[symbol] = ngrams.size();
+          ngrams.push_back({prefix, symbol});
+          tallies.kept.push_back({suffix});
+        }
+        ngram = latest[symbol];
+        if (level + 1 == trie_.levels.size() ||
+            tokens_[places[at] - level].symbol == trie_.symbols.start())
+          ++tallies.kept[ngram].count;
+      }
+    }
+    return tallies;
+  }
+
+ private:
+  static constexpr uint32_t kNone = UINT32_MAX;
+  struct Token {
+    uint32_t symbol;
+    uint32_t ngram;  // the one of the latest level that ends here, or kNone if it was pruned
+  };
+
+  // The places with `level` symbols before them in their sentence, and where those of each context
+  // end among them. One more group has the places whose context was pruned.
+  std::array<std::vector<uint32_t>, 2> group_by_context(uint32_t contexts, size_t level) const {
+    auto for_each = [&](auto visit) {
+      for (size_t place = 0, start = 0; place < tokens_.size(); ++place) {
+        if (tokens_[place].symbol == trie_.symbols.start()) start = place;
+        if (place - start >= level) visit(place, std::min(tokens_[place - 1].ngram, contexts));
+      }
+    };
+    std::vector<uint32_t> ends(contexts + 1);
+    for_each([&](size_t, uint32_t context) { ++ends[context]; });
+    uint32_t total = 0;
+    for (uint32_t& end : ends) total += std::exchange(end, total);
+    std::vector<uint32_t> places(total);
+    for_each([&](size_t place, uint32_t context) { places[ends[context]++] = place; });
+    return {std::move(places), std::move(ends)};
+  }
+
+  NgramTrie& trie_;
+  std::vector<Token> tokens_;  // the sentences, each with its start and end
+};
 
 // Chen and Goodman's estimate from counts of counts, if it leaves mass for what was not seen.
-std::optional<Discounts> estimate_discounts(const std::vector<Tally>& tallies) {
-  std::array<double, 5> having{};
-  for (const Tally& tally : tallies)
+std::optional<Discounts> estimate_discounts(const Tallies& tallies) {
+  std::array<double, 5> having{0, static_cast<double>(tallies.pruned)};
+  for (const Tally& tally : tallies.kept)
     if (tally.count < having.size()) ++having[tally.count];
   Discounts discounts{};
   for (size_t count = 1; count < discounts.size(); ++count) {
@@ -90,45 +136,52 @@ std::optional<Discounts> estimate_discounts(const std::vector<Tally>& tallies) {
   return discounts;
 }
 
-}  // namespace
-
-KneserNeyEstimate estimate_kneser_ney(const Ragged<int32_t>& corpus, uint32_t words, size_t order) {
-  KneserNeyEstimate estimate{NgramTrie(words, order), {}};
-  auto& levels = estimate.trie.levels;
-  const Tallies tallies = count_ngrams(corpus, estimate.trie);
-
-  // Below the unigrams is the uniform distribution over every symbol but the start.
-  std::vector<double> shorter{1.0 / (levels[0].size() - 1)};
-  for (size_t level = 0; level < order; ++level) {
-    std::vector<Ngram>& ngrams = levels[level];
-    const auto estimated = estimate_discounts(tallies[level]);
-    if (!estimated && !ngrams.empty()) estimate.fixed_orders.push_back(level + 1);
-    const Discounts discounts = estimated.value_or(kFixedDiscounts);
-
-    struct Mass {
-      double total = 0, discounted = 0;
-      double backoff() const { return total > 0 ? discounted / total : 1; }
-    };
-    std::vector<Mass> masses(shorter.size());  // by prefix
-    for (size_t index = 0; index < ngrams.size(); ++index) {
-      const uint32_t count = tallies[level][index].count;
-      masses[ngrams[index].prefix].total += count;
-      masses[ngrams[index].prefix].discounted += discounts[std::min(count, 3u)];
+// The probabilities of one level's n-grams, from those of the `shorter` ones. Also sets their logs,
+// and the back-off weights of their prefixes.
+std::vector<double> interpolate(NgramTrie& trie, size_t level, const std::vector<Tally>& tallies,
+                                const Discounts& discounts, const std::vector<double>& shorter) {
+  std::vector<Ngram>& ngrams = trie.levels[level];
+  std::vector<double> probabilities(ngrams.size());
+  for (size_t begin = 0, end = 0; begin < ngrams.size(); begin = end) {
+    const uint32_t prefix = ngrams[begin].prefix;
+    double total = 0, discounted = 0;
+    for (; end < ngrams.size() && ngrams[end].prefix == prefix; ++end) {
+      total += tallies[end].count;
+      discounted += discounts[std::min(tallies[end].count, 3u)];
     }
-
-    std::vector<double> probabilities(ngrams.size());
-    for (size_t index = 0; index < ngrams.size(); ++index) {
-      const auto [suffix, count] = tallies[level][index];
-      const Mass& mass = masses[ngrams[index].prefix];
-      const double own = count > 0 ? (count - discounts[std::min(count, 3u)]) / mass.total : 0;
-      probabilities[index] = own + mass.backoff() * shorter[suffix];
+    const double backoff = total > 0 ? discounted / total : 1;
+    if (level > 0) trie.levels[level - 1][prefix].backoff = std::log(backoff);
+    for (size_t index = begin; index < end; ++index) {
+      const auto [suffix, count] = tallies[index];
+      const double own = count > 0 ? (count - discounts[std::min(count, 3u)]) / total : 0;
+      probabilities[index] = own + backoff * shorter[suffix];
       ngrams[index].log_prob = std::log(probabilities[index]);
     }
-    for (size_t prefix = 0; level > 0 && prefix < masses.size(); ++prefix)
-      levels[level - 1][prefix].backoff = std::log(masses[prefix].backoff());
-    shorter = std::move(probabilities);
   }
-  levels[0][NgramTrie::kStart].log_prob = NgramTrie::kNever;
+  return probabilities;
+}
+
+}  // namespace
+
+KneserNeyEstimate estimate_kneser_ney(const Ragged<int32_t>& corpus, uint32_t words, size_t order,
+                                      size_t whole_order) {
+  KneserNeyEstimate estimate{NgramTrie(words, order), {}};
+  NgramTrie& trie = estimate.trie;
+  NgramCounter counter(corpus, trie);
+  Tallies tallies = counter.count_unigrams();
+
+  // Below the unigrams is the uniform distribution over every symbol but the start.
+  std::vector<double> probabilities{1.0 / (trie.levels[0].size() - 1)};
+  for (size_t level = 0; level < order; ++level) {
+    Tallies longer;
+    if (level + 1 < order) longer = counter.count(level + 1, level + 2 > whole_order, tallies);
+    const auto discounts = estimate_discounts(tallies);
+    if (!discounts && !tallies.kept.empty()) estimate.fixed_orders.push_back(level + 1);
+    probabilities =
+        interpolate(trie, level, tallies.kept, discounts.value_or(kFixedDiscounts), probabilities);
+    tallies = std::move(longer);
+  }
+  trie.levels[0][NgramTrie::kStart].log_prob = NgramTrie::kNever;
   return estimate;
 }
 

@@ -14,7 +14,10 @@ struct KneserNeyEstimate {
   std::vector<int> fixed_orders;  // whose counts of counts gave no usable discounts
 };
 
-// Time and memory are linear in the number of tokens times the order.
-KneserNeyEstimate estimate_kneser_ney(const Ragged<int32_t>& corpus, uint32_t words, size_t order);
+// Above `whole_order`, a context that was seen only once gets no n-gram, and backs off for free.
+// Every other n-gram has the probability that it would have without this pruning.
+// Time is linear in tokens times the order; memory in tokens plus the n-grams that are kept.
+KneserNeyEstimate estimate_kneser_ney(const Ragged<int32_t>& corpus, uint32_t words, size_t order,
+                                      size_t whole_order);
 
 }  // namespace fst_mt
