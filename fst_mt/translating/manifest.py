@@ -1,13 +1,12 @@
 """`model.json`: what a model is, and the sizes and checksums by which damage to it shows."""
 
 import json
-import zlib
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from fst_mt.errors import RECOPY, ModelError
-from fst_mt.storage import load_json, reading_model, save_json
+from fst_mt.storage import checksum, load_json, reading_model, save_json
 from fst_mt.text.files import read_lines
 
 FORMAT = 2
@@ -42,7 +41,7 @@ class Manifest:
     def write(self, folder: Path) -> None:
         """With the sizes and checksums of the files that are in the folder by now."""
         paths = sorted(filter(Path.is_file, folder.rglob("*")))
-        others = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
+        others = {path.relative_to(folder).as_posix(): checksum(path) for path in paths}
         checksums = {name: others.pop(name) for name in list(others) if name.endswith(".npy")}
         files = {name: (folder / name).stat().st_size for name in checksums}
         entries = asdict(replace(self, files=files, checksums=checksums, other_files=others))
@@ -87,7 +86,7 @@ def read_manifest(folder: Path) -> Manifest:
 def verify(folder: Path) -> None:
     """Read every table, and name the first that is not as it was written."""
     for name, expected in read_manifest(folder).checksums.items():
-        if _checksum(folder / name) != expected:
+        if checksum(folder / name) != expected:
             raise ModelError("this part of the model is damaged", RECOPY, folder / name)
 
 
@@ -106,14 +105,6 @@ def own_files(folder: Path) -> set[Path]:
                 others[path.parent.with_suffix(".rules")] = int(path.read_bytes())
     for path, expected in others.items():
         with suppress(OSError):
-            if path.is_file() and _checksum(path) == expected:
+            if path.is_file() and checksum(path) == expected:
                 own.add(path)
     return own
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
