@@ -1,5 +1,6 @@
 """Write users' files, which appear whole or not at all. A path of `-` is standard output."""
 
+import errno
 import io
 import os
 import shutil
@@ -13,6 +14,8 @@ from fst_mt.errors import DiskFullError, InputError, writing
 from fst_mt.text.files import COMPRESSORS, PathArgument
 
 _WRITE_ELSEWHERE = "Name a file in a folder that exists."
+# A folder may be for writing only, and some file systems cannot flush one.
+_CANNOT_FLUSH = (errno.EACCES, errno.EINVAL, errno.ENOTSUP)
 
 
 def check_writable(path: PathArgument) -> None:
@@ -51,9 +54,10 @@ def open_output(path: PathArgument) -> Iterator[IO[bytes]]:
         if not in_place:
             if target.exists():
                 shutil.copymode(target, draft)
-                with writing(path):
-                    flush_to_disk(draft)
-            draft.replace(target)
+            with writing(path):
+                flush_to_disk(draft)
+                draft.replace(target)
+                flush_to_disk(target.parent)
     finally:
         if not in_place:
             draft.unlink(missing_ok=True)
@@ -72,9 +76,17 @@ def open_text_output(path: PathArgument) -> Iterator[IO[str]]:
 
 
 def flush_to_disk(path: Path) -> None:
-    """Before a draft replaces a good file, or a crash of the machine could leave neither."""
-    descriptor = os.open(path, os.O_RDONLY)
+    """A file's content, or a folder's names.
+
+    A draft is flushed before it takes its name, or a crash of the machine could leave that name on
+    half a file. Its folder is flushed afterwards, so that the name lasts.
+    """
     try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_FLUSH:
+            raise

@@ -59,6 +59,7 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
     folder = Path(path).resolve()
     stem = f".{folder.name}.{os.urandom(4).hex()}"  # in a container, process numbers repeat
     draft, old = folder.with_name(f"{stem}.new"), folder.with_name(f"{stem}.old")
+    new_parents = sum(not parent.exists() for parent in folder.parents)
     try:
         _delete_abandoned_drafts(folder)
         with writing(path):
@@ -66,12 +67,14 @@ def new_directory(path: PathArgument, manifest: Manifest) -> Iterator[Path]:
         with writing(path), _claimed(draft):
             yield draft
             manifest.write(draft)
+            for entry in (*draft.rglob("*"), draft):
+                flush_to_disk(entry)
             if folder.exists():
-                for file in filter(Path.is_file, draft.rglob("*")):
-                    flush_to_disk(file)
                 shutil.copymode(folder, draft)
                 folder.rename(old)
             draft.rename(folder)
+            for parent in folder.parents[: new_parents + 1]:
+                flush_to_disk(parent)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
         if old.exists() and not folder.exists():

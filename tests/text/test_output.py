@@ -63,3 +63,23 @@ def test_a_disk_that_fills_on_flushing_leaves_the_old_file(tmp_path, monkeypatch
     with pytest.raises(DiskFullError), open_output(tmp_path / "out") as output:
         output.write(b"new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_new_file_is_flushed_before_it_has_its_name_and_its_folder_after(tmp_path, monkeypatch):
+    path, flushed = tmp_path / "out", []
+    monkeypatch.setattr(
+        os, "fsync", lambda fd: flushed.append((os.fstat(fd).st_ino, path.exists()))
+    )
+    with open_output(path) as output:
+        output.write(b"new")
+    assert flushed == [(path.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+
+
+def test_a_file_system_that_cannot_flush_is_no_obstacle(tmp_path, monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    with open_output(tmp_path / "out") as output:
+        output.write(b"new")
+    assert (tmp_path / "out").read_bytes() == b"new"
