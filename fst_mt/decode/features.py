@@ -13,7 +13,8 @@ from fst_mt.models import NgramModel
 from fst_mt.models.joint import JointModel, list_events
 from fst_mt.storage import Floats, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged
-from fst_mt.units import UnitTable
+from fst_mt.text.ragged import blocks
+from fst_mt.units import UnitTable, layout
 
 _FIRST_ESTIMATE, _LATER_ESTIMATE = np.float32(0.75), np.float32(0.55)
 _ORIENTATIONS = ("monotone", "swap", "jump_forward", "jump_back")
@@ -70,7 +71,8 @@ class NgramFeature:
         Without context a unit scores worse than it will where it fits. Taken at face value, that
         would make the search favour units that say little, and a narrow beam translate too short.
         """
-        return self.estimate_rows(table.tuples if self.over_tuples else table.targets)
+        rows = table.tuples if self.over_tuples else table.targets
+        return np.concatenate([self.estimate_rows(rows.take(part)) for part in blocks(len(table))])
 
     def estimate_rows(self, rows: Ragged) -> Floats:
         if len(self.numbers):
@@ -103,16 +105,24 @@ class JointFeature:
 
     model: JointModel
     events: Ragged
+    """For each of the table's shapes: source position, target position or -1, and so on."""
 
     @classmethod
     def build(cls, model: JointModel, table: UnitTable) -> Self:
         """Precondition: both have the same target vocabulary."""
-        return cls(model, list_events(table.sources().lengths, table.targets, table.links))
+        shapes = table.arrays["shapes"]
+        lengths = shapes[:, layout.TARGET_LENGTH]
+        positions = Ragged.from_slices(np.arange(lengths.max(initial=0)), 0 * lengths, lengths)
+        links = table.distinct_links.take(shapes[:, layout.LINKS])
+        return cls(model, list_events(shapes[:, layout.SOURCE_LENGTH], positions, links))
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")
-        self.events.save(folder / "events")
+        self.events.save(folder / "shape_events")
 
     @classmethod
-    def load(cls, folder: Path) -> Self:
-        return cls(JointModel.load(folder / "model"), Ragged.load(folder / "events"))
+    def load(cls, folder: Path, table: UnitTable) -> Self:
+        model = JointModel.load(folder / "model")
+        if not (folder / "shape_events").is_dir():  # format 1
+            return cls.build(model, table)
+        return cls(model, Ragged.load(folder / "shape_events"))

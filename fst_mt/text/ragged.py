@@ -1,15 +1,23 @@
 """Rows of different lengths in two flat arrays, the form in which corpora reach native code."""
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fst_mt._native import core
 from fst_mt.storage import Indices, Ints, load_arrays, reading_model, save_arrays
+
+_BLOCK = 1 << 16
+
+
+def blocks(count: int) -> list[slice]:
+    """At least one run of rows, each short enough that its temporary arrays cost little."""
+    return [slice(first, min(first + _BLOCK, count)) for first in range(0, count or 1, _BLOCK)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +29,11 @@ class Ragged:
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[int]]) -> Self:
-        rows = list(rows)
-        values = np.fromiter(chain.from_iterable(rows), np.int32)
-        return cls.from_lengths(values, np.fromiter(map(len, rows), np.int64))
+        values, offsets = array("i"), array("q", [0])
+        for row in rows:
+            values.fromlist(list(row))
+            offsets.append(len(values))
+        return cls(np.array(values, np.int32), np.array(offsets, np.int64))
 
     @classmethod
     def from_lengths(cls, values: NDArray[Any], lengths: NDArray[Any]) -> Self:
@@ -34,9 +44,7 @@ class Ragged:
     @classmethod
     def from_slices(cls, values: NDArray[Any], begins: NDArray[Any], ends: NDArray[Any]) -> Self:
         """One row for each `values[begin:end]`."""
-        lengths = ends - begins
-        shifts = np.repeat(begins - (np.cumsum(lengths) - lengths), lengths)
-        return cls.from_lengths(values[shifts + np.arange(len(shifts))], lengths)
+        return cls.from_lengths(core.join_slices(values, begins, ends), ends - begins)
 
     @classmethod
     def empty(cls, rows: int) -> Self:

@@ -15,7 +15,7 @@ from fst_mt.align import Alignments, Bitext
 from fst_mt.errors import InputError
 from fst_mt.settings import require, require_ranges
 from fst_mt.text import Ragged, Vocabulary
-from fst_mt.units.scoring import score_units
+from fst_mt.units.scoring import Sharing, score_units
 from fst_mt.units.table import GAPS, UnitTable
 
 
@@ -75,10 +75,16 @@ def _best_rules(
     if not len(counts):
         raise InputError("the alignments allow no rule", "Check them, or leave --align out.")
     sources = np.unique(sources, return_inverse=True)[1]
-    targets = np.unique(targets, return_inverse=True)[1]
+    shared = Sharing.among(np.unique(targets, return_inverse=True)[1], counts)
     scores, kept = score_units(
-        counts, sources, targets, (forward, backward), settings.translations, settings.discount
+        counts,
+        sources,
+        shared,
+        len(counts),
+        (forward, backward),
+        settings.translations,
+        settings.discount,
     )
     kept.sort()  # in the order of the corpus, where spelling them finds its words in the cache
-    scores = {name: values[kept].astype(np.float32) for name, values in scores.items()}
+    scores = {name: values[kept] for name, values in scores.items()}
     return scores, [Ragged.from_lengths(*rows) for rows in rules.spell(kept)]

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fst_mt._native import core
 from fst_mt.align import Alignments, Bitext
 from fst_mt.errors import InputError
 from fst_mt.settings import require, require_ranges
-from fst_mt.units.scoring import Occurrences, Slices, build_table
+from fst_mt.units.scoring import Occurrences, build_table, shard_of_each_word
+from fst_mt.units.slices import Slices
 from fst_mt.units.table import UnitTable
 
 
@@ -33,6 +36,15 @@ def phrase_table(bitext: Bitext, alignments: Alignments, settings: PhraseSetting
     )
     if not len(before):
         raise InputError("the alignments allow no phrase pair", "Check them, or leave --align out.")
-    orientations = (before, after) if settings.lexical_reordering else None
-    occurrences = Occurrences(Slices(*spans[:2]), Slices(*spans[2:]), None, orientations, 3)
-    return build_table(bitext, occurrences, settings.translations, settings.discount)
+    no_tuples = Slices(*np.zeros((2, len(before)), np.int8))
+    orientations = (before, after) if settings.lexical_reordering else ()
+    found = Occurrences(Slices(*spans[:2]), Slices(*spans[2:]), no_tuples, orientations)
+    shard_of = shard_of_each_word(bitext.source)[bitext.source.values][found.source.begins]
+    return build_table(
+        bitext,
+        (found.take(np.flatnonzero(shard_of == shard)) for shard in np.unique(shard_of)),
+        settings.translations,
+        settings.discount,
+        tuples=np.empty(0, np.int32),
+        orientation_count=3,
+    )

@@ -1,6 +1,8 @@
 """`UnitTable`: translation units by their source side, in arrays that can be mapped from disk."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -11,6 +13,10 @@ from fst_mt._native import core
 from fst_mt.align import Link
 from fst_mt.storage import Arrays, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged, Vocabulary, split_tokens
+from fst_mt.text.ragged import blocks
+from fst_mt.units import layout
+from fst_mt.units.score_table import ScoreTable
+from fst_mt.units.slices import Pooled, Shared, Slices
 
 GAPS = (" [X1]", " [X2]")
 """The non-terminals of hierarchical rules, which end both vocabularies. No token has a space."""
@@ -47,26 +53,53 @@ class Origin(NamedTuple):
     examples: tuple[Example, ...]
 
 
+Units = NDArray[Any] | slice
+
+
+@dataclass(frozen=True, eq=False)
+class UnitRows:
+    """A row of numbers for each unit of a table, which is read only when it is asked for."""
+
+    pool: Ints
+    slices: Callable[[Units], Slices]
+
+    def take(self, units: Units = slice(None)) -> Ragged:
+        return self.slices(units).rows(self.pool)
+
+    def pairs(self, unit: int) -> list[tuple[int, int]]:
+        values = self[unit]
+        return list(zip(values[::2], values[1::2], strict=False))
+
+    def __getitem__(self, unit: int) -> list[int]:
+        (begin,), (end,) = self.slices(np.array([unit]))
+        values: list[int] = self.pool[begin:end].tolist()
+        return values
+
+
 class UnitTable:
-    """The source sides form a trie, and the units of each node have consecutive numbers."""
+    """The source sides form a trie, and the units of each node have consecutive numbers.
+
+    `fst_mt.units.layout` describes the arrays.
+    """
 
     def __init__(self, source_words: Vocabulary, target_words: Vocabulary, arrays: Arrays) -> None:
+        if "units" not in arrays:
+            arrays = layout.from_plain(arrays)
         self.source_words, self.target_words, self.arrays = source_words, target_words, arrays
         self.columns: tuple[str, ...] = tuple(arrays["columns"].tolist())
-        self.targets, self.tuples, self.links = (
-            Ragged(arrays[name], arrays[f"{name}_offsets"])
-            for name in ("targets", "tuples", "links")
-        )
+        self.scores = ScoreTable.from_arrays(arrays, "scores")
+        self.distinct_links = Ragged(arrays["links"], arrays["links_offsets"])
         self.native = core.UnitTable(
             source_words.native,
             target_words.native,
             arrays["trie"],
             arrays["first_unit"],
-            self.targets,
-            self.tuples,
-            arrays["scores"],
+            arrays["units"],
+            arrays["shapes"],
+            arrays["target_pool"],
+            arrays["tuple_pool"],
+            self.scores.native,
             arrays["orientations"],
-            len(self.columns),
             arrays["orientations"].shape[1] // 2,
         )
 
@@ -86,22 +119,35 @@ class UnitTable:
         reads. A row of `orientations` has log probabilities of monotone, swap, and one or two kinds
         of jump (forward, back): first towards the unit before, then towards the one after.
         """
-        trie, nodes = core.build_trie(source[1])
-        order = np.argsort(nodes, kind="stable")
-        nothing = Ragged.empty(len(order))
+        count = len(source[1])
+        nothing = Ragged.empty(count)
         if orientations is None:
-            orientations = np.empty((len(order), 0))
-        arrays: Arrays = {
-            "trie": trie,
-            "first_unit": np.searchsorted(nodes[order], np.arange(nodes.max(initial=0) + 2)),
-            "columns": np.array(list(scores), str),
-            "scores": np.column_stack([*scores.values()]).astype(np.float32, copy=False)[order],
-            "orientations": orientations.astype(np.float32, copy=False)[order],
-        }
-        for name, rows in {"targets": target[1], "tuples": tuples, "links": links}.items():
-            ordered = (rows or nothing).take(order)
-            arrays[name], arrays[f"{name}_offsets"] = ordered.values, ordered.offsets
+            orientations = np.empty((count, 0))
+        shared = Shared.of_matrix(orientations.astype(np.float32, copy=False))
+        arrays = layout.lay_out(
+            (Pooled.of(source[1]), Pooled.of(target[1]), Pooled.of(tuples or nothing)),
+            Shared.of(links or nothing),
+            (shared.matrix(orientations.shape[1]).view(np.float32), shared.numbers),
+            scores,
+            ScoreTable.build(scores.values(), (count, len(scores)), quantise=False),
+        )
         return cls(source[0], target[0], arrays)
+
+    @property
+    def targets(self) -> UnitRows:
+        return self._pooled("target_pool", layout.TARGET, layout.TARGET_LENGTH)
+
+    @property
+    def tuples(self) -> UnitRows:
+        return self._pooled("tuple_pool", layout.TUPLES, layout.TUPLE_COUNT)
+
+    @property
+    def links(self) -> UnitRows:
+        def slices(units: Units) -> Slices:
+            rows, offsets = self._shapes(units)[:, layout.LINKS], self.distinct_links.offsets
+            return Slices(offsets.take(rows, mode="clip"), offsets.take(rows + 1, mode="clip"))
+
+        return UnitRows(self.distinct_links.values, slices)
 
     def lookup(self, source: str | Sequence[str]) -> list[Unit]:
         """The units of one source side. Parts of a split word are written `don't^1`."""
@@ -112,7 +158,8 @@ class UnitTable:
             numbers = [n for n in self.source_words.find([label, f"{word} {part}"]) if n >= 0]
             children = [self.native.child(node, number) for node in nodes for number in numbers]
             nodes = [child for child in children if child >= 0]
-        return [unit for node in nodes for unit in self._units_at(node, labels)]
+        ranges = (slice(*self.arrays["first_unit"][node : node + 2]) for node in nodes)
+        return [unit for units in ranges for unit in self._spelled(units, repeat(labels))]
 
     def nodes(self) -> Ints:
         """For each unit, a number that it shares with those of the same source side."""
@@ -121,34 +168,21 @@ class UnitTable:
 
     def take(self, units: NDArray[Any]) -> Self:
         """A table of only these units."""
-        units, arrays = np.sort(units), dict(self.arrays)
-        arrays["first_unit"] = np.searchsorted(units, arrays["first_unit"])
-        for name in ("scores", "orientations"):
-            arrays[name] = arrays[name][units]
-        for name in ("targets", "tuples", "links"):
-            rows = getattr(self, name).take(units)
-            arrays[name], arrays[f"{name}_offsets"] = rows.values, rows.offsets
+        units = np.sort(units)
+        arrays = self.arrays | self.scores.take(units).arrays("scores")
+        arrays["first_unit"] = np.searchsorted(units, arrays["first_unit"]).astype(np.int32)
+        arrays["units"] = arrays["units"][units]
         return type(self)(self.source_words, self.target_words, arrays)
 
     def sources(self) -> Ragged:
         """Each unit's source side, read off the trie."""
-        slots = self.arrays["trie"].reshape(-1, 3)
-        edges = slots[slots[:, 2] >= 0]
-        parents, labels = np.zeros((2, len(edges) + 1), np.int32)
-        parents[edges[:, 2]], labels[edges[:, 2]] = edges[:, 0], edges[:, 1]
-
-        def climb() -> Iterator[tuple[NDArray[Any], Ints]]:
-            units, nodes = np.arange(len(self)), self.nodes()
-            while len(units := units[nodes > 0]):
-                yield units, (nodes := nodes[nodes > 0])
-                nodes = parents[nodes]
-
-        lengths = np.zeros(len(self), np.int64)
-        for units, _ in climb():
-            lengths[units] += 1
+        parents, words = layout.trie_edges(self.arrays["trie"])
+        lengths = self._shapes(slice(None))[:, layout.SOURCE_LENGTH]
         rows = Ragged.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
-        for back, (units, nodes) in enumerate(climb(), 1):
-            rows.values[rows.offsets[units + 1] - back] = labels[nodes]
+        ends, nodes = rows.offsets[1:], self.nodes()
+        while len(ends := ends[nodes > 0] - 1):
+            rows.values[ends] = words[nodes := nodes[nodes > 0]]
+            nodes = parents[nodes]
         return rows
 
     def origin_of(self, unit: int) -> Origin | None:
@@ -167,27 +201,40 @@ class UnitTable:
             return cls(next(sides), next(sides), load_arrays(folder))
 
     def __len__(self) -> int:
-        return len(self.targets)
+        return len(self.arrays["units"])
 
     def __iter__(self) -> Iterator[Unit]:
-        slots = self.arrays["trie"].reshape(-1, 3)
-        sources: dict[int, tuple[str, ...]] = {0: ()}
-        for parent, word, node in slots[np.argsort(slots[:, 2])].tolist():
-            if node >= 0:  # a node's number is higher than its parent's
-                sources[node] = (
-                    *sources[parent],
-                    self.source_words[word].lstrip(" ").replace(" ", "^"),
-                )
-                yield from self._units_at(node, sources[node])
+        sources, words = self.sources(), [word.lstrip(" ") for word in self.source_words]
+        labels = [word.replace(" ", "^") for word in words]
+        for block in blocks(len(self)):
+            sides = (tuple(labels[word] for word in row) for row in sources.part(block))
+            yield from self._spelled(block, sides)
 
-    def _units_at(self, node: int, source: tuple[str, ...]) -> Iterator[Unit]:
-        for unit in range(*self.arrays["first_unit"][node : node + 2]):
-            target = tuple(self.target_words[word].lstrip(" ") for word in self.targets[unit])
-            scores = dict(zip(self.columns, self.arrays["scores"][unit].tolist(), strict=True))
+    def _spelled(self, units: slice, sources: Iterable[tuple[str, ...]]) -> Iterator[Unit]:
+        numbers = self.arrays["units"][units, layout.ORIENTATIONS]
+        for source, target, links, scores, orientations in zip(
+            sources,
+            self.targets.take(units),
+            self.links.take(units),
+            self.scores[units],
+            self.arrays["orientations"].take(numbers, 0, mode="clip"),
+            strict=False,
+        ):
             yield Unit(
                 source,
-                target,
-                self.links.pairs(unit),
-                scores,
-                self.arrays["orientations"][unit].tolist(),
+                tuple(self.target_words[word].lstrip(" ") for word in target),
+                list(zip(links[::2], links[1::2], strict=False)),
+                dict(zip(self.columns, scores.tolist(), strict=True)),
+                orientations.tolist(),
             )
+
+    def _shapes(self, units: Units) -> Ints:
+        # A damaged number gives a wrong row here, and an error in the search.
+        return self.arrays["shapes"].take(self.arrays["units"][units, layout.SHAPE], 0, mode="clip")
+
+    def _pooled(self, name: str, begin: int, length: int) -> UnitRows:
+        def slices(units: Units) -> Slices:
+            begins = self.arrays["units"][units, begin]
+            return Slices(begins, begins + self._shapes(units)[:, length])
+
+        return UnitRows(self.arrays[name], slices)

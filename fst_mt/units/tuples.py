@@ -1,18 +1,21 @@
 """Tuples (Mariño et al., "N-gram-based Machine Translation") and sequences of them as units."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fst_mt._native import core
 from fst_mt.align import Bitext, Unfoldings
 from fst_mt.align.bitext import tuple_ends
 from fst_mt.settings import require, require_ranges
 from fst_mt.storage import Indices
 from fst_mt.text import Ragged
 from fst_mt.units import scoring
-from fst_mt.units.scoring import Occurrences, Slices, build_table
+from fst_mt.units.scoring import Occurrences, build_table, shard_of_each_word
+from fst_mt.units.slices import Slices, number_pairs
 from fst_mt.units.table import UnitTable
 
 
@@ -28,6 +31,8 @@ class TupleSettings:
     """Of the units' relative frequencies."""
     lexical_reordering: bool = False
     """Learn each unit's orientations towards its neighbours."""
+    quantise: bool = False
+    """Keep each score, and each estimate for the search, in one byte."""
 
     def __post_init__(self) -> None:
         require_ranges(self, translations=(1, None), sequence_words=(0, 1000))
@@ -41,115 +46,125 @@ class TupleCorpus:
         self._original, self.bitext = bitext, bitext.unfolded(unfoldings)
         self._positions = unfoldings.orders.values[0::2]
         ends = tuple_ends(unfoldings, self.bitext.source, self.bitext.target)
-        self._source, self._target = (Slices(np.append(0, side[:-1]), side) for side in ends)
-        pairs = self._source.numbers(self.bitext.source.values) << 32
-        pairs |= self._target.numbers(self.bitext.target.values)
-        distinct, numbers = np.unique(pairs, return_inverse=True)
+        self._source, self._target = (Slices.between(np.insert(side, 0, 0)) for side in ends)
+        numbers, self.size = number_pairs(
+            self._source.hashes(self.bitext.source.values),
+            self._target.hashes(self.bitext.target.values),
+        )
         self.rows = Ragged.from_lengths(numbers, unfoldings.cuts.lengths // 2)
-        self.size = len(distinct)
 
     def table(self, settings: TupleSettings) -> UnitTable:
-        return build_table(*self._occurrences(settings), settings.translations, settings.discount)
-
-    def _occurrences(self, settings: TupleSettings) -> tuple[Bitext, Occurrences]:
-        first, last = self._runs(settings)
-        source = Slices(self._source.begins[first], self._source.ends[last])
-        target = Slices(self._target.begins[first], self._target.ends[last])
-        empties = np.append(0, np.cumsum(self._target.begins == self._target.ends))
-        bitext, lone_source, lone_target, places = self._lone_words(source, target)
-
-        # A lone word is a tuple that the n-gram model has never seen. One that was split is two,
-        # or it would undercut its own parts where a rule does split it.
-        unseen = np.full(len(places), len(self.rows.values))
-        was_split = lone_source.begins != places
-        tuples = _joined(Slices(first, last + 1), Slices(unseen, unseen + 1 + was_split))
-        in_corpus = _joined(source, Slices(places, places + 1))
-        return bitext, Occurrences(
-            _joined(source, lone_source),
-            _joined(target, lone_target),
-            (np.append(self.rows.values, [-1, -1]), tuples),
-            self._orientations(in_corpus) if settings.lexical_reordering else None,
-            columns={
-                "tuples": tuples.ends - tuples.begins,
-                "empty_tuples": _narrow(empties[last + 1] - empties[first], np.zeros_like(unseen)),
-            },
+        bitext, lone = self._lone_words(settings)
+        return build_table(
+            replace(bitext),  # a copy, so that what it caches is freed in time
+            self._shards(settings, bitext, lone),
+            settings.translations,
+            settings.discount,
+            tuples=np.concatenate([self.rows.values, [-1, -1]], dtype=np.int32),
+            orientation_count=4,
+            quantise=settings.quantise,
         )
 
-    def _lone_words(self, source: Slices, target: Slices) -> tuple[Bitext, Slices, Slices, Indices]:
-        """Occurrences for the words that are no unit by themselves, and so would be unknown: a
-        bitext that has them, their two sides in it, and where each word stood in `self.bitext`.
+    def _shards(
+        self, settings: TupleSettings, bitext: Bitext, lone: Occurrences
+    ) -> Iterator[Occurrences]:
+        shard_of = shard_of_each_word(bitext.source)[bitext.source.values]
+        of_tuples, of_lone = shard_of[self._source.begins], shard_of[lone.source.begins]
+        empties = np.cumsum(np.append(False, self._target.lengths == 0), dtype=np.int32)
+        for shard in range(shard_of.max() + 1):
+            tuples = self._runs(np.flatnonzero(of_tuples == shard), settings)
+            source, target = (
+                Slices(side.begins[tuples.begins], side.ends[tuples.ends - 1])
+                for side in (self._source, self._target)
+            )
+            columns = _columns(tuples, empties[tuples.ends] - empties[tuples.begins])
+            runs = Occurrences(
+                source, target, tuples, self._orientations(source, settings), columns
+            )
+            yield runs + lone.take(np.flatnonzero(of_lone == shard))
+
+    def _lone_words(self, settings: TupleSettings) -> tuple[Bitext, Occurrences]:
+        """Occurrences for the words that are no unit by themselves, and so would be unknown; and
+        a bitext that has them.
 
         A word inside longer tuples gets one for each of its links. A word that was split gets the
         translations of all its parts, for input on which no rule splits it.
         """
         bitext, words = self.bitext, self.bitext.source.values
-        is_one_word = source.ends - source.begins == 1
-        alone = words[source.begins[is_one_word]]
-        translated = words[source.begins[is_one_word & (target.ends > target.begins)]]
-        embedded = ~np.isin(words[bitext.link_sources], alone)
+        is_one_word = self._source.lengths == 1
+        is_alone, is_translated = np.zeros((2, len(bitext.source_words)), bool)
+        is_alone[words[self._source.begins[is_one_word]]] = True
+        is_translated[words[self._source.begins[is_one_word & (self._target.lengths > 0)]]] = True
+        embedded = ~is_alone[words[bitext.link_sources]]
         sources, targets = bitext.link_sources[embedded], bitext.link_targets[embedded]
 
         # Unfolding keeps the links in their order, and gives parts the numbers after the words'.
         whole, origins = self._original.source.values, self._original.link_sources
         is_part = words[bitext.link_sources] >= len(self._original.source_words)
-        links = np.flatnonzero(is_part & ~np.isin(whole[origins], translated))
+        links = np.flatnonzero(is_part & ~is_translated[whole[origins]])
         links = links[np.argsort(origins[links], kind="stable")]
         split, firsts, counts = np.unique(origins[links], return_index=True, return_counts=True)
         rows = Ragged.from_lengths(bitext.target.values[bitext.link_targets[links]], counts)
         begins = np.append(sources, len(words) + np.arange(len(split)))
-        bounds = len(bitext.target.values) + rows.offsets
-        return (
-            bitext.with_pairs(whole[split], rows),
+        added = Slices.between(len(bitext.target.values) + rows.offsets)
+        places = np.append(sources, bitext.link_sources[links[firsts]])
+
+        # A lone word is a tuple that the n-gram model has never seen. One that was split is two,
+        # or it would undercut its own parts where a rule does split it.
+        unseen = np.full(len(places), len(self.rows.values))
+        tuples = Slices(unseen, unseen + 1 + (begins != places))
+        return bitext.with_pairs(whole[split], rows), Occurrences(
             Slices(begins, begins + 1),
-            _joined(Slices(targets, targets + 1), Slices(bounds[:-1], bounds[1:])),
-            np.append(sources, bitext.link_sources[links[firsts]]),
+            Slices.concatenate([Slices(targets, targets + 1), added]),
+            tuples,
+            self._orientations(Slices(places, places + 1), settings),
+            _columns(tuples, np.zeros_like(places)),
         )
 
-    def _runs(self, settings: TupleSettings) -> tuple[Indices, Indices]:
-        """The first and last tuple of each single tuple and of each run that is short enough."""
-        firsts = [np.arange(len(self.rows.values))]
-        sentence_ends = np.repeat(self.rows.offsets[1:], self.rows.lengths)
-        numbers = self.rows.values.astype(np.int64)
-        for more in range(1, settings.sequence_words):
-            goes_on = firsts[-1] + more < sentence_ends[firsts[-1]]
-            first = firsts[-1][goes_on]
-            longer = numbers[goes_on] << 32 | self.rows.values[first + more]
-            _, numbers, counts = np.unique(longer, return_inverse=True, return_counts=True)
-            length = self._source.ends[first + more] - self._source.begins[first]
-            is_repeated = counts[numbers] > 1
+    def _runs(self, firsts: Indices, settings: TupleSettings) -> Slices:
+        """These tuples, and each run from one of them that is short enough.
+
+        Precondition: equal tuples are all among them, or none is.
+        """
+        runs, numbers = [Slices(firsts, firsts + 1)], self.rows.values[firsts]
+        room = self.rows.offsets[np.searchsorted(self.rows.offsets, firsts, "right")] - firsts
+        for count in range(2, settings.sequence_words + 1):
+            fits = room >= count
+            firsts, numbers, room = firsts[fits], numbers[fits], room[fits]
+            lasts = firsts + count - 1
+            pairs = np.column_stack([numbers, self.rows.values[lasts]])
+            numbers, _ = core.number_keys(pairs.view(np.uint64))
+            length = self._source.ends[lasts] - self._source.begins[firsts]
+            is_repeated = np.bincount(numbers)[numbers] > 1
             kept = (length <= settings.sequence_words) & (
                 is_repeated | (length <= settings.singleton_words)
             )
-            firsts.append(first[kept])
-            numbers = numbers[kept]
-        lasts = [first + more for more, first in enumerate(firsts)]
-        return np.concatenate(firsts), np.concatenate(lasts)
+            firsts, numbers, room = firsts[kept], numbers[kept], room[kept]
+            runs.append(Slices(firsts, firsts + count))
+        return Slices.concatenate(runs)
 
-    def _orientations(self, source: Slices) -> tuple[NDArray[Any], NDArray[Any]]:
+    def _orientations(self, source: Slices, settings: TupleSettings) -> list[NDArray[np.int8]]:
         """As the decoder sees them: from a unit's own ends and the word beside it."""
-        positions, offsets = self._positions, self.bitext.source.offsets
-        before, after = np.roll(positions, 1), np.roll(positions, -1)
-        before[offsets[:-1]] = -1
-        after[offsets[1:] - 1] = positions[offsets[1:] - 1] + 1
+        if not settings.lexical_reordering:
+            return []
+        positions, is_edge = self._positions, np.zeros(len(self._positions) + 1, bool)
+        is_edge[self.bitext.source.offsets] = True
         first, last = positions[source.begins], positions[source.ends - 1]
-        previous, following = before[source.begins], after[source.ends - 1]
-        return (
+        previous = np.where(is_edge[source.begins], -1, positions[source.begins - 1])
+        following = np.where(
+            is_edge[source.ends], last + 1, positions[source.ends % len(positions)]
+        )
+        return [
             _orientation(first - previous, last + 1 == previous),
             _orientation(following - last, following + 1 == first),
-        )
+        ]
+
+
+def _columns(tuples: Slices, empty: NDArray[Any]) -> dict[str, NDArray[np.int16]]:
+    return {"tuples": tuples.lengths.astype(np.int16), "empty_tuples": empty.astype(np.int16)}
 
 
 def _orientation(step: NDArray[Any], swapped: NDArray[Any]) -> NDArray[np.int8]:
     cases = [(step == 0) | (step == 1), swapped, step > 0]
     kinds = [scoring.MONOTONE, scoring.SWAP, scoring.JUMP_FORWARD]
     return np.select(cases, kinds, scoring.JUMP_BACK).astype(np.int8)
-
-
-def _joined(one: Slices, other: Slices) -> Slices:
-    return Slices(_narrow(one.begins, other.begins), _narrow(one.ends, other.ends))
-
-
-def _narrow(*parts: NDArray[Any]) -> NDArray[Any]:
-    """The parts joined, in 32 bits if they fit: these arrays set the peak memory of training."""
-    fits = all(part.max(initial=0) < 2**30 for part in parts)
-    return np.concatenate(parts, dtype=np.int32 if fits else np.int64)

@@ -11,19 +11,18 @@ from numpy.typing import NDArray
 
 from fst_mt.text import Vocabulary
 from fst_mt.text.verbatim import is_verbatim
+from fst_mt.units.layout import sum_along_paths
 from fst_mt.units.table import UnitTable
 
 
 def keep_verbatim(table: UnitTable) -> UnitTable:
     """The table without the units that would drop, add or change such a token."""
-    sources, targets = table.sources(), table.targets
-    sums = []
-    for words, rows in (table.source_words, sources), (table.target_words, targets):
-        running = np.concatenate(
-            [np.zeros(1, np.uint64), np.cumsum(verbatim_marks(words)[rows.values])]
-        )
-        sums.append(np.diff(running[rows.offsets]))
-    return table.take(np.flatnonzero(sums[0] == sums[1]))
+    sources = sum_along_paths(table.arrays["trie"], verbatim_marks(table.source_words))
+    running = np.zeros(len(table.targets.pool) + 1, np.uint64)
+    np.cumsum(verbatim_marks(table.target_words)[table.targets.pool], out=running[1:])
+    begins, ends = table.targets.slices(slice(None))
+    is_kept = sources[table.nodes()] == running[ends] - running[begins]
+    return table if is_kept.all() else table.take(np.flatnonzero(is_kept))
 
 
 def verbatim_marks(words: Vocabulary) -> NDArray[np.uint64]:

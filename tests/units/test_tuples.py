@@ -4,6 +4,7 @@ from itertools import pairwise
 from random import Random
 from statistics import mean
 
+import numpy as np
 import pytest
 
 from fst_mt.training.settings import Settings
@@ -104,6 +105,23 @@ def test_scores_follow_a_slow_count(stages, longest, longest_singleton):
         assert scores["singleton"] == (len(seen[unit]) == 1)
 
 
+def test_shards_change_nothing(stages, monkeypatch):
+    settings = TupleSettings(sequence_words=3, translations=3, lexical_reordering=True)
+    whole = sorted(stages.tuples.table(settings))
+    monkeypatch.setattr("fst_mt.units.scoring._SHARD_WORDS", 1)
+    monkeypatch.setattr("fst_mt.text.ragged._BLOCK", 7)
+    assert sorted(stages.tuples.table(settings)) == whole
+
+
+def test_a_quantised_table_has_nearly_the_same_scores(stages):
+    exact, quantised = (
+        stages.tuples.table(TupleSettings(sequence_words=4, quantise=on)) for on in (False, True)
+    )
+    assert 4 * quantised.arrays["scores"].nbytes == exact.arrays["scores"].nbytes
+    for one, other in zip(exact, quantised, strict=True):
+        assert (one[:3], one.scores) == (other[:3], pytest.approx(other.scores, abs=0.1))
+
+
 def test_equal_tuples_have_equal_numbers(stages):
     corpus = stages.corpus
     named = {
@@ -133,7 +151,9 @@ def test_a_sequence_knows_its_tuples_and_links(aligned):
 def test_orientations_count_the_neighbours_of_a_unit(aligned):
     corpus = aligned(*[("a b c d", "b a c d", "0-1 1-0 2-2 3-3")] * 50)
     table = table_of(corpus, lexical_reordering=True)
-    likeliest = table.arrays["orientations"].reshape(-1, 2, 4).argmax(axis=2).tolist()
+    likeliest = (
+        np.reshape([unit.orientations for unit in table], (-1, 2, 4)).argmax(axis=2).tolist()
+    )
     monotone, swap, forward = 0, 1, 2
     assert {unit.source[0]: sides for unit, sides in zip(table, likeliest, strict=True)} == {
         "b": [forward, swap],

@@ -1,4 +1,6 @@
 #include "casters.h"
+#include "containers/score_table.h"
+#include "containers/slices.h"
 #include "containers/trie.h"
 #include "containers/vocabulary.h"
 
@@ -22,6 +24,12 @@ void bind_containers(nb::module_& module) {
       .def("__getitem__", &Vocabulary::operator[])
       .def("__len__", &Vocabulary::size);
 
+  nb::class_<ScoreTable>(module, "ScoreTable")
+      .def(nb::init<Array<float>, Array<uint8_t>, size_t>());
+
+  module.def("join_slices", &join_slices, ReleaseGil());
+  module.def("hash_slices", &hash_slices, ReleaseGil());
+  module.def("number_keys", &number_keys, ReleaseGil());
   module.def("number_slices", &number_slices, ReleaseGil());
   module.def("build_trie", &build_trie, ReleaseGil());
 }
