@@ -5,7 +5,7 @@
 - `sentence`: `Sentence`, with tag layers; `spans`: chunks and subtrees; `tokens`: what a token is.
 - `corpus`: sentences from plain text or `conllu`; `chunk_files`: also from CoNLL-2000's columns.
 - `pairs`: a corpus in one file, such as CSV or TMX.
-- `vocabulary` and `ragged`: a corpus as arrays of word numbers.
+- `vocabulary` and `ragged`: a corpus as arrays of word numbers; `sentences`: those as a list.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes.
 - `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.

@@ -10,6 +10,7 @@ from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.markup import place_markup, word_positions
 from fst_mt.text.sentence import Sentence
+from fst_mt.text.sentences import Sentences
 from fst_mt.text.tokenizer import Tokenizer, mostly_lack_spaces
 
 _SETTINGS = "text.json"
@@ -30,17 +31,17 @@ class TextCodec:
     @classmethod
     def learn(
         cls, lines: Iterable[str | Sentence], language: str | None, tokenized: bool = False
-    ) -> tuple[Self, list[Sentence]]:
+    ) -> tuple[Self, Sentences]:
         """The codec for a training corpus, and that corpus encoded, so it is tokenised once."""
         if tokenized:
-            return cls(), list(map(cls().encode, lines))
+            return cls(), Sentences(map(cls().encode, lines))
         lines = list(lines)
         by_character = mostly_lack_spaces(lines)
         # A few such lines do not make a corpus of unknown language Chinese or Japanese.
         tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
-        split = list(map(cls(tokenizer).encode, track(lines, "Tokenising")))
+        split = Sentences(map(cls(tokenizer).encode, track(lines, "Tokenising")))
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
-        return codec, list(map(codec.encode, split))
+        return codec, Sentences(map(codec.encode, split))
 
     @property
     def language(self) -> str | None:

@@ -59,6 +59,18 @@ class Sentence:
                 for relation, head in zip(self.layers["deprel"], self.heads, strict=True)
             )
 
+    @classmethod
+    def of_tokens(cls, tokens: Iterable[str]) -> Self:
+        """Quicker, for words that come from other sentences and so need no check."""
+        sentence = cls.__new__(cls)
+        sentence.words, sentence.layers, sentence.heads = tuple(tokens), {}, None
+        return sentence
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `of_tokens` would make the same from its words."""
+        return type(self) is Sentence and len(vars(self)) == 3 and not (self.layers or self.heads)
+
     @property
     def tags(self) -> tuple[str, ...] | None:
         """The parts of speech, if there are any."""

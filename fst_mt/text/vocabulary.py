@@ -11,6 +11,16 @@ from fst_mt.text.ragged import Ragged
 _ARRAYS = ("text", "offsets", "slots")
 
 
+class Numbering(dict[str, int]):
+    """Gives each new word the next number."""
+
+    def of(self, words: Iterable[str]) -> list[int]:
+        return list(map(self.__getitem__, words))
+
+    def __missing__(self, word: str) -> int:
+        return self.setdefault(word, len(self))
+
+
 class Vocabulary:
     """Distinct words, numbered from 0 in order of first appearance."""
 
@@ -20,10 +30,8 @@ class Vocabulary:
     @classmethod
     def encode(cls, sentences: Iterable[Sequence[str]]) -> tuple[Self, Ragged]:
         """The vocabulary of `sentences`, and the sentences as rows of word numbers."""
-        numbers: dict[str, int] = {}
-        rows = Ragged.from_rows(
-            [numbers.setdefault(word, len(numbers)) for word in words] for words in sentences
-        )
+        numbers = Numbering()
+        rows = Ragged.from_rows(map(numbers.of, sentences))
         return cls(numbers), rows
 
     def find(self, words: Sequence[str]) -> list[int]:

@@ -11,11 +11,13 @@ from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignm
 from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
 from fst_mt.parallel import Jobs
-from fst_mt.text import Sentence, Vocabulary, line_up, read_raw, split_tokens
+from fst_mt.storage import Indices
+from fst_mt.text import Sentence, line_up, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
 from fst_mt.text.languages import guess_language
 from fst_mt.text.pairs import Columns, Languages, Pairs, holds_pairs, is_one_file, read_pairs
+from fst_mt.text.sentences import Sentences
 from fst_mt.training.dev_set import DevSet
 
 _HELD_OUT_SHARE = 0.1
@@ -135,11 +137,11 @@ class Corpus:
             for (path, lines), language in zip(sides, languages, strict=True)
         )
         corpus = cls(sources, targets, alignments, source_codec, target_codec)
-        if align is None or corpus._lengths() == lengths:
+        if align is None or np.array_equal(corpus._lengths().T, lengths):
             return corpus
         message = "%s counts the words between spaces, so the text is taken as with --tokenized"
         _logger.warning(message, display_name(align))
-        sources, targets = (list(map(TextCodec().encode, lines)) for _, lines in sides)
+        sources, targets = (Sentences(map(TextCodec().encode, lines)) for _, lines in sides)
         return cls(sources, targets, alignments)
 
     def aligned(self, seed: int = 0, jobs: Jobs = None) -> Self:
@@ -147,10 +149,7 @@ class Corpus:
         if self.alignments is not None:
             return self
         usable = self.usable(_LONGEST_ALIGNED)
-        source, target = (
-            Vocabulary.encode(side[number].words for number in usable)[1]
-            for side in (self.source, self.target)
-        )
+        source, target = (side.take(usable).encode()[1] for side in self._sides())
         found = dict(zip(usable, align_words(source, target, None, seed, jobs), strict=True))
         links = Alignments.from_links(found.get(number, ()) for number in range(len(self)))
         return replace(self, alignments=links)
@@ -160,7 +159,7 @@ class Corpus:
 
     def usable(self, max_length: int) -> list[int]:
         """The pairs that have no empty or too long side. It says how many others there are."""
-        lengths = np.array(self._lengths()).reshape(-1, 2).T
+        lengths = self._lengths()
         empty, long = lengths.min(axis=0) == 0, lengths.max(axis=0) > max_length
         too_long = f"over {max_length} words (the setting max_length)"
         for skipped, reason in (empty, "an empty side"), (long & ~empty, too_long):
@@ -185,7 +184,7 @@ class Corpus:
 
     def take(self, numbers: Sequence[int]) -> Self:
         links = self.alignments and Alignments(self.alignments.rows.take(np.array(numbers, int)))
-        source, target = ([side[n] for n in numbers] for side in (self.source, self.target))
+        source, target = (side.take(numbers) for side in self._sides())
         lines = self.line_numbers()
         kept = [lines[n] for n in numbers]
         return replace(self, source=source, target=target, alignments=links, _lines=kept)
@@ -212,8 +211,11 @@ class Corpus:
     def __repr__(self) -> str:
         return f"<Corpus of {len(self):,} {'aligned ' * bool(self.alignments)}pairs>"
 
-    def _lengths(self) -> list[tuple[int, int]]:
-        return list(zip(map(len, self.source), map(len, self.target), strict=True))
+    def _sides(self) -> tuple[Sentences, Sentences]:
+        return Sentences.of(self.source), Sentences.of(self.target)
+
+    def _lengths(self) -> Indices:
+        return np.array([side.lengths for side in self._sides()])
 
 
 def _length(line: str | Sentence) -> int:
