@@ -9,7 +9,7 @@ namespace fst_mt {
 namespace {
 
 // What estimation needs to know of an n-gram beyond the trie.
-struct Tally {
+struct NgramTally {
   uint32_t suffix = 0;  // the index of all but the first symbol, one level down
   // Occurrences, for the highest order and at the start of a sentence. Elsewhere, the number of
   // distinct symbols that come before the n-gram.
@@ -18,7 +18,7 @@ struct Tally {
 
 // Those of one order.
 struct Tallies {
-  std::vector<Tally> kept;
+  std::vector<NgramTally> kept;
   size_t pruned = 0;  // each of which was seen once
 };
 
@@ -50,7 +50,7 @@ class NgramCounter {
   }
 
   Tallies count_unigrams() const {
-    Tallies tallies{std::vector<Tally>(trie_.levels[0].size())};
+    Tallies tallies{std::vector<NgramTally>(trie_.levels[0].size())};
     if (trie_.levels.size() == 1)
       for (const Token& token : tokens_)
         tallies.kept[token.ngram].count += token.ngram != NgramTrie::kStart;
@@ -124,7 +124,7 @@ class NgramCounter {
 // Chen and Goodman's estimate from counts of counts, if it leaves mass for what was not seen.
 std::optional<Discounts> estimate_discounts(const Tallies& tallies) {
   std::array<double, 5> having{0, static_cast<double>(tallies.pruned)};
-  for (const Tally& tally : tallies.kept)
+  for (const NgramTally& tally : tallies.kept)
     if (tally.count < having.size()) ++having[tally.count];
   Discounts discounts{};
   for (size_t count = 1; count < discounts.size(); ++count) {
@@ -138,8 +138,9 @@ std::optional<Discounts> estimate_discounts(const Tallies& tallies) {
 
 // The probabilities of one level's n-grams, from those of the `shorter` ones. Also sets their logs,
 // and the back-off weights of their prefixes.
-std::vector<double> interpolate(NgramTrie& trie, size_t level, const std::vector<Tally>& tallies,
-                                const Discounts& discounts, const std::vector<double>& shorter) {
+std::vector<double> interpolate(NgramTrie& trie, size_t level,
+                                const std::vector<NgramTally>& tallies, const Discounts& discounts,
+                                const std::vector<double>& shorter) {
   std::vector<Ngram>& ngrams = trie.levels[level];
   std::vector<double> probabilities(ngrams.size());
   for (size_t begin = 0, end = 0; begin < ngrams.size(); begin = end) {
