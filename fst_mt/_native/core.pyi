@@ -21,6 +21,16 @@ class Vocabulary:
     def __getitem__(self, number: int) -> str: ...
     def __len__(self) -> int: ...
 
+class ScoreTable:
+    def __init__(self, values: NDArray[Any], codes: NDArray[Any], columns: int) -> None: ...
+
+def join_slices(
+    values: NDArray[Any], begins: NDArray[Any], ends: NDArray[Any]
+) -> NDArray[np.int32]: ...
+def hash_slices(
+    values: NDArray[Any], begins: NDArray[Any], ends: NDArray[Any]
+) -> NDArray[np.uint64]: ...
+def number_keys(keys: NDArray[np.uint64]) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...
 def number_slices(
     values: NDArray[Any], begins: NDArray[Any], ends: NDArray[Any]
 ) -> NDArray[np.int32]: ...
@@ -80,18 +90,22 @@ class RuleIndex:
 # N-gram models and word classes
 
 class NgramModel:
-    def __init__(
-        self, unigrams: NDArray[Any], slots: NDArray[Any], contexts: NDArray[Any]
-    ) -> None: ...
+    def __init__(self, arcs: NDArray[Any]) -> None: ...
+    @staticmethod
+    def from_format_1(
+        unigrams: NDArray[Any], slots: NDArray[Any], contexts: NDArray[Any]
+    ) -> NgramModel: ...
+    @staticmethod
+    def key_of(symbol: int) -> int: ...
     @staticmethod
     def estimate(
-        corpus: _Ragged, words: int, order: int
+        corpus: _Ragged, words: int, order: int, whole_order: int
     ) -> tuple[NgramModel, list[int], list[int]]: ...
     @staticmethod
     def from_lists(
         words: int, orders: Sequence[tuple[NDArray[Any], NDArray[Any], NDArray[Any]]]
     ) -> tuple[NgramModel, list[int]]: ...
-    def arrays(self) -> tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.uint64]]: ...
+    def arrays(self) -> tuple[NDArray[np.uint32]]: ...
     def vocabulary_size(self) -> int: ...
     def begin_state(self) -> int: ...
     def score(self, state: int, word: int) -> tuple[float, int]: ...
@@ -171,11 +185,12 @@ class UnitTable:
         target_words: Vocabulary,
         trie: NDArray[Any],
         first_unit: NDArray[Any],
-        targets: _Ragged,
-        tuples: _Ragged,
-        scores: NDArray[Any],
+        units: NDArray[Any],
+        shapes: NDArray[Any],
+        target_pool: NDArray[Any],
+        tuple_pool: NDArray[Any],
+        scores: ScoreTable,
         orientations: NDArray[Any],
-        columns: int,
         orientation_count: int,
     ) -> None: ...
     def child(self, node: int, word: int) -> int: ...
@@ -190,7 +205,7 @@ class LogLinearModel:
         self,
         table: UnitTable,
         ngrams: Sequence[NgramFeature],
-        estimates: NDArray[Any],
+        estimates: ScoreTable,
         weights: Sequence[float],
         joint: tuple[JointModel, _Ragged] | None,
     ) -> None: ...

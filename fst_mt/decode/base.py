@@ -18,6 +18,7 @@ from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, load_arrays, save_arrays
 from fst_mt.units import Unit, UnitTable
+from fst_mt.units.score_table import ScoreTable
 
 DEFAULT_BEAM = 100
 
@@ -36,17 +37,16 @@ class BaseDecoder(ABC, Generic[Search]):
         ngrams: Sequence[NgramFeature],
         weights: Mapping[str, float],
         joint: JointFeature | None = None,
-        estimates: Floats | None = None,
+        estimates: ScoreTable | Floats | None = None,
     ) -> None:
         if len(ngrams) > core.MAX_NGRAM_FEATURES:
             problem = f"there are {len(ngrams)} n-gram models"
             raise InputError(problem, f"Use at most {core.MAX_NGRAM_FEATURES}.")
         self.table, self.ngrams, self.joint = table, tuple(ngrams), joint
         if estimates is None:
-            estimates = np.empty((len(table), len(ngrams)), np.float32)
-            for column, ngram in enumerate(ngrams):
-                estimates[:, column] = self._estimate(ngram)
-        self._estimates = estimates
+            shape, quantise = (len(table), len(ngrams)), table.scores.levels is not None
+            estimates = ScoreTable.build(map(self._estimate, ngrams), shape, quantise)
+        self._estimates = estimates if isinstance(estimates, ScoreTable) else ScoreTable(estimates)
         self._set_weights(weights)
 
     @property
@@ -105,13 +105,13 @@ class BaseDecoder(ABC, Generic[Search]):
         if self.joint:
             self.joint.save(folder / "joint")
         names = np.array([ngram.name for ngram in self.ngrams], str)
-        save_arrays(folder, {"estimates": self._estimates, "ngrams": names})
+        save_arrays(folder, {**self._estimates.arrays("estimates"), "ngrams": names})
 
     @staticmethod
-    def _load_tables(folder: Path) -> tuple[UnitTable, list[NgramFeature], Floats]:
+    def _load_tables(folder: Path) -> tuple[UnitTable, list[NgramFeature], ScoreTable]:
         arrays = load_arrays(folder)
         ngrams = [NgramFeature.load(folder / name) for name in arrays["ngrams"].tolist()]
-        return UnitTable.load(folder / "units"), ngrams, arrays["estimates"]
+        return UnitTable.load(folder / "units"), ngrams, ScoreTable.from_arrays(arrays, "estimates")
 
     @abstractmethod
     def _search(self, lattice: Lattice, beam: int, size: int) -> Search: ...
@@ -140,7 +140,7 @@ class BaseDecoder(ABC, Generic[Search]):
         self._native = core.LogLinearModel(
             self.table.native,
             [ngram.native for ngram in self.ngrams],
-            self._estimates,
+            self._estimates.native,
             [self.weights.get(name, 0.0) for name in names],
             (self.joint.model.native, self.joint.events) if self.joint else None,
         )

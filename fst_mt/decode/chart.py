@@ -27,6 +27,7 @@ from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.settings import require, require_ranges
 from fst_mt.storage import Floats, load_json, reading_model, save_json
 from fst_mt.text import Ragged
+from fst_mt.units.score_table import ScoreTable
 from fst_mt.units.table import GAPS, UnitTable
 
 _CONSTRAINTS = ("soft", "hard", "none")
@@ -60,7 +61,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         weights: Mapping[str, float],
         settings: ChartSettings | None = None,
         classifier: BoundaryClassifier | None = None,
-        estimates: Floats | None = None,
+        estimates: ScoreTable | Floats | None = None,
     ) -> None:
         for words in table.source_words, table.target_words:
             if words.find(GAPS) != [len(words) - 2, len(words) - 1]:
@@ -102,7 +103,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
 
     def _estimate(self, ngram: NgramFeature) -> Floats:
         """Each run of words between non-terminals is estimated as a unit of its own."""
-        targets = self.table.targets
+        targets = self.table.targets.take()
         is_word = targets.values < len(self.table.target_words) - len(GAPS)
         begins_run = np.append(True, ~is_word)
         begins_run[targets.offsets] = True
@@ -115,7 +116,10 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
     def _search(self, lattice: Lattice, beam: int, size: int) -> core.ChartDecoding:
         self._check_room(beam, size)
         settings = core.ChartSettings(
-            self.table.links, self._order, self.settings.max_span, *self._constraints(lattice)
+            self.table.distinct_links,
+            self._order,
+            self.settings.max_span,
+            *self._constraints(lattice),
         )
         return core.ChartDecoding(self._native, lattice.native, settings, beam, size)
 

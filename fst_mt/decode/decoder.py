@@ -17,6 +17,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.storage import Floats, reading_model
 from fst_mt.units import UnitTable
+from fst_mt.units.score_table import ScoreTable
 
 _FORCED_BEAM = 20_000
 _DIRECTIONS = (None, "rightward", "leftward")  # by ChunkSpace::Move
@@ -33,7 +34,7 @@ class Decoder(BaseDecoder[core.Decoding]):
         ngrams: Sequence[NgramFeature],
         weights: Mapping[str, float],
         joint: JointFeature | None = None,
-        estimates: Floats | None = None,
+        estimates: ScoreTable | Floats | None = None,
         reordering: Reordering | None = None,
     ) -> None:
         super().__init__(table, ngrams, weights, joint, estimates)
@@ -66,7 +67,7 @@ class Decoder(BaseDecoder[core.Decoding]):
     def load(cls, folder: Path, weights: Mapping[str, float]) -> Self:
         with reading_model(folder):
             table, ngrams, estimates = cls._load_tables(folder)
-            joint = JointFeature.load(folder / "joint") if (folder / "joint").is_dir() else None
+            joint = JointFeature.load(path, table) if (path := folder / "joint").is_dir() else None
             stored = (
                 kind.load(folder / name)
                 for name, kind in REORDERINGS.items()

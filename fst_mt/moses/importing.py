@@ -142,11 +142,10 @@ def _isolated_scores(
     table: UnitTable, ngrams: list[NgramFeature], weights: Mapping[str, float]
 ) -> Floats:
     """What Moses ranks the translations of a phrase by, when it keeps the best few."""
-    scores = table.arrays["scores"] @ np.array([weights[name] for name in table.columns])
-    scores += weights["words"] * table.targets.lengths
+    targets = table.targets.take()
+    scores = table.scores[:] @ np.array([weights[name] for name in table.columns])
+    scores += weights["words"] * targets.lengths
     for ngram in ngrams:
-        scores += weights[ngram.name] * ngram.model.score_fragments(
-            table.targets.map(ngram.numbers)
-        )
+        scores += weights[ngram.name] * ngram.model.score_fragments(targets.map(ngram.numbers))
     result: Floats = scores.astype(np.float32)
     return result

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from fst_mt.errors import ModelError, writing
-from fst_mt.storage import load_json, save_json
+from fst_mt.storage import checksum, load_json, release_memory, save_json
 from fst_mt.training.settings import Settings
 
 Result = TypeVar("Result")
@@ -94,6 +94,7 @@ class Pipeline:
             with writing(self._folder):
                 _store(result, run, entry)
             result = kind.load(entry / "result")  # mapped from disk, so it holds no memory
+        release_memory()
         if kind:
             _logger.info("%s: %.1f s", name, time.perf_counter() - start - run.waited)
         return result, run
@@ -105,7 +106,8 @@ class Pipeline:
             try:
                 record = load_json(entry / _RECORD)
                 run = _Run(set(record["settings"]), set(map(Path, record["stages"])))
-                if entry.name == self._entry(name, run.settings, inputs):
+                is_current = entry.name == self._entry(name, run.settings, inputs)
+                if is_current and record["checksums"] == _checksums(entry):
                     result = kind.load(entry / "result")
                     _logger.info("%s: kept from an earlier run", name)
                     return result, run
@@ -147,9 +149,14 @@ def _store(result: Stored, run: _Run, entry: Path) -> None:
         (draft := Path(scratch, "draft")).mkdir()
         result.save(draft / "result")
         record = {"settings": sorted(run.settings), "stages": sorted(map(str, run.stages))}
-        save_json(draft / _RECORD, record)
+        save_json(draft / _RECORD, {**record, "checksums": _checksums(draft)})
         shutil.rmtree(entry, ignore_errors=True)
         draft.rename(entry)
+
+
+def _checksums(entry: Path) -> list[int]:
+    """Models share these files, so whatever overwrites one there changes it here."""
+    return [checksum(path) for path in sorted(entry.rglob("*.npy"))]
 
 
 class _Watched:

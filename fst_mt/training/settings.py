@@ -14,6 +14,7 @@ from fst_mt.models.word_classes import MAX_CLASSES
 from fst_mt.rules.learn import RuleSettings, check_annotations
 from fst_mt.settings import require_ranges
 from fst_mt.text import Sentence
+from fst_mt.text.sentences import Sentences
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
 from fst_mt.units.examples import ExampleSettings
@@ -28,6 +29,7 @@ _RANGES = {
     "tuple_order": (1, 20),
     "target_order": (1, 20),
     "class_order": (0, 20),
+    "whole_order": (1, None),
 }
 
 
@@ -43,6 +45,9 @@ class Settings:
     target_order: int = 5
     class_order: int = 6
     """Of the n-gram model over target classes; 0 for none."""
+    whole_order: int = 21
+    """Above this order, those three models leave out n-grams whose context was seen only once.
+    For tuples, which are rarer than words, that begins one order lower."""
     distortion_limit: int = 6
     """Phrase-based systems: the longest jump, in words."""
     reorder_training: bool = False
@@ -75,6 +80,7 @@ class Settings:
 
     def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:
         """With the tag layer that `auto` stands for. Refuses a source that rules cannot use."""
+        sentences = [*Sentences.of(sentences).annotated()] or sentences[:1]  # the rest tell no more
         rules = self.rules.for_corpus(sentences, has_classes)
         check_annotations(sentences, rules)
         return replace(self, rules=rules)

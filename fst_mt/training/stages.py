@@ -4,6 +4,7 @@ import hashlib
 import zlib
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from fst_mt._native import core
@@ -21,7 +22,8 @@ from fst_mt.parallel import Jobs
 from fst_mt.parallel.tasks import version
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
-from fst_mt.text import Ragged, Vocabulary
+from fst_mt.text import Ragged
+from fst_mt.text.sentences import Sentences
 from fst_mt.training.corpus import Corpus
 from fst_mt.training.pipeline import Pipeline, stage
 from fst_mt.training.settings import Settings
@@ -47,8 +49,8 @@ class Stages(Pipeline):
     ) -> None:
         self.corpus, self.seed, self.jobs = corpus, seed, jobs
         self.given_classes, self.language_models = classes, language_models
-        self.source_words, self.source = Vocabulary.encode(one.words for one in corpus.source)
-        self.target_words, self.target = Vocabulary.encode(one.words for one in corpus.target)
+        self.source_words, self.source = Sentences.of(corpus.source).encode()
+        self.target_words, self.target = Sentences.of(corpus.target).encode()
         super().__init__(settings, work and work / self._fingerprint())
 
     @stage("Word alignment", Alignments)
@@ -99,13 +101,25 @@ class Stages(Pipeline):
     @stage("Tuple n-gram model", NgramFeature)
     def tuple_lm(self) -> NgramFeature:
         tuples, order = self.tuples, self.settings.tuple_order
-        model = NgramModel.estimate(tuples.rows, tuples.size, order, "tuple model")
+        model = NgramModel.estimate(
+            tuples.rows,
+            tuples.size,
+            order,
+            "tuple model",
+            whole_order=self.settings.whole_order - 1,
+        )
         return NgramFeature("tuple_lm", model, over_tuples=True)
 
     @stage("Target language model", NgramFeature)
     def target_lm(self) -> NgramFeature:
         order = self.settings.target_order
-        model = NgramModel.estimate(self.target, self.target_words, order, "target model")
+        model = NgramModel.estimate(
+            self.target,
+            self.target_words,
+            order,
+            "target model",
+            whole_order=self.settings.whole_order,
+        )
         return NgramFeature("target_lm", model)
 
     @stage("Target word classes", WordClasses)
@@ -118,7 +132,12 @@ class Stages(Pipeline):
     def class_lm(self) -> NgramFeature:
         classes, order = self.target_classes, self.settings.class_order
         model = NgramModel.estimate(
-            self.target.map(classes.classes), classes.count, order, "class model", over_classes=True
+            self.target.map(classes.classes),
+            classes.count,
+            order,
+            "class model",
+            over_classes=True,
+            whole_order=self.settings.whole_order,
         )
         return NgramFeature("class_lm", model, False, classes.classes, classes.unknown_class)
 
@@ -204,7 +223,9 @@ class Stages(Pipeline):
             digest.update("\n".join(vocabulary).encode())
         for ragged in rows:
             digest.update(ragged.values.tobytes() + ragged.offsets.tobytes())
-        for sentence in (*self.corpus.source, *self.corpus.target):
+        for sentence in chain(
+            *(Sentences.of(side).annotated() for side in (self.corpus.source, self.corpus.target))
+        ):
             if sentence.layers:
                 digest.update(repr((sentence.layers, sentence.heads)).encode())
         return digest.hexdigest()[:16]

@@ -16,6 +16,7 @@ from fst_mt.settings import override
 from fst_mt.text import Ragged
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
+from fst_mt.units.layout import ORIENTATIONS, SHAPE
 
 WIDE = 100_000
 KINDS = ("monotone", "swap", "jump_forward", "jump_back")
@@ -80,9 +81,11 @@ def features_of(decoder, steps, vectors):
         features.update(units=1, words=len(target), unknown=int(unit is None))
         tuples += [-1] if unit is None else table.tuples[unit]
         if unit is not None:
-            features.update(dict(zip(table.columns, table.arrays["scores"][unit], strict=True)))
+            features.update(dict(zip(table.columns, table.scores[unit], strict=True)))
         for side, (name, number) in enumerate([("before", unit), ("after", previous)]):
-            if number is not None and len(row := table.arrays["orientations"][number]):
+            if number is not None and len(
+                row := table.arrays["orientations"][table.arrays["units"][number, ORIENTATIONS]]
+            ):
                 features[f"{name}_{kind}"] += row[4 * side + KINDS.index(kind)]
         previous = unit
     words = table.target_words.find([word for _, target, _ in steps for word in target])
@@ -129,7 +132,8 @@ def joint_score(decoder, steps, vectors):
             for word in decoder.table.target_words.find(target):
                 history.insert(0, unknown if word < 0 else arrays["target_rows"][word])
             continue
-        for source, word in np.reshape(decoder.joint.events[unit], (-1, 2)):
+        for source, at in decoder.joint.events.pairs(decoder.table.arrays["units"][unit, SHAPE]):
+            word = -1 if at < 0 else decoder.table.targets[unit][at]
             row = nothing if word < 0 else arrays["target_rows"][word]
             hidden = vectors[arcs[source].token.begin] + histories[history[:3], range(3)].sum(0)
             total += outputs[row] @ np.maximum(hidden, 0)
@@ -174,6 +178,7 @@ def cases(request, aligned, random_pair):
     random, is_rich = Random(request.param), request.param != "plain"
     changes = [f"tuples.lexical_reordering={is_rich}", f"tuples.sequence_words={3 * is_rich}"]
     changes += ["tuples.translations=2", "classes=2", "fine_classes=3", "joint.max_epochs=2"]
+    changes += [f"tuples.quantise={is_rich}"]
     corpus = aligned(*(random_pair(random, 4) for _ in range(80)))
     stages = Stages(corpus, override(Settings(), changes))
     table = stages.tuple_table

@@ -182,6 +182,7 @@ def test_damaged_arrays_never_crash(model, tmp_path):
         good = np.load(path)
         if good.dtype.kind != "i" or "chunker" in path.parts or "words" in path.parts:
             continue
+        path.unlink()  # the model that was saved may share this file
         np.save(
             path, draw.choice([-(2**31), -2, 0, 1, 3, 2**31 - 1], good.shape).astype(good.dtype)
         )

@@ -234,3 +234,12 @@ def test_the_beam_is_kept_with_the_tuned_weights(fst_mt, command, tmp_path):
 def test_tuning_is_redone_for_raw_text_that_has_the_same_tokens(fst_mt, command, model):
     raw = [one for one in command if one != "--tokenized"]
     assert redone(fst_mt(*raw, model)) == {"Tuning"}
+
+
+def test_a_table_that_is_changed_in_the_model_is_not_kept_as_a_stage(fst_mt, command, tmp_path):
+    fst_mt(*command, model := tmp_path / "model")
+    expected, table = contents(model), model / "decoder/units/scores.npy"
+    assert table.samefile(next(work_folder(model).glob("*/*/tuple-table*/result/scores.npy")))
+    table.write_bytes(table.read_bytes()[:-4] + b"junk")
+    assert redone(fst_mt(*command, model)) == {"Tuple table"}
+    assert contents(model) == expected

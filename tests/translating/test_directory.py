@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -199,6 +200,16 @@ def test_a_model_is_never_half_written(folder, monkeypatch, name, moment):
     with pytest.raises(KeyboardInterrupt):
         model.with_weights({"words": 9}).save(folder.with_name(name))
     assert (list(folder.parent.iterdir()), trace(folder)) == ([folder], expected)
+
+
+def test_a_new_model_is_flushed_before_it_has_its_name_and_its_folder_after(folder, monkeypatch):
+    path, flushed = folder.parent / "more/new", {}
+    monkeypatch.setattr(
+        os, "fsync", lambda fd: flushed.update({os.fstat(fd).st_ino: path.exists()})
+    )
+    Model.load(folder).save(path)
+    before = {one.stat().st_ino: False for one in (path, *path.rglob("*"))}
+    assert flushed == before | {one.stat().st_ino: True for one in path.parents[:2]}
 
 
 @pytest.mark.parametrize("name", ["thesis.tex", "model.json"])

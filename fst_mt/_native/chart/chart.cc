@@ -127,14 +127,14 @@ Chart::Range Chart::rules_at(int32_t node) {
     score_rule(unit, sum);
     float score = sum.total;
     if (unit != kCopy) {
-      for (int32_t symbol : model_.table.targets[unit]) sum.add(kWords, symbol < target_gap_);
+      for (int32_t symbol : model_.table.target_of(unit)) sum.add(kWords, symbol < target_gap_);
       for (size_t at = 0, models = model_.ngrams.size(); at < models; ++at)
-        sum.add(model_.ngram_feature(at), model_.estimates[unit * models + at]);
+        sum.add(model_.ngram_feature(at), model_.estimates.at(unit, at));
     }
     if (!std::isfinite(sum.total)) throw DamagedTable();
     rules_.push_back({unit, score, sum.total});
   };
-  const Array<int64_t>& first_unit = model_.table.first_unit;
+  const auto& first_unit = model_.table.first_unit;
   if (node < 0)
     add(kCopy);
   else
@@ -228,7 +228,7 @@ RuleSpans Chart::spans(const Item& item, std::array<Shape, 2> of_tails) const {
   if (item.unit == kCopy) return {};
   const Match& match = matches_[item.match];
   return RuleSpans::find(
-      match.symbols, settings_.links[item.unit],
+      match.symbols, settings_.links[model_.table.shape_of(item.unit).links],
       {Gap{match.gap_symbols[0], of_tails[0]}, Gap{match.gap_symbols[1], of_tails[1]}});
 }
 

@@ -12,7 +12,7 @@ namespace fst_mt {
 
 // The last two words of either vocabulary of the table are the non-terminals.
 struct ChartSettings {
-  Ragged<int32_t> links;  // by rule
+  Ragged<int32_t> links;  // by UnitTable::Shape::links
   int32_t order;          // the highest of the n-gram models
   int32_t max_span;
   TagMatrix tags;                 // by depth in the lattice; empty without the soft constraint
@@ -67,7 +67,7 @@ class Chart {
       int32_t number = model_.table.target_words.find(spelling);
       return word(number < target_gap_ ? number : -1, [&] { return std::string_view(spelling); });
     }
-    for (int32_t symbol : model_.table.targets[item.unit]) {
+    for (int32_t symbol : model_.table.target_of(item.unit)) {
       if (symbol < target_gap_)
         word(symbol, [&] { return model_.table.target_words[symbol]; });
       else if (symbol - target_gap_ < matches_[item.match].gaps)

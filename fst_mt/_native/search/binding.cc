@@ -14,13 +14,22 @@ void bind_search(nb::module_& module) {
   nb::class_<UnitTable>(module, "UnitTable")
       .def("__init__",
            [](UnitTable* self, const Vocabulary& source_words, const Vocabulary& target_words,
-              Array<int32_t> trie, Array<int64_t> first_unit, Ragged<int32_t> targets,
-              Ragged<int32_t> tuples, Array<float> scores, Array<float> orientations,
-              size_t columns, size_t orientation_count) {
+              Array<int32_t> trie, Array<int32_t> first_unit, Array<int32_t> units,
+              Array<int32_t> shapes, Array<int32_t> target_pool, Array<int32_t> tuple_pool,
+              const ScoreTable& scores, Array<float> orientations, size_t orientation_count) {
              if (orientation_count > kOrientations) throw DamagedTable();
-             new (self)
-                 UnitTable{source_words, target_words, Trie(trie),   first_unit, targets,
-                           tuples,       scores,       orientations, columns,    orientation_count};
+             new (self) UnitTable{source_words,
+                                  target_words,
+                                  Trie(trie),
+                                  first_unit,
+                                  units.as<UnitTable::Unit>(),
+                                  shapes.as<UnitTable::Shape>(),
+                                  target_pool,
+                                  tuple_pool,
+                                  scores,
+                                  orientations,
+                                  scores.columns,
+                                  orientation_count};
            })
       .def("child", [](const UnitTable& self, int32_t node, int32_t word) {
         return self.trie.child(node, word);
@@ -33,11 +42,12 @@ void bind_search(nb::module_& module) {
       .def(
           "__init__",
           [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
-             Array<float> estimates, std::vector<float> weights,
+             const ScoreTable& estimates, std::vector<float> weights,
              std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
             LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
             if (joint) std::tie(model.joint, model.events) = *joint;
-            if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size())
+            if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size() ||
+                estimates.columns != ngrams.size())
               throw DamagedTable();
             new (self) LogLinearModel(std::move(model));
           },

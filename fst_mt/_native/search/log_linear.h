@@ -47,10 +47,10 @@ enum Feature {
 struct LogLinearModel {
   UnitTable table;
   std::vector<NgramFeature> ngrams;
-  Array<float> estimates;  // for each unit, what each n-gram model gives it without context
+  ScoreTable estimates;  // for each unit, what each n-gram model gives it without context
   std::vector<float> weights;
   std::optional<JointModel> joint;
-  Ragged<int32_t> events;  // for the joint model, by unit
+  Ragged<int32_t> events;  // for the joint model, by shape; see JointFeature.events
 
   size_t ngram_feature(size_t model) const { return kBuiltIn + table.columns + model; }
   size_t size() const { return ngram_feature(ngrams.size()); }

@@ -71,7 +71,6 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_de
 
 Options::Range Options::options_at(int32_t node, int32_t tokens) {
   int32_t first = options_.size();
-  size_t models = model_.ngrams.size();
   const auto& first_unit = model_.table.first_unit;
   for (int64_t unit = first_unit[node]; unit < first_unit[node + 1]; ++unit) {
     Option option{static_cast<int32_t>(unit), 0, 0, tokens};
@@ -79,8 +78,7 @@ Options::Range Options::options_at(int32_t node, int32_t tokens) {
     score_option(option, sum);
     option.score = sum.total;
     size_t feature = model_.ngram_feature(0);
-    for (float estimate : model_.estimates.slice(unit * models, (unit + 1) * models))
-      sum.add(feature++, estimate);
+    for (float estimate : model_.estimates.row(unit)) sum.add(feature++, estimate);
     option.estimate = sum.total;
     if (!std::isfinite(sum.total)) throw DamagedTable();
     options_.push_back(option);

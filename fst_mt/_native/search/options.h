@@ -105,7 +105,7 @@ class Options {
 };
 
 inline std::span<const int32_t> Options::target_of(const Option& option) const {
-  if (option.unit != kCopy) return model_.table.targets[option.unit];
+  if (option.unit != kCopy) return model_.table.target_of(option.unit);
   // Of the parts of an unknown word, only the first is copied.
   if (tokens_[option.tokens] == kEpsilon || lattice_.tokens[tokens_[option.tokens]].part > 1)
     return {};
@@ -114,7 +114,7 @@ inline std::span<const int32_t> Options::target_of(const Option& option) const {
 
 inline std::span<const int32_t> Options::tuples_of(const Option& option) const {
   static constexpr int32_t unknown[] = {-1};
-  if (option.unit != kCopy) return model_.table.tuples[option.unit];
+  if (option.unit != kCopy) return model_.table.tuples_of(option.unit);
   return {unknown, tokens_[option.tokens] == kEpsilon ? 0u : 1u};
 }
 
@@ -126,12 +126,15 @@ inline float Options::score_joint(const Option& option, JointModel::History& his
     return 0;
   }
   float sum = 0;
-  std::span<const int32_t> events = model_.events[option.unit];
+  std::span<const int32_t> events = model_.events[model_.table.units[option.unit].shape];
+  std::span<const int32_t> target = target_of(option);
   for (size_t at = 0; at + 1 < events.size(); at += 2) {
     size_t place = size_t{0} + option.tokens + events[at];
     if (place >= tokens_.size() || tokens_[place] == kEpsilon) throw DamagedTable();
+    const int32_t position = events[at + 1];
+    if (position < kDropped || position >= std::ssize(target)) throw DamagedTable();
     sum += joint.score(&sources_[tokens_[place] * joint.encoder.width()], history,
-                       joint.row_of(events[at + 1]));
+                       joint.row_of(position == kDropped ? kDropped : target[position]));
   }
   return sum;
 }

@@ -1,6 +1,7 @@
 // The features that depend on what was translated before.
 #pragma once
 
+#include "ngrams/ngram_memo.h"
 #include "search/options.h"
 
 namespace fst_mt {
@@ -22,7 +23,9 @@ struct Context {
 
 class Scorer {
  public:
-  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {}
+  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {
+    for (const NgramFeature& ngram : model.ngrams) memos_.emplace_back(ngram.model);
+  }
 
   Context start() const {
     Context context;
@@ -39,11 +42,10 @@ class Scorer {
     size_t count = model_.table.orientation_count;
     if (!count) return;
     kind = std::min(kind, count - 1);  // a table may not tell the two jumps apart
-    const Array<float>& scores = model_.table.orientations;
     if (option.unit != kCopy)
-      sink.add(kBackwardReordering + kind, scores[2 * count * option.unit + kind]);
+      sink.add(kBackwardReordering + kind, model_.table.orientations_of(option.unit)[kind]);
     if (context.unit != kCopy)
-      sink.add(kForwardReordering + kind, scores[2 * count * context.unit + count + kind]);
+      sink.add(kForwardReordering + kind, model_.table.orientations_of(context.unit)[count + kind]);
   }
 
   // The dear part: the n-gram models and the joint model. Moves `context` past the option.
@@ -54,7 +56,7 @@ class Scorer {
       float sum = 0;
       for (int32_t symbol :
            ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option))
-        sum += ngram.model.score(context.ngrams[index], ngram.number(symbol));
+        sum += memos_[index].score(context.ngrams[index], ngram.number(symbol));
       sink.add(model_.ngram_feature(index), sum);
     }
     if (model_.joint) sink.add(kJoint, options_.score_joint(option, context.history));
@@ -73,6 +75,7 @@ class Scorer {
  private:
   const LogLinearModel& model_;
   const Options& options_;
+  mutable std::vector<NgramMemo> memos_;
 };
 
 }  // namespace fst_mt

@@ -11,8 +11,11 @@ from fst_mt.units import TupleSettings
 
 SETTINGS = Settings(
     max_beam=800,
+    whole_order=3,
     rules=RuleSettings(gaps="none", threshold=0.2, min_count=2, smoothing=2.0),
-    tuples=TupleSettings(sequence_words=5, singleton_words=3, lexical_reordering=True),
+    tuples=TupleSettings(
+        sequence_words=5, singleton_words=3, lexical_reordering=True, quantise=True
+    ),
     unfolding=UnfoldingSettings(split=False),
 )
 
