@@ -1,7 +1,7 @@
 """`BaseDecoder`: what the stack search and the chart search have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import count
 from pathlib import Path
@@ -84,6 +84,13 @@ class BaseDecoder(ABC, Generic[Search]):
         decoding = self._search(lattice, beam, size)
         return decoding.texts(), self._features(decoding)
 
+    def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
+        """`nbest_features` of this lattice, for a copy `with_weights`, a size and a beam.
+
+        It keeps whatever does not depend on the weights.
+        """
+        return lambda decoder, size, beam: decoder.nbest_features(lattice, size, beam)
+
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """All translations that the search completed. A path's cost is minus its score."""
         graph = self._search(lattice, beam, 1).graph()
@@ -146,7 +153,7 @@ class BaseDecoder(ABC, Generic[Search]):
         )
 
     def _features(self, decoding: Search) -> Floats:
-        return decoding.features().reshape(-1, self._size)[:, self._active]
+        return decoding.features().reshape(-1, self._size).take(self._active, 1)
 
     def _results(self, decoding: Search) -> Iterator[tuple[str, float, Floats]]:
         return zip(decoding.texts(), decoding.scores(), self._features(decoding), strict=True)

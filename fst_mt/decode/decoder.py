@@ -1,7 +1,7 @@
 """`Decoder`: a table, n-gram models and weights, and the search over a lattice with them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -57,6 +57,14 @@ class Decoder(BaseDecoder[core.Decoding]):
             tuple(word for word in missing if word in self.table.target_words),
         )
 
+    def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
+        def search(decoder: Decoder, size: int, beam: int) -> tuple[list[str], Floats]:
+            decoding = decoder._search(lattice, beam, size, options=options)
+            return decoding.texts(), decoder._features(decoding)
+
+        options = core.Options(self._native, lattice.native, self.reordering is not None)
+        return search
+
     def save(self, folder: Path) -> None:
         super().save(folder)
         for name, kind in REORDERINGS.items():
@@ -77,11 +85,18 @@ class Decoder(BaseDecoder[core.Decoding]):
         return decoder.with_weights(weights)
 
     def _search(
-        self, lattice: Lattice, beam: int, size: int, reference: Sequence[str] | None = None
+        self,
+        lattice: Lattice,
+        beam: int,
+        size: int,
+        reference: Sequence[str] | None = None,
+        options: core.Options | None = None,
     ) -> core.Decoding:
         self._check_room(beam, size)
         reordering = self.reordering.native(lattice, beam) if self.reordering else None
-        return core.Decoding(self._native, lattice.native, beam, size, reordering, reference)
+        return core.Decoding(
+            self._native, lattice.native, beam, size, reordering, reference, options
+        )
 
     def _translations(self, decoding: core.Decoding, lattice: Lattice) -> list[Translation]:
         return [

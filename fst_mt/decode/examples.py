@@ -1,6 +1,6 @@
 """`ExampleDecoder`: the common search, over a table that is made for each input."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -66,6 +66,10 @@ class ExampleDecoder(Decoder):
         self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM
     ) -> tuple[list[str], Floats]:
         return self.for_input(lattice).nbest_features(lattice, size, beam)
+
+    def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
+        search = (own := self.for_input(lattice)).for_tuning(lattice)
+        return lambda decoder, size, beam: search(own.with_weights(decoder.weights), size, beam)
 
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         return self.for_input(lattice).translation_lattice(lattice, beam)

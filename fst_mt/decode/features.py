@@ -16,7 +16,9 @@ from fst_mt.text import Ragged
 from fst_mt.text.ragged import blocks
 from fst_mt.units import UnitTable, layout
 
-_FIRST_ESTIMATE, _LATER_ESTIMATE = np.float32(0.75), np.float32(0.55)
+# The share of its cost alone that context saves a symbol, and the most in nats. The first symbol's
+# are also in _native/search/options.cc, for copied words.
+_FIRST_SAVING, _LATER_SAVING = (0.25, 2.5), (0.45, 5.0)
 _ORIENTATIONS = ("monotone", "swap", "jump_forward", "jump_back")
 
 LEXICAL_REORDERING = tuple(
@@ -70,6 +72,7 @@ class NgramFeature:
 
         Without context a unit scores worse than it will where it fits. Taken at face value, that
         would make the search favour units that say little, and a narrow beam translate too short.
+        But no context saves a word that the model has never seen.
         """
         rows = table.tuples if self.over_tuples else table.targets
         return np.concatenate([self.estimate_rows(rows.take(part)) for part in blocks(len(table))])
@@ -80,7 +83,13 @@ class NgramFeature:
         begins = rows.offsets[:-1]
         firsts = Ragged.from_slices(rows.values, begins, begins + (rows.lengths > 0))
         first, whole = self.model.score_fragments(firsts), self.model.score_fragments(rows)
-        estimates: Floats = _FIRST_ESTIMATE * first + _LATER_ESTIMATE * (whole - first)
+        estimates = whole.copy()
+        later = np.maximum(rows.lengths - 1, 0)
+        for (share, most), score, count in (
+            (_FIRST_SAVING, first, 1),
+            (_LATER_SAVING, whole - first, later),
+        ):
+            estimates += np.minimum(-share * score, most * count)
         return estimates
 
     def save(self, folder: Path) -> None:

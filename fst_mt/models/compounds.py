@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from heapq import nsmallest
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -89,11 +88,11 @@ class CompoundSplitter(WordTables, Step):
 
     def apply(self, lattice: Lattice) -> Lattice:
         """Add a path beside each arc of a rare word, at the cost `compounds`."""
-        words = lattice.native.words()
+        words, counts, most = lattice.native.words(), self._counts, self._max_count
         alternatives = [
             (token, split.parts, split.cost)
             for token, number in enumerate(self.words.find(words))
-            if self._is_rare(number)
+            if number < 0 or counts[number] <= most
             for split in self.splits(words[token])
         ]
         if not alternatives:
@@ -109,7 +108,8 @@ class CompoundSplitter(WordTables, Step):
         builder = FstBuilder()
         for word in dict.fromkeys(words):
             builder.add_arc(0, 0, word, word)
-            is_rare = self._is_rare(self.words.find([word])[0])
+            (number,) = self.words.find([word])
+            is_rare = number < 0 or self._counts[number] <= self._max_count
             for cost, parts, _ in self.splits(word) if is_rare else ():
                 builder.add_path(0, 0, [word], parts, cost)
         return builder.finish(0)
@@ -117,36 +117,33 @@ class CompoundSplitter(WordTables, Step):
     def __repr__(self) -> str:
         return f"<CompoundSplitter of {len(self.words):,} words>"
 
-    def _is_rare(self, number: int) -> bool:
-        return bool(number < 0 or self._counts[number] <= self._max_count)
-
     def _splits(self, word: str) -> list[Split]:
         """A part costs its unigram log probability, so fewer and commoner parts are better."""
-        if len(word) > _MAX_WORD or not all(map(_is_word_character, word)):
+        if len(word) > _MAX_WORD or not (word.isalpha() or all(map(_is_word_character, word))):
             return []
         best: dict[int, list[Split]] = {0: [Split(0.0, (), ())]}
         for begin in range(len(word)):
             if begin not in best:
                 continue
-            heads = nsmallest(self._limit, best[begin])
+            heads = sorted(best[begin])[: self._limit]
             for end, part, cost in self._parts(word, begin):
                 fillers = {word[end : end + size] for size in range(_MAX_FILLER + 1)}
                 for head, filler in product(heads, fillers & self.fillers.keys()):
                     total = head.cost + cost + self.fillers[filler]
                     split = Split(total, (*head.parts, part), (*head.fillers, filler))
                     best.setdefault(end + len(filler), []).append(split)
-        return nsmallest(self._limit, best.get(len(word), []))
+        return sorted(best.get(len(word), []))[: self._limit]
 
     def _parts(self, word: str, begin: int) -> Iterator[tuple[int, str, float]]:
         """The end, the spelling and the cost of each known word that starts at `begin`.
 
         Its first letter may change case: `Apfelkuchen` has `Kuchen`, and `Rotwein` has `rot`.
         """
-        ends = range(begin + 1, len(word) + 1)
         for initial in dict.fromkeys([word[begin], word[begin].swapcase()]):
-            parts = [initial + word[begin + 1 : end] for end in ends]
-            for end, part, number in zip(ends, parts, self.words.find(parts), strict=True):
-                if number < 0 or part == word or len(part.encode()) < _MIN_PART_BYTES:
+            rest = initial + word[begin + 1 :]
+            for length, number in self.words.native.prefixes(rest):
+                part, end = rest[:length], len(word) - (len(rest) - length)
+                if end <= begin or part == word or len(part.encode()) < _MIN_PART_BYTES:
                     continue
                 if 0 < (count := self._counts[number]) <= self._total:
                     yield end, part, math.log(self._total / count)

@@ -1,11 +1,13 @@
 """Choosing a model's beam. What is ample for one language pair loses two BLEU on another."""
 
 import logging
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 
 from fst_mt.translating.model import Model, Source
 
-_SAMPLE = 200  # sentences
+_SAMPLE, _SAMPLE_WORDS = 200, 1800  # sentences, and about the most words in them
 _ERRORS_A_WORD = 0.012
 
 _logger = logging.getLogger(__name__)
@@ -16,6 +18,8 @@ def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
     if 2 * model.beam > most:
         return model
     sample = list(model.prepare(sources[:_SAMPLE]))
+    words = list(accumulate(lattice.native.length() for lattice in sample))
+    sample = sample[: bisect_left(words, _SAMPLE_WORDS) + 1]
     allowed = _ERRORS_A_WORD * sum(lattice.native.length() for lattice in sample)
     scores = _scores(model, sample)
     while 2 * model.beam <= most:

@@ -1,14 +1,15 @@
 """`tune_model`: a model's weights, chosen on a dev set."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
-from fst_mt.parallel import Jobs, map_in_order
+from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
 from fst_mt.text.files import PathArgument
 from fst_mt.training.dev_set import DevSet
@@ -37,28 +38,27 @@ def tune_model(
     cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
     """
     with reachable(model, jobs, Path(scratch)) as shared, dev.located():
-        return model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
+        return model.with_weights(
+            _tuned_weights(shared, dev, settings or TuningSettings(), reorder, jobs)
+        )
 
 
 def _tuned_weights(
-    model: Model, dev: DevSet, settings: TuningSettings | None, reorder: bool, jobs: Jobs
+    model: Model, dev: DevSet, settings: TuningSettings, reorder: bool, jobs: Jobs
 ) -> dict[str, float]:
-    def build(numbered: tuple[int, Lattice]) -> Lattice:
-        with located(None, numbered[0]):
-            lattice = builder.lattice(numbered[1])
-        return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
-
     def decode(weights: Weights, size: int) -> Iterable[NbestList]:
         trial = model.with_weights(dict(zip(names, weights.tolist(), strict=True)))
-        lists = map_in_order(
-            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam), lattices, jobs
-        )
-        return track(lists, "Decoding dev", len(lattices))
+        return track(search(trial, size), "Decoding dev", len(inputs))
 
     names = list(model.weights)
     are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
-    builder = model.without_reordering() if are_lattices and not reorder else model
-    lattices = list(map_in_order(build, list(enumerate(builder.prepare(dev.sources), 1)), jobs))
+    if are_lattices and not reorder:
+        model = model.without_reordering()
+    inputs = list(model.prepare(dev.sources))
+    model = model.with_beam(
+        settings.beam_for(model.beam, sum(one.native.length() for one in inputs))
+    )
+    search = _searcher(model, inputs, jobs)
     references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
     start = np.array(list(model.weights.values()))
     length = names.index("words") if "words" in names else None
@@ -70,3 +70,24 @@ def _tuned_weights(
             "files match line for line, and that source and target are the right way round."
         )
     return dict(zip(names, result.weights.tolist(), strict=True))
+
+
+def _searcher(
+    model: Model, inputs: list[Lattice], jobs: Jobs
+) -> Callable[[Model, int], Iterable[NbestList]]:
+    """From the model under other weights, and a size, to the n-best lists of `inputs`."""
+
+    def build(numbered: tuple[int, Lattice]) -> Lattice:
+        with located(None, numbered[0]):
+            lattice = model.lattice(numbered[1])
+        return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
+
+    lattices = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
+    if isinstance(jobs, Cluster):  # where a sentence may go to another worker each time
+        return lambda trial, size: map_in_order(
+            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam), lattices, jobs
+        )
+    kept: list[Any] = list(map_in_order(model.decoder.for_tuning, lattices, jobs))
+    return lambda trial, size: map_in_order(
+        lambda search: search(trial.decoder, size, trial.beam), kept, jobs
+    )

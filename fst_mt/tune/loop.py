@@ -1,7 +1,7 @@
 """Decode and optimise by turns, and keep the weights that really decoded best."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ _logger = logging.getLogger(__name__)
 _OPTIMIZERS = {"mira": mira.optimize, "mert": mert.optimize, "simplex": simplex.optimize}
 _SETBACK = 0.97  # of the best BLEU: below it, a step went where the pool knew too little
 _LEAST_GAIN = 0.02  # BLEU
+_LEAST_PROMISE = 0.15  # BLEU
 _LENGTH_NOISE = 0.4  # about two standard deviations of one sentence's length ratio
 
 
@@ -47,9 +48,7 @@ def tune(
     settings = settings or TuningSettings()
     tuner = _Tuner(decode, references, len(weights), settings)
     weights = np.array(weights, np.float64)
-    if length_feature is not None:
-        weights = tuner.set_length(weights, length_feature)
-    tuner.iterate(weights)
+    tuner.iterate(tuner.start(weights, length_feature))
     return TuningResult(tuner.best.weights, tuner.best.bleu, tuple(tuner.history))
 
 
@@ -69,40 +68,48 @@ class _Tuner:
     def best(self) -> Trial:
         return max(self.history, key=lambda trial: trial.bleu)
 
-    def set_length(self, weights: Weights, feature: int) -> Weights:
-        lists = list(self.decode(weights.copy(), 1))
-        first = self._record("length", weights, lists)
+    def start(self, weights: Weights, feature: int | None) -> Trial:
+        """The first decoding whose length is about right, if there is a `feature` to set it by."""
         totals = np.zeros_like(weights)
-        for translations, features in lists:
-            if translations and np.isfinite(features[0]).all():
-                totals += features[0]
-        if not totals[feature]:
-            return weights
+
+        def counted(lists: Iterable[NbestList]) -> Iterator[NbestList]:
+            for translations, features in lists:
+                if translations and np.isfinite(features[0]).all():
+                    totals[:] += features[0]
+                yield translations, features
+
+        lists = counted(self.decode(weights.copy(), self.settings.nbest))
+        first = self._record("iteration 0", weights, lists)
+        if feature is None or not totals[feature]:
+            return first
         # A word's bonus has to offset what the other features charge for a word.
         charge = np.abs(np.delete(totals * weights, feature)).sum() or abs(totals[feature])
         return set_length(
-            lambda weights: self._attempt("length", weights, 1),
+            lambda weights: self._attempt("length", weights, self.settings.nbest),
             first,
             feature,
             charge / totals[feature],
             max(self.settings.length_tolerance, _LENGTH_NOISE / self.pool.sentences**0.5),
-        ).weights
+        )
 
-    def iterate(self, start: Weights) -> None:
+    def iterate(self, first: Trial) -> None:
         settings, pool = self.settings, self.pool
         random = np.random.default_rng(settings.seed)
         trust = pool.sentences / (pool.sentences + settings.prior_sentences)
         max_step, stale = settings.max_step, 0
-        current = best = self._attempt("iteration 0", start, settings.nbest)
+        current = best = first
         for iteration in range(1, settings.iterations + 1):
             region = Region(pool, current.weights, max_step)
             if not region.dimensions:
                 break
             found = _OPTIMIZERS[settings.optimizer](pool, region, settings, random)
             weights = region.confine(
-                trust * region.rescale(found) + (1 - trust) * region.rescale(start)
+                trust * region.rescale(found) + (1 - trust) * region.rescale(first.weights)
             )
             if np.allclose(weights, current.weights, rtol=1e-6, atol=0):
+                break
+            # The pool flatters weights that were chosen on it: they will gain less than it says.
+            if iteration > 1 and pool.bleu(weights) < best.bleu + _LEAST_PROMISE:
                 break
             # Nothing will be learned from the lists of what is known to be the last iteration.
             nbest = 1 if iteration == settings.iterations else settings.nbest

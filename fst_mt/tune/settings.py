@@ -6,8 +6,16 @@ from dataclasses import dataclass
 from fst_mt.settings import require
 
 _OPTIMIZERS = ("mira", "mert", "simplex")
+_NARROWEST_BEAM = 24
 _POSITIVE = ("nbest", "patience", "max_step", "epochs", "learning_rate", "sharpness", "evaluations")
-_NOT_NEGATIVE = ("iterations", "seed", "prior_sentences", "length_tolerance", "restarts")
+_NOT_NEGATIVE = (
+    "iterations",
+    "hypotheses",
+    "seed",
+    "prior_sentences",
+    "length_tolerance",
+    "restarts",
+)
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,8 @@ class TuningSettings:
     iterations: int = 6
     """The most times that dev is decoded into n-best lists and the weights are optimised."""
     nbest: int = 100
+    hypotheses: int = 1_000_000
+    """A large dev set is decoded with a narrower beam, to take about so many. 0 is no limit."""
     seed: int = 0
     patience: int = 2
     """Stop after so many iterations in a row without a better BLEU."""
@@ -26,7 +36,7 @@ class TuningSettings:
     """How far one iteration may move the weights, as a fraction of their size."""
     prior_sentences: int = 20
     """The starting weights count for as much as this many dev sentences."""
-    length_tolerance: float = 0.02
+    length_tolerance: float = 0.05
     """The first stage ends when the length ratio is this near to 1, or within sampling error."""
 
     epochs: int = 15
@@ -42,6 +52,11 @@ class TuningSettings:
     """MERT and simplex: searches from random points, besides that from the current weights."""
     evaluations: int = 500
     """Simplex: the most points that one search tries."""
+
+    def beam_for(self, beam: int, words: int) -> int:
+        """For a dev set of so many words, in the place of a model's `beam`."""
+        fitting = self.hypotheses // max(words, 1) if self.hypotheses else beam
+        return min(beam, max(fitting, _NARROWEST_BEAM))
 
     def __post_init__(self) -> None:
         require(self.optimizer in _OPTIMIZERS, "optimizer", self.optimizer, ", ".join(_OPTIMIZERS))

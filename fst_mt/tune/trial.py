@@ -15,7 +15,7 @@ class Trial:
     """Weights, and how well the decoder really translated with them."""
 
     stage: str
-    """`length`, or `iteration 0` for the weights before any optimising, `iteration 1`, ..."""
+    """`iteration 0` for the starting weights, then any for the `length`, `iteration 1`, ..."""
     weights: Weights
     bleu: float
     length_ratio: float

@@ -238,6 +238,16 @@ def test_a_score_is_the_weighted_sum_of_its_features_and_of_its_steps(cases, bea
             assert all(0 <= target < len(one.words) for _, target in one.alignment)
 
 
+@pytest.mark.parametrize("beam", [3, WIDE])
+def test_what_tuning_keeps_changes_no_list(cases, beam):
+    random = Random(1)
+    for decoder, lattice, _ in cases:
+        other = decoder.with_weights({name: random.uniform(-1, 1) for name in decoder.weights})
+        texts, rows = decoder.for_tuning(lattice)(other, 5, beam)
+        expected = other.nbest_features(lattice, 5, beam)
+        assert (texts, rows.tolist()) == (expected[0], expected[1].tolist())
+
+
 def test_the_translation_lattice_has_every_translation_at_its_score(cases):
     for decoder, lattice, expected in cases:
         paths = decoder.translation_lattice(lattice, WIDE).paths()

@@ -21,6 +21,7 @@ void bind_containers(nb::module_& module) {
              for (auto word : words) ids.push_back(self.find(word));
              return ids;
            })
+      .def("prefixes", &Vocabulary::prefixes)
       .def("__getitem__", &Vocabulary::operator[])
       .def("__len__", &Vocabulary::size);
 

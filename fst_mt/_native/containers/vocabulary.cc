@@ -18,6 +18,17 @@ Vocabulary Vocabulary::build(const std::vector<std::string_view>& words) {
   return {{std::move(bytes), std::move(offsets)}, std::move(slots)};
 }
 
+std::vector<std::pair<int32_t, int32_t>> Vocabulary::prefixes(std::string_view text) const {
+  std::vector<std::pair<int32_t, int32_t>> found;
+  int32_t characters = 0;
+  for (size_t end = 1; end <= text.size(); ++end) {
+    if (end < text.size() && (text[end] & 0xC0) == 0x80) continue;  // inside a character
+    ++characters;
+    if (int32_t id = find(text.substr(0, end)); id >= 0) found.emplace_back(characters, id);
+  }
+  return found;
+}
+
 int32_t Vocabulary::find(std::string_view word) const {
   size_t slot = first_slot(hash_text(word), slots.size());
   for (size_t probes = 0; probes < slots.size(); ++probes) {

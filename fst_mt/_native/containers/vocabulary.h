@@ -18,6 +18,9 @@ struct Vocabulary {
   // The number of `word`, or -1.
   int32_t find(std::string_view word) const;
 
+  // The length in characters and the number of each word that `text` begins with.
+  std::vector<std::pair<int32_t, int32_t>> prefixes(std::string_view text) const;
+
   std::string_view operator[](size_t id) const {
     auto bytes = spellings[id];
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};

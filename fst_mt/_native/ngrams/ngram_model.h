@@ -74,14 +74,6 @@ class NgramModel {
   // Starts to load what every `score` from this state reads first. It reads nothing itself.
   void prefetch(State state) const { load_soon(state); }
 
-  // Starts to load what this `score` reads next. It reads what `prefetch(state)` loads.
-  void prefetch(State state, int32_t word) const {
-    const Arc& failure = arcs_[state];
-    const uint32_t symbol = symbol_of(word);
-    load_soon(size_t{state} + 1 + (state == kEmpty ? symbol : home(key_of(symbol), failure.key)));
-    load_soon(failure.next);
-  }
-
   size_t vocabulary_size() const { return symbols_.words; }
   const Array<Arc>& arcs() const { return arcs_; }
 

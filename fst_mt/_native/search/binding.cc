@@ -56,17 +56,24 @@ void bind_search(nb::module_& module) {
   nb::class_<ChunkSettings>(module, "ChunkSettings")
       .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
 
+  nb::class_<Options>(module, "Options")
+      .def(nb::init<const LogLinearModel&, const Lattice&, bool>(), nb::keep_alive<1, 2>(),
+           nb::keep_alive<1, 3>(), ReleaseGil());
+
   bind_decoding<Decoding>(module, "Decoding")
       .def(
           "__init__",
           [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
-             size_t nbest, Reordering reordering,
-             std::optional<std::vector<std::string>> reference) {
-            new (self) Decoding(model, lattice, {beam, std::move(reordering), std::move(reference)},
-                                nbest);
+             size_t nbest, Reordering reordering, std::optional<std::vector<std::string>> reference,
+             const Options* found) {
+            Options options =
+                found ? Options(model, *found) : Options(model, lattice, reordering.index() > 0);
+            new (self) Decoding(std::move(options),
+                                {beam, std::move(reordering), std::move(reference)}, nbest);
           },
           "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(),
-          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil())
+          "found"_a.none() = nb::none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+          ReleaseGil())
       .def("trace",
            [](const Decoding& self, size_t rank) {
              nb::list steps;

@@ -46,15 +46,12 @@ Reordering monotone(Reordering reordering) {
 
 }  // namespace
 
-Decoding::Decoding(const LogLinearModel& model, const Lattice& lattice,
-                   const SearchSettings& settings, size_t nbest)
-    : model_(model),
-      options_(model, lattice, settings.reordering.index() > 0),
-      scorer_(model, options_) {
+Decoding::Decoding(Options options, const SearchSettings& settings, size_t nbest)
+    : model_(options.model()), options_(std::move(options)), scorer_(options_) {
   const auto* reference = settings.reference ? &*settings.reference : nullptr;
   auto run = [&](const Reordering& reordering) {
-    space_ = make_space(reordering, options_, model.weights.data());
-    graph_ = search(model, options_, *space_, settings.beam, reference);
+    space_ = make_space(reordering, options_, model_.weights.data());
+    graph_ = search(options_, scorer_, *space_, settings.beam, reference);
   };
   run(settings.reordering);
   // A narrow beam can fill up with hypotheses that have no way back to a word that they skipped.
@@ -81,34 +78,51 @@ std::vector<Decoding::Derivation> Decoding::best_derivations(size_t count) const
   return best;
 }
 
-void Decoding::score_step(Context& context, const Hypothesis& step, float* features) const {
-  FeatureVector sink{features};
-  const Arc* previous = nullptr;
-  for (const Arc* arc : options_.arcs_of(*step.segment))
-    options_.score_arc(std::exchange(previous, arc), *arc, sink);
-  const Option& option = options_[step.option];
-  options_.score_option(option, sink);
-  space_->explain(graph_.hypotheses[step.previous].state, *step.segment, step.move, sink);
-  scorer_.score_order(context, *step.segment, option, sink);
-  scorer_.advance(context, *step.segment, option, sink);
+std::span<const float> Decoding::features_of(int32_t hypothesis) {
+  const size_t size = model_.size();
+  auto [row, is_new] = explained_.insert(hypothesis, step_features_.size() / size);
+  if (is_new) {
+    step_features_.resize(step_features_.size() + size);
+    FeatureVector sink{&step_features_[row * size]};
+    const Hypothesis& step = graph_.hypotheses[hypothesis];
+    Context context = step.context;
+    if (hypothesis) {
+      const Hypothesis& from = graph_.hypotheses[step.previous];
+      const Arc* previous = nullptr;
+      for (const Arc* arc : options_.arcs_of(*step.segment))
+        options_.score_arc(std::exchange(previous, arc), *arc, sink);
+      const Option& option = options_[step.option];
+      options_.score_option(option, sink);
+      space_->explain(from.state, *step.segment, step.move, sink);
+      score_order(model_, context = from.context, *step.segment, option, sink);
+      for (size_t index = 0; index < model_.ngrams.size(); ++index)
+        scorer_.score_ngrams(index, context, option, sink);
+      scorer_.score_rest(context, *step.segment, option, sink);
+    }
+    if (hypothesis >= graph_.goal) scorer_.finish(context, sink);
+  }
+  return {&step_features_[row * size], size};
 }
 
 void Decoding::add_translation(const Derivation& derivation) {
   auto& features = translations_.features;
-  features.resize(features.size() + model_.size());
-  FeatureVector sink{features.data() + features.size() - model_.size()};
-  Context context = scorer_.start();
+  const size_t first = features.size();
+  features.resize(first + model_.size());
+  auto add = [&](int32_t hypothesis) {
+    std::ranges::transform(features_of(hypothesis), std::span(features).subspan(first),
+                           features.begin() + first, std::plus());
+  };
+  if (derivation.empty()) add(0);
   std::string text;
   float score = 0;
   for (int32_t number : derivation) {
     const Hypothesis& step = graph_.hypotheses[number];
     score += step.score - graph_.hypotheses[step.previous].score;
-    score_step(context, step, sink.values);
+    add(number);
     const Option& option = options_[step.option];
     for (int32_t word : options_.target_of(option))
       text.append(text.empty() ? "" : " ").append(options_.spelling(option, word));
   }
-  scorer_.finish(context, sink);
   translations_.texts.push_back(std::move(text));
   translations_.scores.push_back(derivation.empty() ? graph_.hypotheses[0].score : score);
 }
@@ -122,20 +136,15 @@ std::vector<std::string> Decoding::words_of(const Option& option) const {
 
 std::vector<TraceStep> Decoding::trace(size_t rank) const {
   std::vector<TraceStep> steps;
-  Context context = scorer_.start();
   for (int32_t number : derivations_.at(rank)) {
     const Hypothesis& hypothesis = graph_.hypotheses[number];
     const Option& option = options_[hypothesis.option];
+    auto features = step_features_.begin() + explained_.find(number) * model_.size();
     TraceStep step{
-        {}, words_of(option), option.unit, hypothesis.move, std::vector<float>(model_.size())};
+        {}, words_of(option), option.unit, hypothesis.move, {features, features + model_.size()}};
     for (const Arc* arc : options_.arcs_of(*hypothesis.segment))
       step.arcs.push_back(arc - options_.lattice().arcs.data());
-    score_step(context, hypothesis, step.features.data());
     steps.push_back(std::move(step));
-  }
-  if (!steps.empty()) {
-    FeatureVector sink{steps.back().features.data()};
-    scorer_.finish(context, sink);
   }
   return steps;
 }

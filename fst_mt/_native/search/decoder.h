@@ -27,11 +27,10 @@ struct TraceStep {
   std::vector<float> features;
 };
 
-// Precondition: the model and the lattice outlive it.
+// Precondition: the model and the lattice of the options outlive it.
 class Decoding {
  public:
-  Decoding(const LogLinearModel& model, const Lattice& lattice, const SearchSettings& settings,
-           size_t nbest);
+  Decoding(Options options, const SearchSettings& settings, size_t nbest);
   Decoding(const Decoding&) = delete;
 
   // None if forced decoding fails.
@@ -49,7 +48,8 @@ class Decoding {
   std::vector<Derivation> best_derivations(size_t count) const;
   std::vector<std::string> words_of(const Option& option) const;
   void add_translation(const Derivation& derivation);
-  void score_step(Context& context, const Hypothesis& step, float* features) const;
+  // The features of a hypothesis' last step. Valid until the next call.
+  std::span<const float> features_of(int32_t hypothesis);
 
   const LogLinearModel& model_;
   Options options_;
@@ -57,6 +57,8 @@ class Decoding {
   std::unique_ptr<Space> space_;
   SearchGraph graph_;
   std::vector<Derivation> derivations_;
+  FlatMap explained_;  // translations share most of their steps
+  std::vector<float> step_features_;
   Translations translations_;
 };
 

@@ -1,6 +1,7 @@
 // The log-linear model: which features there are, where they stand in a vector, and their weights.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "networks/joint_model.h"
@@ -54,6 +55,25 @@ struct LogLinearModel {
 
   size_t ngram_feature(size_t model) const { return kBuiltIn + table.columns + model; }
   size_t size() const { return ngram_feature(ngrams.size()); }
+
+  // The weightiest n-gram model over target words, or the first.
+  size_t main_ngram() const {
+    auto rank = [&](size_t at) {
+      return std::pair(!ngrams[at].over_tuples, std::abs(weights[ngram_feature(at)]));
+    };
+    size_t best = 0;
+    for (size_t at = 1; at < ngrams.size(); ++at)
+      if (rank(at) > rank(best)) best = at;
+    return best;
+  }
+
+  // About how far the score of a word in its context is from its estimate. The search measures its
+  // allowances in these, so that it does the same at any scale of the weights.
+  float spread() const {
+    float sum = 0;
+    for (size_t at = 0; at < ngrams.size(); ++at) sum += std::abs(weights[ngram_feature(at)]);
+    return 2 * sum;
+  }
 };
 
 // Scoring code adds feature values to a sink, so the search and the trace share it.

@@ -14,8 +14,10 @@ struct Option {
   int32_t unit;              // or kCopy
   float score;               // of the features that need no context
   float estimate;            // that, with a guess at the others
+  float main_estimate;       // the part of that guess that is for the main n-gram model
   int32_t tokens;            // where its source tokens begin in Options::tokens_
   int32_t copied_word = -1;  // in the target vocabulary, or -1
+  std::span<const int32_t> target{}, tuples{};  // of a unit
 };
 
 // A path of the lattice that is the source side of some units.
@@ -50,7 +52,11 @@ class Options {
   // Precondition: the model and the lattice outlive this.
   // With `by_depth`, a word's position is its place in the lattice, and not in the source.
   Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth);
+  // The same options under other weights, without finding them again.
+  // Precondition: the two models differ in nothing else.
+  Options(const LogLinearModel& model, const Options& found);
 
+  const LogLinearModel& model() const { return *model_; }
   const Lattice& lattice() const { return lattice_; }
   const std::vector<Segment>& segments() const { return segments_; }  // sorted by source state
   const Option& operator[](int32_t index) const { return options_[index]; }
@@ -67,7 +73,7 @@ class Options {
     sink.add(kWords, target_of(option).size());
     if (option.unit == kCopy) return sink.add(kUnknown, 1);
     size_t feature = kBuiltIn;
-    for (float value : model_.table.scores_of(option.unit)) sink.add(feature++, value);
+    for (float value : model_->table.scores_of(option.unit)) sink.add(feature++, value);
   }
 
   // Advances `history`. Precondition: the model has a joint model.
@@ -91,21 +97,26 @@ class Options {
     int32_t first, count;
   };
 
+  void find();
+  void weigh();
+  void weigh(Option& option, size_t main) const;
+  float estimate_copy(const Option& option, const NgramFeature& ngram) const;
   Range options_at(int32_t node, int32_t tokens);
   Range copy_of(int32_t tokens);
 
-  const LogLinearModel& model_;
+  const LogLinearModel* model_;
   const Lattice& lattice_;
   bool by_depth_;
   std::vector<Option> options_;
+  std::vector<Range> ranges_;  // of `options_`, for each source side
   std::vector<Segment> segments_;
   std::vector<Step> steps_;
-  std::vector<int32_t> tokens_;  // source sides, one after another
-  std::vector<float> sources_;   // the joint model's vector for each token
+  std::vector<int32_t> tokens_;                        // source sides, one after another
+  std::shared_ptr<const std::vector<float>> sources_;  // the joint model's vector for each token
 };
 
 inline std::span<const int32_t> Options::target_of(const Option& option) const {
-  if (option.unit != kCopy) return model_.table.target_of(option.unit);
+  if (option.unit != kCopy) return option.target;
   // Of the parts of an unknown word, only the first is copied.
   if (tokens_[option.tokens] == kEpsilon || lattice_.tokens[tokens_[option.tokens]].part > 1)
     return {};
@@ -114,26 +125,26 @@ inline std::span<const int32_t> Options::target_of(const Option& option) const {
 
 inline std::span<const int32_t> Options::tuples_of(const Option& option) const {
   static constexpr int32_t unknown[] = {-1};
-  if (option.unit != kCopy) return model_.table.tuples_of(option.unit);
+  if (option.unit != kCopy) return option.tuples;
   return {unknown, tokens_[option.tokens] == kEpsilon ? 0u : 1u};
 }
 
 inline float Options::score_joint(const Option& option, JointModel::History& history) const {
-  const JointModel& joint = *model_.joint;
+  const JointModel& joint = *model_->joint;
   if (option.unit == kCopy) {
     for (int32_t word : target_of(option))
       JointModel::push(history, word < 0 ? JointModel::kUnknownWord : joint.row_of(word));
     return 0;
   }
   float sum = 0;
-  std::span<const int32_t> events = model_.events[model_.table.units[option.unit].shape];
+  std::span<const int32_t> events = model_->events[model_->table.units[option.unit].shape];
   std::span<const int32_t> target = target_of(option);
   for (size_t at = 0; at + 1 < events.size(); at += 2) {
     size_t place = size_t{0} + option.tokens + events[at];
     if (place >= tokens_.size() || tokens_[place] == kEpsilon) throw DamagedTable();
     const int32_t position = events[at + 1];
     if (position < kDropped || position >= std::ssize(target)) throw DamagedTable();
-    sum += joint.score(&sources_[tokens_[place] * joint.encoder.width()], history,
+    sum += joint.score(&(*sources_)[tokens_[place] * joint.encoder.width()], history,
                        joint.row_of(position == kDropped ? kDropped : target[position]));
   }
   return sum;

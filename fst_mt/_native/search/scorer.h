@@ -8,10 +8,10 @@ namespace fst_mt {
 
 // All that later scores depend on. Hypotheses in one state with the same context recombine.
 struct Context {
-  std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
   int32_t begin = -1, end = 0;  // of the last segment
+  int32_t unit = kCopy;         // the last one, if the table has reordering scores
   JointModel::History history{};
-  int32_t unit = kCopy;  // the last one, if the table has reordering scores
+  std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
 
   uint64_t hash(size_t models) const {
     uint64_t hash = combine(pack(begin, end), pack(unit, history[0]));
@@ -21,10 +21,25 @@ struct Context {
   }
 };
 
+// The jump to a segment, and how the two units like it.
+template <class Sink>
+void score_order(const LogLinearModel& model, const Context& context, const Segment& segment,
+                 const Option& option, Sink& sink) {
+  size_t kind = score_jump(context.begin, context.end, segment.begin, segment.end, sink);
+  size_t count = model.table.orientation_count;
+  if (!count) return;
+  kind = std::min(kind, count - 1);  // a table may not tell the two jumps apart
+  if (option.unit != kCopy)
+    sink.add(kBackwardReordering + kind, model.table.orientations_of(option.unit)[kind]);
+  if (context.unit != kCopy)
+    sink.add(kForwardReordering + kind, model.table.orientations_of(context.unit)[count + kind]);
+}
+
+// The dear features: the n-gram models and the joint model.
 class Scorer {
  public:
-  Scorer(const LogLinearModel& model, const Options& options) : model_(model), options_(options) {
-    for (const NgramFeature& ngram : model.ngrams) memos_.emplace_back(ngram.model);
+  explicit Scorer(const Options& options) : model_(options.model()), options_(options) {
+    for (const NgramFeature& ngram : model_.ngrams) memos_.emplace_back(ngram.model);
   }
 
   Context start() const {
@@ -34,31 +49,19 @@ class Scorer {
     return context;
   }
 
-  // The cheap part: the jump to a segment, and how the two units like it.
+  // Each moves its part of `context` past the option.
   template <class Sink>
-  void score_order(const Context& context, const Segment& segment, const Option& option,
-                   Sink& sink) const {
-    size_t kind = score_jump(context.begin, context.end, segment.begin, segment.end, sink);
-    size_t count = model_.table.orientation_count;
-    if (!count) return;
-    kind = std::min(kind, count - 1);  // a table may not tell the two jumps apart
-    if (option.unit != kCopy)
-      sink.add(kBackwardReordering + kind, model_.table.orientations_of(option.unit)[kind]);
-    if (context.unit != kCopy)
-      sink.add(kForwardReordering + kind, model_.table.orientations_of(context.unit)[count + kind]);
+  void score_ngrams(size_t index, Context& context, const Option& option, Sink& sink) {
+    const NgramFeature& ngram = model_.ngrams[index];
+    float sum = 0;
+    for (int32_t symbol : symbols_of(ngram, option))
+      sum += memos_[index].score(context.ngrams[index], ngram.number(symbol));
+    ngram.model.prefetch(context.ngrams[index]);
+    sink.add(model_.ngram_feature(index), sum);
   }
-
-  // The dear part: the n-gram models and the joint model. Moves `context` past the option.
   template <class Sink>
-  void advance(Context& context, const Segment& segment, const Option& option, Sink& sink) const {
-    for (size_t index = 0; index < model_.ngrams.size(); ++index) {
-      const NgramFeature& ngram = model_.ngrams[index];
-      float sum = 0;
-      for (int32_t symbol :
-           ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option))
-        sum += memos_[index].score(context.ngrams[index], ngram.number(symbol));
-      sink.add(model_.ngram_feature(index), sum);
-    }
+  void score_rest(Context& context, const Segment& segment, const Option& option,
+                  Sink& sink) const {
     if (model_.joint) sink.add(kJoint, options_.score_joint(option, context.history));
     context.begin = segment.begin;
     context.end = segment.end;
@@ -73,9 +76,13 @@ class Scorer {
   }
 
  private:
+  std::span<const int32_t> symbols_of(const NgramFeature& ngram, const Option& option) const {
+    return ngram.over_tuples ? options_.tuples_of(option) : options_.target_of(option);
+  }
+
   const LogLinearModel& model_;
   const Options& options_;
-  mutable std::vector<NgramMemo> memos_;
+  std::vector<NgramMemo> memos_;
 };
 
 }  // namespace fst_mt

@@ -7,32 +7,54 @@
 namespace fst_mt {
 namespace {
 
+constexpr size_t kEntrantsForAFinalist = 3, kFewestFinalists = 4;
+constexpr float kSameContext = 1.5f, kSameLastWord = 0.75f;  // handicaps, in spreads
+
+// A hypothesis, and the score by which it competes for being extended.
+struct Row {
+  int32_t state;
+  float rank;
+  int32_t hypothesis;
+  bool operator<(const Row& other) const {
+    return std::tuple(state, other.rank, hypothesis) <
+           std::tuple(other.state, rank, other.hypothesis);
+  }
+};
+
 // The hypotheses of one state, best first, against the options of one edge, best first.
 struct Cube {
   Edge edge;
-  int32_t first, count;  // in Search::ranked_
+  int32_t first, count;  // in Search::rows_
 };
 
 struct Candidate {
   float priority;
   int32_t cube, row, column;
-
   bool operator<(const Candidate& other) const { return priority < other.priority; }
+};
+
+// A hypothesis that is being scored. Its state is still that of the one before.
+struct Entrant {
+  Hypothesis hypothesis;
+  const Option* option;
+  float outlook;  // what to add to its score for all that is not scored yet
 };
 
 class Search {
  public:
-  Search(const LogLinearModel& model, const Options& options, Space& space, size_t beam,
+  Search(const Options& options, Scorer& scorer, Space& space, size_t beam,
          const std::vector<std::string>* reference)
-      : model_(model),
+      : model_(options.model()),
         options_(options),
-        scorer_(model, options),
+        scorer_(scorer),
         space_(space),
         beam_(beam),
         reference_(reference),
+        main_(model_.main_ngram()),
+        spread_(model_.spread()),
         cubes_(space.last_level() + 1),
         queues_(space.last_level() + 1),
-        recombined_(std::min<size_t>(beam, 1000)) {}
+        keys_(std::min<size_t>(beam, 1000)) {}
 
   SearchGraph run() {
     graph_.hypotheses.reserve(std::min<size_t>(beam_, 1000) * queues_.size());
@@ -43,15 +65,16 @@ class Search {
       graph_.hypotheses[0].score = sum.total;
       graph_.goal = !reference_ || reference_->empty() ? 0 : -1;
     }
-    ranked_.push_back(0);
+    rows_.push_back({0, 0, 0});
     expand(0);
     for (int32_t level = 1; level <= space_.last_level(); ++level) {
-      size_t first = ranked_.size();
-      fill(level);
+      size_t first = rows_.size();
+      take_entrants(level);
+      score_entrants(level == space_.last_level());
       if (level < space_.last_level())
         expand(first);
-      else if (first < ranked_.size())
-        graph_.goal = ranked_[first];
+      else if (first < rows_.size())
+        graph_.goal = rows_[first].hypothesis;
     }
     return std::move(graph_);
   }
@@ -59,78 +82,134 @@ class Search {
  private:
   // Open a cube for each edge of each state that the newest hypotheses are in.
   void expand(size_t first) {
-    const auto& all = graph_.hypotheses;
-    std::sort(ranked_.begin() + first, ranked_.end(), [&](int32_t a, int32_t b) {
-      return std::tuple(all[a].state, -all[a].score, a) <
-             std::tuple(all[b].state, -all[b].score, b);
-    });
-    for (size_t end = first; first < ranked_.size(); first = end) {
-      int32_t state = all[ranked_[first]].state;
-      while (end < ranked_.size() && all[ranked_[end]].state == state) ++end;
+    rank(std::span(rows_).subspan(first));
+    for (size_t end = first; first < rows_.size(); first = end) {
+      int32_t state = rows_[first].state;
+      while (end < rows_.size() && rows_[end].state == state) ++end;
       for (const Edge& edge : space_.edges_from(state)) {
         std::vector<Cube>& cubes = cubes_[edge.level];
+        if (cubes.empty()) make_room(edge.level);
         cubes.push_back({edge, static_cast<int32_t>(first), static_cast<int32_t>(end - first)});
         queues_[edge.level].push_back(candidate(cubes, cubes.size() - 1, 0, 0));
       }
     }
   }
 
+  // Hypotheses of one state that end in the same words will fare alike, even if some feature keeps
+  // them from recombining. So all but the best of them step back, and leave the beam to others.
+  void rank(std::span<Row> rows) {
+    for (Row& row : rows) row.rank = graph_.hypotheses[row.hypothesis].score;
+    std::sort(rows.begin(), rows.end());
+    keys_.clear();
+    for (Row& row : rows) {
+      const Hypothesis& one = graph_.hypotheses[row.hypothesis];
+      if (!keys_.insert(pack(2 * row.state, one.context.ngrams[main_]), 0).second)
+        row.rank -= kSameContext * spread_;
+      if (!keys_.insert(pack(2 * row.state + 1, one.last_word), 0).second)
+        row.rank -= kSameLastWord * spread_;
+    }
+    std::sort(rows.begin(), rows.end());
+  }
+
+  // Later levels use the memory of earlier ones.
+  void make_room(int32_t level) {
+    if (spare_.empty()) return;
+    std::tie(cubes_[level], queues_[level]) = std::move(spare_.back());
+    spare_.pop_back();
+  }
+
   Candidate candidate(const std::vector<Cube>& cubes, int32_t cube, int32_t row,
                       int32_t column) const {
     const Edge& edge = cubes[cube].edge;
-    const Hypothesis& previous = graph_.hypotheses[ranked_[cubes[cube].first + row]];
+    const Row& from = rows_[cubes[cube].first + row];
     const Option& option = options_[edge.segment->first_option + column];
-    WeightedSum sum{model_.weights.data(),
-                    previous.score + edge.score + option.estimate + edge.future};
-    scorer_.score_order(previous.context, *edge.segment, option, sum);
+    WeightedSum sum{model_.weights.data(), from.rank + edge.score + option.estimate + edge.future};
+    score_order(model_, graph_.hypotheses[from.hypothesis].context, *edge.segment, option, sum);
     return {sum.total, cube, row, column};
   }
 
-  void fill(int32_t level) {
-    // Both are freed here, so that later levels use their memory again.
-    std::vector<Cube> cubes = std::move(cubes_[level]);
-    std::vector<Candidate> queue = std::move(queues_[level]);
+  void take_entrants(int32_t level) {
+    auto& [cubes, queue] = spare_.emplace_back(std::move(cubes_[level]), std::move(queues_[level]));
     std::make_heap(queue.begin(), queue.end());
     auto push = [&](int32_t cube, int32_t row, int32_t column) {
       queue.push_back(candidate(cubes, cube, row, column));
       std::push_heap(queue.begin(), queue.end());
     };
-    recombined_.clear();
-    for (size_t scored = 0; scored < beam_ && !queue.empty();) {
+    entrants_.clear();
+    while (entrants_.size() < beam_ && !queue.empty()) {
       std::pop_heap(queue.begin(), queue.end());
       auto [priority, number, row, column] = queue.back();
       queue.pop_back();
       const Cube& cube = cubes[number];
-      scored += extend(ranked_[cube.first + row], cube.edge, column, level == space_.last_level());
+      enter(rows_[cube.first + row], cube.edge, column, level == space_.last_level());
       // Each cell has one parent, so none is queued twice.
       if (column + 1 < cube.edge.segment->option_count) push(number, row, column + 1);
       if (column == 0 && row + 1 < cube.count) push(number, row + 1, 0);
     }
+    cubes.clear();
+    queue.clear();
   }
 
-  bool extend(int32_t previous, const Edge& edge, int32_t column, bool is_last) {
+  void enter(const Row& row, const Edge& edge, int32_t column, bool is_last) {
     const Segment& segment = *edge.segment;
     const Option& option = options_[segment.first_option + column];
-    const Hypothesis& from = graph_.hypotheses[previous];
-    Hypothesis next{0,           0,
-                    previous,    -1,
-                    &segment,    segment.first_option + column,
-                    edge.move,   from.emitted,
-                    from.context};
-    if (reference_ && !follows_reference(option, next.emitted, is_last)) return false;
-    if (!is_last) next.state = space_.follow(from.state, segment, edge.move);
-
+    Hypothesis next = graph_.hypotheses[row.hypothesis];
+    if (reference_ && !follows_reference(option, next.emitted, is_last)) return;
+    float handicap = (next.score - row.rank) / 2;
     WeightedSum sum{model_.weights.data(), edge.score + option.score};
-    scorer_.score_order(next.context, segment, option, sum);
-    scorer_.advance(next.context, segment, option, sum);
-    if (is_last) scorer_.finish(next.context, sum);
-    next.score = from.score + sum.total;
-    if (std::isnan(next.score)) throw DamagedTable();
+    score_order(model_, next.context, segment, option, sum);
+    next.score += sum.total;
+    next.previous = row.hypothesis;
+    next.alternative = -1;
+    next.segment = &segment;
+    next.option = segment.first_option + column;
+    next.move = edge.move;
+    if (auto target = options_.target_of(option); !target.empty()) next.last_word = target.back();
+    float guess = option.estimate - option.score - option.main_estimate;
+    entrants_.push_back({next, &option, guess + edge.future - handicap});
+  }
 
+  void score_entrants(bool is_last) {
+    const size_t models = model_.ngrams.size();
+    if (models) score_ngrams(main_);
+    if ((models > 1 || model_.joint) && !reference_ && !is_last)
+      keep_best(std::max(beam_ / kEntrantsForAFinalist, kFewestFinalists));
+    for (size_t index = 0; index < models; ++index)
+      if (index != main_) score_ngrams(index);
+    keys_.clear();
+    for (Entrant& one : entrants_) add(one.hypothesis, *one.option, is_last);
+  }
+
+  void score_ngrams(size_t index) {
+    for (auto& [hypothesis, option, outlook] : entrants_) {
+      WeightedSum sum{model_.weights.data(), hypothesis.score};
+      scorer_.score_ngrams(index, hypothesis.context, *option, sum);
+      hypothesis.score = sum.total;
+    }
+  }
+
+  void keep_best(size_t count) {
+    if (entrants_.size() <= count) return;
+    auto prospect = [](const Entrant& one) { return one.hypothesis.score + one.outlook; };
+    prospects_.clear();
+    for (const Entrant& one : entrants_) prospects_.push_back(prospect(one));
+    if (std::ranges::any_of(prospects_, [](float one) { return std::isnan(one); }))
+      throw DamagedTable();
+    std::ranges::nth_element(prospects_, prospects_.begin() + count - 1, std::greater());
+    std::erase_if(entrants_,
+                  [&](const Entrant& one) { return prospect(one) < prospects_[count - 1]; });
+  }
+
+  void add(Hypothesis& next, const Option& option, bool is_last) {
+    next.state = is_last ? 0 : space_.follow(next.state, *next.segment, next.move);
+    WeightedSum sum{model_.weights.data(), next.score};
+    scorer_.score_rest(next.context, *next.segment, option, sum);
+    if (is_last) scorer_.finish(next.context, sum);
+    next.score = sum.total;
+    if (std::isnan(next.score)) throw DamagedTable();
     uint64_t key = combine(next.context.hash(model_.ngrams.size()), pack(next.state, next.emitted));
-    if (recombine(graph_.hypotheses, recombined_, is_last ? 0 : key, next))
-      ranked_.push_back(graph_.hypotheses.size() - 1);
-    return true;
+    if (recombine(graph_.hypotheses, keys_, is_last ? 0 : key, next))
+      rows_.push_back({next.state, 0, static_cast<int32_t>(graph_.hypotheses.size()) - 1});
   }
 
   bool follows_reference(const Option& option, int32_t& emitted, bool is_last) const {
@@ -143,23 +222,28 @@ class Search {
 
   const LogLinearModel& model_;
   const Options& options_;
-  Scorer scorer_;
+  Scorer& scorer_;
   Space& space_;
   size_t beam_;
   const std::vector<std::string>* reference_;
+  size_t main_;
+  float spread_;
 
   SearchGraph graph_;
-  std::vector<int32_t> ranked_;           // the winners of recombination, by level, state and score
+  std::vector<Row> rows_;                 // the winners of recombination, by level, state and rank
   std::vector<std::vector<Cube>> cubes_;  // by level
   std::vector<std::vector<Candidate>> queues_;  // by level
-  FlatMap recombined_;
+  std::vector<std::pair<std::vector<Cube>, std::vector<Candidate>>> spare_;
+  std::vector<Entrant> entrants_;
+  std::vector<float> prospects_;
+  FlatMap keys_;
 };
 
 }  // namespace
 
-SearchGraph search(const LogLinearModel& model, const Options& options, Space& space, size_t beam,
+SearchGraph search(const Options& options, Scorer& scorer, Space& space, size_t beam,
                    const std::vector<std::string>* reference) {
-  return Search(model, options, space, beam, reference).run();
+  return Search(options, scorer, space, beam, reference).run();
 }
 
 }  // namespace fst_mt

@@ -14,6 +14,7 @@ struct Hypothesis {
   int32_t alternative = -1;  // a list of worse hypotheses that recombined with this one
   const Segment* segment = nullptr;
   int32_t option = -1, move = 0;
+  int32_t last_word = -1;
   int32_t emitted = 0;  // target words; counted in forced decoding only
   Context context;
 };
@@ -24,9 +25,10 @@ struct SearchGraph {
   int32_t goal = -1;
 };
 
-// Scores at most `beam` hypotheses on each level, in order of their estimates.
+// Takes at most `beam` hypotheses on each level, in order of their estimates. The main n-gram model
+// scores them all, and the other dear features then only the best third.
 // With a `reference`, only hypotheses that spell a prefix of it count.
-SearchGraph search(const LogLinearModel& model, const Options& options, Space& space, size_t beam,
+SearchGraph search(const Options& options, Scorer& scorer, Space& space, size_t beam,
                    const std::vector<std::string>* reference = nullptr);
 
 }  // namespace fst_mt

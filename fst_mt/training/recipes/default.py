@@ -22,14 +22,28 @@ SETTINGS = Settings(
     unfolding=UnfoldingSettings(split=False),
 )
 
+# Near the mean of those that four language pairs were tuned to, so that tuning has not far to go.
 WEIGHTS = {
-    **{name: weight for name, weight in ngram.WEIGHTS.items() if name != "rules_applied"},
-    "tuple_lm": 0.3,
-    "tuples": 0.0,
-    "next_word": -0.5,
-    "rules": -1.0,
-    "compounds": -0.05,
+    "tuple_lm": 0.15,
+    "target_lm": 0.28,
+    "forward": 0.15,
+    "backward": 0.28,
+    "lexical_forward": 0.28,
+    "lexical_backward": 0.15,
+    "singleton": -0.4,
+    "empty_tuples": -0.5,
+    "words": 0.65,
+    "units": 0.15,
     "unknown": -6.0,
+    "input": -1.0,
+    "rules": -1.0,
+    "distortion": -0.02,
+    "swap": -0.3,
+    "jump_forward": 0.3,
+    "jump_back": 0.3,
+    "tuples": -0.15,
+    "next_word": -0.58,
+    "compounds": -0.05,
 }
 
 

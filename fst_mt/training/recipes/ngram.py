@@ -48,11 +48,11 @@ def decoder(
     settings, weights = stages.settings, dict(weights)
     ngrams = ngram_features(stages)
     if settings.class_order:
-        weights["class_lm"] = 0.1
+        weights["class_lm"] = 0.15
     if settings.tuples.lexical_reordering:
-        weights |= dict.fromkeys(LEXICAL_REORDERING, 0.05)
+        weights |= {name: 0.3 if "monotone" in name else 0.1 for name in LEXICAL_REORDERING}
     if joint:
-        weights["joint"] = 0.4
+        weights["joint"] = 0.33
     return stages.decoder(stages.tuple_table, ngrams, weights, joint)
 
 
