@@ -1,11 +1,12 @@
 """Word and chunk alignment, and what follows from it.
 
-- `links`: alignments and their files; `words`: the aligner; `leftovers`: what it misses.
+- `links`: alignments and their files; `words`: the aligner; `hmm`: its models.
 - `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
 - `pair`: one aligned sentence pair, to look at.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
 - `boundaries` and `spans`: two ways to read chunks off an alignment.
-- `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT.
+- `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT;
+  `symmetrise` joins the two directions of the chunks'.
 """
 
 from fst_mt.align.bitext import Bitext
@@ -13,7 +14,7 @@ from fst_mt.align.links import Alignments, Link, read_alignments, write_alignmen
 from fst_mt.align.pair import AlignedPair
 from fst_mt.align.unfold import Unfolding, unfold
 from fst_mt.align.unfoldings import Unfoldings, UnfoldingSettings, unfold_corpus
-from fst_mt.align.words import AlignmentSettings, align_words
+from fst_mt.align.words import AlignmentSettings, WordAligner, align_words
 
 __all__ = [
     "AlignedPair",
@@ -24,6 +25,7 @@ __all__ = [
     "Unfolding",
     "UnfoldingSettings",
     "Unfoldings",
+    "WordAligner",
     "align_words",
     "read_alignments",
     "unfold",

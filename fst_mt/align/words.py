@@ -1,32 +1,79 @@
-"""Word alignment with Thot's implementation of eflomal's model (Östling and Tiedemann, "Efficient
-Word Alignment with Markov Chain Monte Carlo"): both directions, then grow-diag-final-and."""
+"""Word alignment: training the models of `hmm` in shards of a corpus, and linking with them."""
 
-import math
-import mmap
-import os
-from collections.abc import Iterator
-from concurrent.futures import wait
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Self, TypeVar
 
 import numpy as np
 
-from fst_mt.align.leftovers import link_leftovers
-from fst_mt.align.links import Alignments, Link
-from fst_mt.parallel import Jobs, open_pool, shards
+from fst_mt.align.hmm import HmmPair, LinkCounts, Pass, Sides
+from fst_mt.align.links import Alignments
+from fst_mt.errors import InputError
+from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
-from fst_mt.storage import Ints
-from fst_mt.text import Ragged
+from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.text import Ragged, Sentence, Vocabulary, split_tokens
+from fst_mt.text.files import PathArgument
 
-_SAMPLE = 2000
-_SMALL = 4000  # pairs
-_LEAST_EFFORT, _MOST_EFFORT, _EFFORT_A_STEP = 0.5, 2.0, 10
+Result = TypeVar("Result")
+Sentences = Iterable[str | Sentence | Sequence[str]]
+
+LONGEST = 1000
+"""Words in a sentence that can be aligned. Time grows with the cube of the length."""
+
+_STEM = 4  # letters
+_SHARD_CELLS = 200_000  # a cell is a source word and a target word of one sentence pair
+_SAMPLE_SHARDS = 80
+_PASSES_WITHOUT_ORDER, _PASSES_WITH_ORDER = 2, 7
 
 
 @dataclass(frozen=True)
 class AlignmentSettings:
     effort: float = 0.0
-    """Sampling passes, as a multiple of eflomal's, which are 5000 / sqrt(sentence pairs). 0 chooses
-    from 0.5 to 2, by how much the two word orders differ: the more, the slower sampling settles."""
+    """Passes over the corpus, as a multiple of the usual number. 0 is the same as 1."""
+
+
+class WordAligner:
+    """A trained aligner, which also links the words of pairs that it has not seen.
+
+    A sentence is a `Sentence`, a list of words, or a string of words between spaces. A pair with a
+    side that is empty or over `LONGEST` words gets no links. Results do not depend on `jobs`.
+    """
+
+    def __init__(self, words: Vocabulary, counts: LinkCounts) -> None:
+        self._words, self._counts = words, counts
+
+    @classmethod
+    def train(
+        cls,
+        source: Sentences,
+        target: Sentences,
+        settings: AlignmentSettings | None = None,
+        jobs: Jobs = None,
+    ) -> Self:
+        words, sides = _encode((), source, target)
+        return cls(words, _train(sides, _stems(words), settings, jobs))
+
+    def align(self, source: Sentences, target: Sentences, jobs: Jobs = None) -> Alignments:
+        """Each call sets the models up anew, so give many pairs at once."""
+        words, sides = _encode(self._words, source, target)
+        return _link(sides, _stems(words), self._counts.widened(len(words)), jobs)
+
+    def save(self, folder: PathArgument) -> None:
+        self._words.save(Path(folder, "words"))
+        save_arrays(Path(folder), vars(self._counts))
+
+    @classmethod
+    def load(cls, folder: PathArgument) -> Self:
+        with reading_model(Path(folder)):
+            words = Vocabulary.load(Path(folder, "words"))
+            counts = LinkCounts(**load_arrays(Path(folder)))
+            counts.check(len(words))
+            return cls(words, counts)
 
 
 def align_words(
@@ -35,89 +82,104 @@ def align_words(
     settings: AlignmentSettings | None = None,
     seed: int = 0,
     jobs: Jobs = None,
+    words: tuple[Vocabulary, Vocabulary] | None = None,
 ) -> Alignments:
-    """Align sentences of word numbers. Precondition: none is empty or over 1,000 words long."""
-    effort = (settings or AlignmentSettings()).effort or _choose_effort(source, target, seed, jobs)
-    passes = effort * min(200, 5000 / math.sqrt(len(source)))
-    schedule = (max(2, round(passes / 4)), max(2, round(passes / 4)), max(4, round(passes)))
-    # Forked workers share these counts for the progress bar. Those on a cluster have a copy.
-    passes_done = np.frombuffer(mmap.mmap(-1, 8), np.int32)
+    """Train on sentences of word numbers and align them, as `WordAligner` does.
 
-    def align(job: tuple[int, Ragged, Ragged]) -> Ragged:
-        way, one, other = job
-        return _align_one_way(one, other, schedule, seed, passes_done[way : way + 1])
-
-    # Thot holds the GIL and starts threads that a fork would not survive, so it runs elsewhere.
-    with open_pool(align, jobs, 2) as pool:
-        ways = [pool.submit([job]) for job in ((0, source, target), (1, target, source))]
-        for step in track(range(2 * sum(schedule)), "Aligning words"):
-            while passes_done.sum() <= step and wait(ways, timeout=0.05).not_done:
-                pass
-        (forward,), (backward,) = map(pool.results, ways)
-    parts = [(forward.part(rows), backward.part(rows)) for rows in shards(len(source))]
-    joined = open_pool(_symmetrise_shard, jobs, len(parts)).map(parts, 1)
-    alignments = Alignments(Ragged.concatenate(joined))
-    return link_leftovers(source, target, alignments) if len(source) <= _SMALL else alignments
+    `words` has the spellings of the numbers, which help with rare words. Nothing is random, so
+    `seed` has no effect.
+    """
+    if words:
+        shared = Vocabulary(chain(*words))
+        source, target = (
+            side.map(np.array(shared.find(list(own)), np.int32))
+            for side, own in zip((source, target), words, strict=True)
+        )
+        stems = _stems(shared)
+    else:
+        target = Ragged(target.values + (source.values.max(initial=0) + 1), target.offsets)
+        stems = np.arange(
+            max(side.values.max(initial=0) for side in (source, target)) + 1, dtype=np.int32
+        )
+    sides = _alignable(source, target)
+    return _link(sides, stems, _train(sides, stems, settings, jobs), jobs)
 
 
-def _choose_effort(source: Ragged, target: Ragged, seed: int, jobs: Jobs) -> float:
-    """By the share of steps backwards in the source, in a quick alignment of a sample."""
-    if len(source) <= 2 * _SAMPLE:
-        return _MOST_EFFORT
-    rows = np.linspace(0, len(source) - 1, _SAMPLE, dtype=np.int64)
-
-    def align(sample: tuple[Ragged, Ragged]) -> Ragged:
-        return _align_one_way(*sample, (5, 5, 10), seed, np.zeros(1, np.int32))
-
-    (partners,) = open_pool(align, jobs, 1).map([(source.take(rows), target.take(rows))], 1)
-    steps = np.concatenate([np.diff([at for at in row if at]) for row in partners])
-    backwards = np.count_nonzero(steps < 0) / max(1, len(steps))
-    return float(np.clip(_EFFORT_A_STEP * backwards, _LEAST_EFFORT, _MOST_EFFORT))
-
-
-def _align_one_way(
-    source: Ragged, target: Ragged, schedule: tuple[int, int, int], seed: int, passes_done: Ints
-) -> Ragged:
-    """For each target word, its source word counted from 1, or 0 for none."""
-    os.environ["OMP_NUM_THREADS"] = "1"
-    from thot.alignment import EflomalAlignmentModel
-
-    model = EflomalAlignmentModel()
-    model.seed, model.num_samplers, model.deterministic = seed + 1, 1, True
-    model.auto_iterations, model.emit_training_alignments = False, True
-    model.set_iterations(*schedule)
-    # As numbers, no word can be taken for one of Thot's own, such as NULL.
-    for source_words, target_words in zip(source, target, strict=True):
-        model.add_sentence_pair(list(map(str, source_words)), list(map(str, target_words)))
-    model.start_training()
-    for _ in range(model.scheduled_iterations):
-        model.train()
-        passes_done += 1
-    model.end_training()
-    return Ragged.from_rows(
-        model.get_training_alignment(n)[1].to_list() for n in range(len(source))
-    )
+def _train(sides: Sides, stems: Ints, settings: AlignmentSettings | None, jobs: Jobs) -> LinkCounts:
+    """Expectation maximisation. Of a large corpus, all but the last passes see a growing sample."""
+    effort = (settings or AlignmentSettings()).effort or 1
+    with_order = max(2, round(effort * _PASSES_WITH_ORDER))
+    passes, soft_passes = (_PASSES_WITHOUT_ORDER + n for n in (with_order, with_order // 2))
+    shards, counts = _shards(sides), LinkCounts.before_training(sides, len(stems))
+    for number in track(range(passes), "Learning to align words"):
+        step = Pass(has_order=number >= _PASSES_WITHOUT_ORDER, is_soft=number < soft_passes)
+        stride = 1
+        for _ in range(min(passes - 2 - number, len(shards))):
+            stride = min(4 * stride, -(-len(shards) // _SAMPLE_SHARDS))
+        sample = shards[::stride]
+        count = partial(HmmPair.estimate(counts, stems).count, step)
+        counts = counts.recounted(zip(sample, _each(count, sample, jobs), strict=True))
+    return counts
 
 
-def symmetrise(
-    forward: Ragged, backward: Ragged, method: str = "grow_diag_final_and"
-) -> Alignments:
-    """Join two directions, which give each item's partner counted from 1, or 0 for none."""
-    from thot.common import WordAlignmentMatrix
-
-    def each_pair() -> Iterator[list[Link]]:
-        for sources, targets in zip(forward, backward, strict=True):
-            one = WordAlignmentMatrix(len(targets), len(sources))
-            other = WordAlignmentMatrix(len(sources), len(targets))
-            one.put_list(sources)
-            other.put_list(targets)
-            other.transpose()
-            getattr(one, method)(other)
-            yield [(s, t) for s, t in np.argwhere(one.to_numpy()).tolist()]
-
-    return Alignments.from_links(each_pair())
+def _link(sides: Sides, stems: Ints, counts: LinkCounts, jobs: Jobs) -> Alignments:
+    shards = _shards(sides)
+    parts = _each(HmmPair.estimate(counts, stems).link, shards, jobs)
+    return Alignments(Ragged.concatenate(track(parts, "Aligning words", len(shards))))
 
 
-def _symmetrise_shard(ways: tuple[Ragged, Ragged]) -> Ragged:
-    os.environ["OMP_NUM_THREADS"] = "1"
-    return symmetrise(*ways).rows
+def _each(function: Callable[[Sides], Result], shards: list[Sides], jobs: Jobs) -> Iterator[Result]:
+    return map_in_order(function, shards, jobs, 16 if isinstance(jobs, Cluster) else 1)
+
+
+def _shards(sides: Sides) -> list[Sides]:
+    """Runs of sentence pairs that take about the same time, and are the same for any `jobs`."""
+    source, target = sides
+    numbers = np.cumsum(source.lengths * target.lengths) // _SHARD_CELLS
+    begins = np.flatnonzero(np.diff(numbers, prepend=-1))
+    runs = (slice(*run) for run in pairwise([*begins, len(source)]))
+    return [(source.part(run), target.part(run)) for run in runs]
+
+
+def _encode(known: Iterable[str], *sides: Sentences) -> tuple[Vocabulary, Sides]:
+    """Number the words of both sides together, after those that are `known`."""
+    if any(isinstance(side, str) for side in sides):
+        raise InputError("expected lists of sentences, not one string", "Put it in a list.")
+    source, target = ([_words(sentence) for sentence in side] for side in sides)
+    words, rows = Vocabulary.encode([list(known), *source, *target])
+    end = 1 + len(source)
+    return words, _alignable(rows.part(slice(1, end)), rows.part(slice(end, None)))
+
+
+def _words(sentence: str | Sentence | Sequence[str]) -> Sequence[str]:
+    if isinstance(sentence, Sentence):
+        return sentence.words
+    return split_tokens(sentence) if isinstance(sentence, str) else sentence
+
+
+def _alignable(source: Ragged, target: Ragged) -> Sides:
+    """With both sides emptied where one is empty or too long."""
+    if len(source) != len(target):
+        problem = f"the source has {len(source)} sentences, and the target {len(target)}"
+        raise InputError(problem, "Give a translation for each.")
+    lengths = np.array([source.lengths, target.lengths])
+    fits = ((lengths > 0) & (lengths <= LONGEST)).all(axis=0)
+    if not fits.all():
+        source, target = (
+            Ragged.from_lengths(side.values[np.repeat(fits, side.lengths)], side.lengths * fits)
+            for side in (source, target)
+        )
+    return source, target
+
+
+def _stems(words: Iterable[str]) -> Ints:
+    """For each word, the number of the first that begins alike but for case and accents."""
+
+    def stem(word: str) -> str:
+        letters = unicodedata.normalize("NFKD", word.casefold())
+        if not letters.isascii():
+            letters = "".join(one for one in letters if not unicodedata.combining(one))
+        return letters[:_STEM]
+
+    first: dict[str, int] = {}
+    return np.array([first.setdefault(stem(word), n) for n, word in enumerate(words)], np.int32)

@@ -15,7 +15,7 @@ from fst_mt.align.chunks import (
 )
 from fst_mt.align.lexicon import FLOOR, NOTHING, Lexicon
 from fst_mt.align.soft_links import soft_links
-from fst_mt.align.words import symmetrise
+from fst_mt.align.symmetrise import symmetrise
 from fst_mt.text import Ragged, Vocabulary
 
 

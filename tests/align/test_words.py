@@ -1,41 +1,135 @@
 from random import Random
 
+import numpy as np
 import pytest
 
-from fst_mt.align import AlignmentSettings, align_words, words
-from fst_mt.text import Ragged
+from fst_mt.align import AlignmentSettings, WordAligner, align_words, words
+from fst_mt.errors import InputError, ModelError
+from fst_mt.text import Ragged, Sentence, Vocabulary
 
-QUICK = AlignmentSettings(effort=0.1)
+SWAPPED = [(0, 1), (1, 0), (2, 2), (3, 3), (4, 4)]
+NOUNS = ["apfel", "birne", "gurke", "honig", "kuchen", "milch", "nudel", "quark", "reis", "torte"]
 
 
-def test_a_cipher_is_aligned_the_same_for_any_jobs():
+def cipher(pairs=200):
     random = Random(0)
-    rows = [random.sample(range(20), 5) for _ in range(200)]
-    source = Ragged.from_rows(rows)
-    target = Ragged.from_rows([second, first, *rest] for first, second, *rest in rows)
-    found = list(align_words(source, target, QUICK, jobs=1))
-    assert found.count([(0, 1), (1, 0), (2, 2), (3, 3), (4, 4)]) > 190
-    assert list(align_words(source, target, QUICK, jobs=2)) == found
+    rows = [random.sample(range(20), 5) for _ in range(pairs)]
+    swapped = ([second, first, *rest] for first, second, *rest in rows)
+    return Ragged.from_rows(rows), Ragged.from_rows(swapped)
+
+
+def spelt_backwards():
+    """Pairs whose order says nothing."""
+    random = Random(0)
+    source = [random.sample(NOUNS, 3) for _ in range(200)]
+    return source, [[word[::-1] for word in random.sample(row, 3)] for row in source]
+
+
+@pytest.fixture(scope="module")
+def aligner():
+    return WordAligner.train(*spelt_backwards(), jobs=1)
+
+
+@pytest.mark.parametrize("effort", [0, 0.01, 2])
+def test_a_cipher_is_aligned(effort):
+    assert list(align_words(*cipher(), AlignmentSettings(effort), jobs=1)) == [SWAPPED] * 200
+
+
+def test_any_jobs_give_the_same_counts(monkeypatch, tmp_path):
+    monkeypatch.setattr(words, "_SHARD_CELLS", 100)
+    for jobs in 1, 3:
+        WordAligner.train(*spelt_backwards(), jobs=jobs).save(tmp_path / str(jobs))
+    one, three = ([one.read_bytes() for one in sorted((tmp_path / n).glob("*.npy"))] for n in "13")
+    assert len(one) == 5 and one == three
+
+
+@pytest.mark.parametrize(
+    ("effort", "sample", "shards"),
+    [(0, 80, [50] * 9), (0.25, 80, [50] * 4), (0, 5, [5] * 6 + [13, 50, 50])],
+)
+def test_the_shards_that_each_pass_sees(monkeypatch, effort, sample, shards):
+    monkeypatch.setattr(words, "_SHARD_CELLS", 100)
+    monkeypatch.setattr(words, "_SAMPLE_SHARDS", sample)
+    seen, each = [], words._each
+    monkeypatch.setattr(words, "_each", lambda *call: seen.append(len(call[1])) or each(*call))
+    found = align_words(*cipher(199), AlignmentSettings(effort), jobs=1)
+    assert seen[:-1] == shards
+    assert list(found) == [SWAPPED] * 199
 
 
 def test_links_stay_inside_the_longest_and_the_shortest_pair():
     source, target = Ragged.from_rows([range(1000), [0]]), Ragged.from_rows([[0, 1], [0]])
     long, short = align_words(source, target, AlignmentSettings(effort=0.01), jobs=1)
     assert all(at < 1000 and word < 2 for at, word in long)
-    assert set(short) <= {(0, 0)}
+    assert short == [(0, 0)]
+
+
+def test_new_pairs_are_aligned_in_any_form(aligner):
+    source = ["reis milch", ["reis", "milch"], Sentence(["reis", "milch"])]
+    assert list(aligner.align(source, ["hclim sier"] * 3)) == [[(0, 1), (1, 0)]] * 3
+
+
+def test_a_new_word_is_known_by_its_stem(aligner):
+    found = aligner.align(["Äpfeln gurken"] * 2, ["lefpas ekrugs", "ekrugs lefpas"])
+    assert list(found) == [[(0, 0), (1, 1)], [(0, 1), (1, 0)]]
+
+
+def test_new_words_that_are_spelt_alike_are_linked(aligner):
+    found = aligner.align(["Bamako 1960"] * 2, ["Bamakɔ 1960", "1960 Bamakɔ"])
+    assert list(found) == [[(0, 0), (1, 1)], [(0, 1), (1, 0)]]
+
+
+def test_an_empty_or_huge_pair_gets_no_links(aligner):
+    source, target = ["", "reis", "reis " * 1001, "reis"], ["sier", "", "sier", "sier"]
+    assert list(aligner.align(source, target)) == [[], [], [], [(0, 0)]]
+
+
+@pytest.mark.parametrize("sentences", [[], [""]])
+def test_nothing_to_learn_from(sentences):
+    trained = WordAligner.train(sentences, sentences)
+    assert list(trained.align(sentences, sentences)) == [[]] * len(sentences)
+    assert list(trained.align(["ja"], ["ja"])) == [[(0, 0)]]
 
 
 @pytest.mark.parametrize(
-    ("order", "pairs", "effort"),
+    ("source", "target", "problem"),
+    [(["a"], [], "the source has 1 sentences, and the target 0"), ("a", "b", "not one string")],
+)
+def test_what_is_no_list_of_pairs_is_refused(aligner, source, target, problem):
+    with pytest.raises(InputError, match=problem):
+        aligner.align(source, target)
+
+
+def test_a_loaded_aligner_gives_the_links_of_training(aligner, tmp_path):
+    aligner.save(tmp_path)
+    (source_words, source), (target_words, target) = map(Vocabulary.encode, spelt_backwards())
+    expected = align_words(source, target, words=(source_words, target_words))
+    assert list(WordAligner.load(tmp_path).align(*spelt_backwards())) == list(expected)
+
+
+@pytest.mark.parametrize(
+    ("table", "damage"),
     [
-        ([0, 1, 2, 3, 4], 500, 0.5),
-        ([1, 0, 3, 2, 4], 500, 2),
-        ([0, 1, 2, 3, 4], 400, 2),  # so few that the most effort costs little
+        ("jumps", lambda array: array[:, 1:]),
+        ("unlinked", lambda array: array[:, 1:]),
+        ("links", lambda array: array[1:]),
+        ("links", lambda array: array + 1000),
+        ("jump_rows", lambda array: array + 1000),
+        ("jump_rows", lambda array: -array),
     ],
 )
-def test_orders_that_differ_get_more_effort(monkeypatch, order, pairs, effort):
-    monkeypatch.setattr(words, "_SAMPLE", 200)
-    random = Random(0)
-    rows = [random.sample(range(20), 5) for _ in range(pairs)]
-    target = Ragged.from_rows([row[at] for at in order] for row in rows)
-    assert words._choose_effort(Ragged.from_rows(rows), target, 0, 1) == effort
+def test_a_damaged_aligner_is_refused(aligner, tmp_path, table, damage):
+    aligner.save(tmp_path)
+    np.save(path := tmp_path / f"{table}.npy", damage(np.load(path)))
+    with pytest.raises(ModelError, match="damaged"):
+        WordAligner.load(tmp_path).align(["reis"], ["sier"])
+
+
+def test_a_verb_is_found_at_the_far_end_of_its_clause(sample):
+    source, target = (
+        (sample / f"tok.train.{one}").read_text().splitlines() for one in ("de", "en")
+    )
+    found = WordAligner.train(source, target).align(
+        ["ich habe gestern frisches brot gekauft ."], ["i bought fresh bread yesterday ."]
+    )
+    assert {(5, 1), (3, 2), (4, 3)} <= set(found[0])

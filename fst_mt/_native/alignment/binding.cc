@@ -1,10 +1,60 @@
+#include "alignment/hmm_pair.h"
 #include "alignment/phrases.h"
 #include "alignment/rule_extraction.h"
 #include "casters.h"
 
 namespace fst_mt {
 
+namespace {
+
+// Python sees an entry as two 64-bit numbers.
+Array<uint64_t> tally_entries(const Tally& tally) { return Array(tally.entries()).as<uint64_t>(); }
+
+void bind_word_alignment(nb::module_& module) {
+  using Words = Ragged<int32_t>;
+  module.attr("JUMP_MARGIN") = kJumpMargin;
+  nb::class_<Tally>(module, "Tally")
+      .def(nb::init<>())
+      .def(
+          "add", [](Tally& self, Array<uint64_t> entries) { self.add(entries.as<Tally::Entry>()); },
+          ReleaseGil())
+      .def("entries", tally_entries);
+  nb::class_<JumpWeights>(module, "JumpWeights")
+      .def(nb::init<std::array<Array<float>, 2>, size_t>());
+  nb::class_<HmmDirection>(module, "HmmDirection")
+      .def(nb::init<Array<float>, Array<float>, Array<float>, Array<int32_t>>());
+  nb::class_<HmmPair>(module, "HmmPair")
+      .def(nb::init<Array<int32_t>, size_t, Array<uint64_t>, Array<float>, HmmDirection,
+                    HmmDirection>(),
+           ReleaseGil())
+      .def(
+          "expect",
+          [](const HmmPair& self, Words source, Words target, const JumpWeights& weights,
+             size_t levels, bool is_soft, float least) {
+            auto [links, unlinked, jumps] =
+                self.expect(source, target, weights, levels, is_soft, least);
+            auto arrays = [](auto& both) {
+              return std::pair(Array(std::move(both[0])), Array(std::move(both[1])));
+            };
+            return std::tuple(tally_entries(links), arrays(unlinked), arrays(jumps));
+          },
+          ReleaseGil())
+      .def(
+          "posteriors",
+          [](const HmmPair& self, Words source, Words target, const JumpWeights& weights,
+             float least) {
+            auto [sources, targets, forward, backward] =
+                self.posteriors(source, target, weights, least);
+            return std::tuple(Array(std::move(sources)), Array(std::move(targets)),
+                              Array(std::move(forward)), Array(std::move(backward)));
+          },
+          ReleaseGil());
+}
+
+}  // namespace
+
 void bind_alignment(nb::module_& module) {
+  bind_word_alignment(module);
   module.def(
       "extract_phrases",
       [](Array<int64_t> source_offsets, Array<int64_t> target_offsets, Ragged<int32_t> links,
