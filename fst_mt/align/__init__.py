@@ -1,12 +1,12 @@
 """Word and chunk alignment, and what follows from it.
 
-- `links`: alignments and their files; `words`: the aligner; `hmm`: its models.
+- `links`: alignments and their files; `words`: the aligner; `hmm`: its models; `symmetrise`:
+  one alignment from two directions.
 - `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus'.
 - `pair`: one aligned sentence pair, to look at.
 - `bitext`: an aligned corpus as flat arrays, from which units are cut.
 - `boundaries` and `spans`: two ways to read chunks off an alignment.
-- `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT;
-  `symmetrise` joins the two directions of the chunks'.
+- `lexicon`, `chunks` and `soft_links`, all over a `grid`: the aligners of example-based MT.
 """
 
 from fst_mt.align.bitext import Bitext

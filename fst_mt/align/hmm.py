@@ -11,7 +11,7 @@ The languages share one numbering. A *form* is a word or a stem; a *side* is 0 f
 The table holds only pairs that were likely links in the last pass, so it stays small.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
+from fst_mt.align.symmetrise import LIKELY, choose_links
 from fst_mt.storage import Doubles, Floats, Ints
 from fst_mt.text import Ragged
 
@@ -27,12 +28,12 @@ Sides = tuple[Ragged, Ragged]
 # A key is the source's form and then the target's, in 32 bits each.
 _ENTRY = np.dtype([("key", np.uint64), ("sum", np.float32), ("square", np.float32)])
 _LEAST_COUNT = 0.02
-_LEAST_LINK = 0.45
 
 # A form passes on to the next coarser one so many counts, and these shares of what was left out and
 # of its occurrences. The last lets a pair of frequent words return to the table.
 _BACK_OFF, _BACK_OFF_LEFT_OUT, _BACK_OFF_OCCURRENCES = 1.0, 0.5, 0.01
-_UNLINKED, _UNLINKED_AT_FIRST, _UNLINKED_PRIOR_COUNT = 0.1, 0.01, 2.0
+_UNLINKED, _UNLINKED_AT_FIRST, _UNLINKED_PRIOR_COUNT = 0.1, 0.003, 2.0
+_UNLINKED_WEIGHT = 0.3  # agreement alone leaves more words out than translation can afford
 
 _FAR = 15  # longer jumps are counted with this one
 _START, _END, _RARE = range(3)  # the first rows of jumps; the others are the frequent words'
@@ -122,7 +123,7 @@ class HmmPair:
         forms: Ints,
         keys: NDArray[np.uint64],
         counts: Floats,
-        directions: list[tuple[NDArray[Any], ...]],
+        directions: Sequence[tuple[NDArray[Any], ...]],
         jumps: Floats,
     ) -> None:
         self._parts, self._jumps = (forms, keys, counts, directions, jumps), jumps
@@ -146,7 +147,7 @@ class HmmPair:
             (sides[way].as_given(), sides[1 - way].as_produced(), sides[1 - way].unlinked(), rows)
             for way, rows in enumerate(counts.jump_rows)
         ]
-        equal = 2 * np.flatnonzero(np.bincount(stems)).astype(np.uint64)
+        equal: NDArray[Any] = 2 * np.flatnonzero(np.bincount(stems)).astype(np.uint64)
         keys = np.concatenate([entries["key"][kept > 0], equal << 32 | equal])
         amounts = np.concatenate([kept[kept > 0], np.ones(len(equal), np.float32)])
         return cls(forms, keys, amounts, directions, _estimate_jumps(counts.jumps))
@@ -172,10 +173,11 @@ class HmmPair:
         return ShardCounts(links, (of_source, of_target), jumps)
 
     def link(self, sides: Sides) -> Ragged:
-        """The rows of `Alignments`: links whose probabilities have a high geometric mean."""
+        """The rows of `Alignments` for some sentence pairs."""
         weights, _ = self._spread_jumps(sides)
-        *places, forward, backward = self._native.posteriors(*sides, weights, _LEAST_LINK)
-        sources, targets = (side[forward * backward >= _LEAST_LINK**2] for side in places)
+        sources, targets, forward, backward = self._native.posteriors(*sides, weights, LIKELY)
+        chosen = choose_links(sources, targets, forward, backward)
+        sources, targets = sources[chosen], targets[chosen]
         source, target = sides
         pairs = np.searchsorted(source.offsets, sources, "right") - 1
         links = np.column_stack([sources - source.offsets[pairs], targets - target.offsets[pairs]])
@@ -235,14 +237,14 @@ class _Side:
         return np.column_stack([flattened * inverse[:, 1], inverse]).astype(np.float32)
 
     def unlinked(self) -> Floats:
-        """How often each word has no link. Before order is known, that says little."""
+        """By how often each word has no link. Before order is known, that says little."""
         words, unlinked = self._occurrences[:, 1], self._counts.unlinked[self._side]
         if not self._counts.jumps.any():
             return np.full(len(words), _UNLINKED_AT_FIRST, np.float32)
         others = np.maximum(words - 1, 0)
         expected = unlinked * others / (others + 1) + _UNLINKED_PRIOR_COUNT * _UNLINKED
         rates: Floats = (expected / (others + _UNLINKED_PRIOR_COUNT)).astype(np.float32)
-        return rates
+        return _UNLINKED_WEIGHT * rates
 
 
 def _unpack(keys: NDArray[np.uint64]) -> list[NDArray[np.uint32]]:

@@ -1,5 +1,6 @@
 """Word alignment: training the models of `hmm` in shards of a corpus, and linking with them."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ LONGEST = 1000
 
 _STEM = 4  # letters
 _SHARD_CELLS = 200_000  # a cell is a source word and a target word of one sentence pair
-_SAMPLE_SHARDS = 80
+_SAMPLE_PAIRS = 25_000
 _PASSES_WITHOUT_ORDER, _PASSES_WITH_ORDER = 2, 7
 
 
@@ -113,10 +114,8 @@ def _train(sides: Sides, stems: Ints, settings: AlignmentSettings | None, jobs: 
     shards, counts = _shards(sides), LinkCounts.before_training(sides, len(stems))
     for number in track(range(passes), "Learning to align words"):
         step = Pass(has_order=number >= _PASSES_WITHOUT_ORDER, is_soft=number < soft_passes)
-        stride = 1
-        for _ in range(min(passes - 2 - number, len(shards))):
-            stride = min(4 * stride, -(-len(shards) // _SAMPLE_SHARDS))
-        sample = shards[::stride]
+        growing = 3 ** min(max(0, passes - 2 - number), len(shards))
+        sample = shards[:: max(1, min(growing, math.ceil(len(sides[0]) / _SAMPLE_PAIRS)))]
         count = partial(HmmPair.estimate(counts, stems).count, step)
         counts = counts.recounted(zip(sample, _each(count, sample, jobs), strict=True))
     return counts

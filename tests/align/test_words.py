@@ -45,11 +45,11 @@ def test_any_jobs_give_the_same_counts(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     ("effort", "sample", "shards"),
-    [(0, 80, [50] * 9), (0.25, 80, [50] * 4), (0, 5, [5] * 6 + [13, 50, 50])],
+    [(0, 200, [50] * 9), (0.25, 200, [50] * 4), (0, 20, [5] * 5 + [6, 17, 50, 50])],
 )
 def test_the_shards_that_each_pass_sees(monkeypatch, effort, sample, shards):
     monkeypatch.setattr(words, "_SHARD_CELLS", 100)
-    monkeypatch.setattr(words, "_SAMPLE_SHARDS", sample)
+    monkeypatch.setattr(words, "_SAMPLE_PAIRS", sample)
     seen, each = [], words._each
     monkeypatch.setattr(words, "_each", lambda *call: seen.append(len(call[1])) or each(*call))
     found = align_words(*cipher(199), AlignmentSettings(effort), jobs=1)
