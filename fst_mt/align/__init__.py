@@ -1,6 +1,7 @@
 """Word and chunk alignment, and what follows from it.
 
-- `links`: alignments and their files; `words`: the aligner; `leftovers`: what it misses.
+- `links`: alignments and their files; `words`: the aligner; `hmm`: its models; `symmetrise`:
+  one alignment from two directions.
 - `unfold`: minimal tuples, and the source order that makes them monotone; `unfoldings`: a corpus',
   through `unfold_many`.
 - `pair`: one aligned sentence pair, to look at.
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from fst_mt.align.bitext import Bitext
     from fst_mt.align.pair import AlignedPair
     from fst_mt.align.unfoldings import Unfoldings, UnfoldingSettings, unfold_corpus
-    from fst_mt.align.words import AlignmentSettings, align_words
+    from fst_mt.align.words import AlignmentSettings, WordAligner, align_words
 
 __all__ = [
     "AlignedPair",
@@ -30,6 +31,7 @@ __all__ = [
     "Unfolding",
     "UnfoldingSettings",
     "Unfoldings",
+    "WordAligner",
     "align_words",
     "read_alignments",
     "unfold",
@@ -46,6 +48,7 @@ __getattr__ = exports(
         "UnfoldingSettings": "unfoldings",
         "unfold_corpus": "unfoldings",
         "AlignmentSettings": "words",
-        "align_words": "words",
+        "WordAligner": "words",
+"align_words": "words",
     },
 )
