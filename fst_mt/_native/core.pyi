@@ -260,6 +260,47 @@ class ExampleBase:
         self, settings: MatchSettings, lattice: Lattice, chunks: Sequence[Sequence[int]]
     ) -> tuple[NDArray[Any], ...]: ...
 
+JUMP_MARGIN: int
+
+class Tally:
+    def add(self, entries: NDArray[np.uint64]) -> None: ...
+    def entries(self) -> NDArray[np.uint64]: ...
+
+class JumpWeights:
+    def __init__(self, weights: Sequence[NDArray[Any]], reach: int) -> None: ...
+
+class HmmDirection:
+    def __init__(
+        self,
+        given: NDArray[Any],
+        produced: NDArray[Any],
+        unlinked: NDArray[Any],
+        jump_rows: NDArray[Any],
+    ) -> None: ...
+
+class HmmPair:
+    def __init__(
+        self,
+        forms: NDArray[Any],
+        levels: int,
+        keys: NDArray[Any],
+        counts: NDArray[Any],
+        forward: HmmDirection,
+        backward: HmmDirection,
+    ) -> None: ...
+    def expect(
+        self,
+        source: _Ragged,
+        target: _Ragged,
+        jumps: JumpWeights,
+        levels: int,
+        is_soft: bool,
+        least: float,
+    ) -> tuple[NDArray[np.uint64], tuple[NDArray[Any], ...], tuple[NDArray[Any], ...]]: ...
+    def posteriors(
+        self, source: _Ragged, target: _Ragged, jumps: JumpWeights, least: float
+    ) -> tuple[NDArray[Any], ...]: ...
+
 def extract_phrases(
     source_offsets: NDArray[Any], target_offsets: NDArray[Any], links: _Ragged, max_length: int
 ) -> tuple[NDArray[Any], ...]: ...

@@ -49,6 +49,6 @@ __getattr__ = exports(
         "unfold_corpus": "unfoldings",
         "AlignmentSettings": "words",
         "WordAligner": "words",
-"align_words": "words",
+        "align_words": "words",
     },
 )

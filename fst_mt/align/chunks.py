@@ -15,7 +15,7 @@ from fst_mt._native import core
 from fst_mt.align.grid import Grid, blocks
 from fst_mt.align.lexicon import NOTHING, Lexicon
 from fst_mt.align.links import Alignments
-from fst_mt.align.words import symmetrise
+from fst_mt.align.symmetrise import symmetrise
 from fst_mt.settings import require_ranges
 from fst_mt.storage import Doubles, Indices
 from fst_mt.text import Ragged

@@ -149,8 +149,11 @@ class Corpus:
         if self.alignments is not None:
             return self
         usable = self.usable(_LONGEST_ALIGNED)
-        source, target = (side.take(usable).encode()[1] for side in self._sides())
-        found = dict(zip(usable, align_words(source, target, None, seed, jobs), strict=True))
+        (source_words, source), (target_words, target) = (
+            side.take(usable).encode() for side in self._sides()
+        )
+        aligned = align_words(source, target, None, seed, jobs, (source_words, target_words))
+        found = dict(zip(usable, aligned, strict=True))
         links = Alignments.from_links(found.get(number, ()) for number in range(len(self)))
         return replace(self, alignments=links)
 

@@ -57,7 +57,11 @@ class Stages(Pipeline):
     @stage("Word alignment", Alignments)
     def alignments(self) -> Alignments:
         return self.corpus.alignments or align_words(
-            self.source, self.target, self.settings.alignment, self.seed, self.jobs
+            self.source,
+            self.target,
+            self.settings.alignment,
+            jobs=self.jobs,
+            words=(self.source_words, self.target_words),
         )
 
     @stage("Bitext")
