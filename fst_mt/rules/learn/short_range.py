@@ -38,6 +38,7 @@ def count(
     rows, firsts, lasts, begins, ends = find_blocks(orders, settings.max_length)
     shifts = orders.offsets[rows]
     moves = Ragged.from_slices(orders.values, shifts + 2 * firsts, shifts + 2 * lasts)
+    moves = Ragged(moves.values.copy(), moves.offsets)
     moves.values[0::2] -= np.repeat(begins, lasts - firsts)
     order_numbers = core.number_slices(moves.values, moves.offsets[:-1], moves.offsets[1:])
 
