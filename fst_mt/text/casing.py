@@ -3,10 +3,11 @@ puts those at the start of a sentence back."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ _SENTENCE_END = lazy.pattern(r"[.。।؟]|[!?！？]+")
 # Any other tag may stand for a word: `<file> is missing`.
 _LAYOUT = lazy.pattern(r"</.*|<.*/>|<(?:p|br|hr|li|div|td|h\d)\b.*>", re.IGNORECASE)
 _QUOTES = frozenset('"«»“”„')
+_CACHED_TOKENS = 1 << 16
 _ACRONYM_COUNT = 3
 """A word in capitals that is seen this often is not mere emphasis: `US` beside `us`."""
 
@@ -76,20 +78,31 @@ class Truecaser:
         result = list(tokens)
         starts = set(_sentence_starts(tokens))
         shouted = _is_shouted(tokens)
-        plain = [at for at, token in enumerate(tokens) if _PLAIN_WORD.fullmatch(token)]
-        for at, form in zip(plain, self.forms.find([tokens[at] for at in plain]), strict=True):
-            token = tokens[at]
-            if shouted or (at in starts and not _all_capitals(token)):
-                result[at] = self._usual_form(token)
-            elif form >= 0 and self.attested[form]:
-                continue
-            elif token.islower() or _all_capitals(token) or not self.cased:
-                result[at] = self._usual_form(token)
+        for at, token in enumerate(tokens):
+            usual, is_free = self._look_up(token)
+            if shouted or is_free or (at in starts and not _all_capitals(token)):
+                result[at] = usual
         return result
 
-    def _usual_form(self, word: str) -> str:
-        [form] = self.forms.find([_folded(word)])
-        return word if form < 0 else self.forms[int(self.usual[form])]
+    @cached_property
+    def _look_up(self) -> Callable[[str], tuple[str, bool]]:
+        """A token's usual form, and whether it takes that even inside a sentence."""
+
+        @lru_cache(_CACHED_TOKENS)
+        def look_up(token: str) -> tuple[str, bool]:
+            if not _PLAIN_WORD.fullmatch(token):
+                return token, False
+            form, folded = self.forms.find([token, _folded(token)])
+            usual = token if folded < 0 else self.forms[int(self.usual[folded])]
+            is_attested = form >= 0 and self.attested[form]
+            return usual, not is_attested and (
+                token.islower() or _all_capitals(token) or not self.cased
+            )
+
+        return look_up
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Truecaser, (self.forms, self.usual, self.attested, self.cased)
 
     def save(self, folder: Path) -> None:
         self.forms.save(folder / "forms")

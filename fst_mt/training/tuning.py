@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,11 @@ from fst_mt.text.files import PathArgument
 from fst_mt.training.dev_set import DevSet
 from fst_mt.translating.model import Model
 from fst_mt.translating.remote import reachable
-from fst_mt.tune import TuningSettings, tune
+from fst_mt.tune import TuningResult, TuningSettings, tune
 from fst_mt.tune.pool import NbestList, Weights
 
 _SUSPICIOUS_BLEU = 2.0
+_WORDS_FOR_LENGTH = 3000
 
 _logger = logging.getLogger(__name__)
 
@@ -46,23 +48,32 @@ def tune_model(
 def _tuned_weights(
     model: Model, dev: DevSet, settings: TuningSettings, reorder: bool, jobs: Jobs
 ) -> dict[str, float]:
-    def decode(weights: Weights, size: int) -> Iterable[NbestList]:
-        trial = model.with_weights(dict(zip(names, weights.tolist(), strict=True)))
-        return track(search(trial, size), "Decoding dev", len(inputs))
+    def run(part: slice, start: Weights, settings: TuningSettings) -> TuningResult:
+        def decode(weights: Weights, size: int) -> Iterable[NbestList]:
+            trial = model.with_weights(dict(zip(names, weights.tolist(), strict=True)))
+            return track(search(trial, size, part), "Decoding dev", len(inputs[part]))
 
-    names = list(model.weights)
+        length = names.index("words") if "words" in names else None
+        return tune(decode, references[part], start, settings, length)
+
+    names, start = list(model.weights), np.array(list(model.weights.values()))
     are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
     if are_lattices and not reorder:
         model = model.without_reordering()
     inputs = list(model.prepare(dev.sources))
-    model = model.with_beam(
-        settings.beam_for(model.beam, sum(one.native.length() for one in inputs))
-    )
+    words = sum(one.native.length() for one in inputs)
+    settings, beam = settings.fitted(model.beam, words)
+    model = model.with_beam(beam)
     search = _searcher(model, inputs, jobs)
     references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
-    start = np.array(list(model.weights.values()))
-    length = names.index("words") if "words" in names else None
-    result = tune(decode, references, start, settings, length)
+    if (step := words // _WORDS_FOR_LENGTH) > 1:
+        _logger.info("Setting the length on one dev sentence in %d", step)
+        start = (
+            run(slice(None, None, step), start, replace(settings, iterations=0, nbest=1))
+            .history[-1]
+            .weights
+        )
+    result = run(slice(None), start, settings)
     _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
     if result.bleu < _SUSPICIOUS_BLEU:
         _logger.warning(
@@ -74,8 +85,8 @@ def _tuned_weights(
 
 def _searcher(
     model: Model, inputs: list[Lattice], jobs: Jobs
-) -> Callable[[Model, int], Iterable[NbestList]]:
-    """From the model under other weights, and a size, to the n-best lists of `inputs`."""
+) -> Callable[[Model, int, slice], Iterable[NbestList]]:
+    """From the model under other weights, a size and a part of `inputs`, to its n-best lists."""
 
     def build(numbered: tuple[int, Lattice]) -> Lattice:
         with located(None, numbered[0]):
@@ -84,10 +95,12 @@ def _searcher(
 
     lattices = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
     if isinstance(jobs, Cluster):  # where a sentence may go to another worker each time
-        return lambda trial, size: map_in_order(
-            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam), lattices, jobs
+        return lambda trial, size, part: map_in_order(
+            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam),
+            lattices[part],
+            jobs,
         )
     kept: list[Any] = list(map_in_order(model.decoder.for_tuning, lattices, jobs))
-    return lambda trial, size: map_in_order(
-        lambda search: search(trial.decoder, size, trial.beam), kept, jobs
+    return lambda trial, size, part: map_in_order(
+        lambda search: search(trial.decoder, size, trial.beam), kept[part], jobs
     )

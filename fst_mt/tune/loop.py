@@ -17,7 +17,7 @@ _logger = logging.getLogger(__name__)
 
 _OPTIMIZERS = {"mira": mira.optimize, "mert": mert.optimize, "simplex": simplex.optimize}
 _SETBACK = 0.97  # of the best BLEU: below it, a step went where the pool knew too little
-_LEAST_GAIN = 0.02  # BLEU
+_LEAST_GAIN = 0.1  # BLEU
 _LEAST_PROMISE = 0.15  # BLEU
 _LENGTH_NOISE = 0.4  # about two standard deviations of one sentence's length ratio
 
@@ -79,7 +79,7 @@ class _Tuner:
                 yield translations, features
 
         lists = counted(self.decode(weights.copy(), self.settings.nbest))
-        first = self._record("iteration 0", weights, lists)
+        first = self._record("start", weights, lists)
         if feature is None or not totals[feature]:
             return first
         # A word's bonus has to offset what the other features charge for a word.

@@ -1,7 +1,8 @@
 """What can be chosen about tuning."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from fst_mt.settings import require
 
@@ -28,7 +29,8 @@ class TuningSettings:
     """The most times that dev is decoded into n-best lists and the weights are optimised."""
     nbest: int = 100
     hypotheses: int = 1_000_000
-    """A large dev set is decoded with a narrower beam, to take about so many. 0 is no limit."""
+    """A large dev set is decoded with a narrower beam, so as to take about so many, and into
+    lists of at most 1.5 times that beam. 0 is no limit."""
     seed: int = 0
     patience: int = 2
     """Stop after so many iterations in a row without a better BLEU."""
@@ -53,10 +55,12 @@ class TuningSettings:
     evaluations: int = 500
     """Simplex: the most points that one search tries."""
 
-    def beam_for(self, beam: int, words: int) -> int:
-        """For a dev set of so many words, in the place of a model's `beam`."""
-        fitting = self.hypotheses // max(words, 1) if self.hypotheses else beam
-        return min(beam, max(fitting, _NARROWEST_BEAM))
+    def fitted(self, beam: int, words: int) -> tuple[Self, int]:
+        """These settings and a model's `beam`, for a dev set of so many words."""
+        narrow = max(self.hypotheses // max(words, 1), _NARROWEST_BEAM)
+        if not self.hypotheses or narrow >= beam:
+            return self, beam
+        return replace(self, nbest=min(self.nbest, 3 * narrow // 2)), narrow
 
     def __post_init__(self) -> None:
         require(self.optimizer in _OPTIMIZERS, "optimizer", self.optimizer, ", ".join(_OPTIMIZERS))
