@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt._native import core
-from fst_mt.models.network import MIN_COUNT, Network, NetworkSettings, WordFeatures
+from fst_mt.models.network import Network, NetworkSettings, WordFeatures
 from fst_mt.models.word_classes import WordClasses
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Ragged
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _SYMBOLS = 3  # the first target rows: sentence start, unknown word, no word
 _NOTHING = 2
+_LEAST_COUNT = 3  # of a target word with vectors of its own, which are most of the model's size
 
 
 class JointModel:
@@ -48,7 +49,7 @@ class JointModel:
         """`positions` says where each word of `unfolded.source` stood in its row of `source`."""
         target, classes = unfolded.target, target_classes.of(unfolded.target_words)
         # Rows: the symbols, the classes, one for each class's rare words, the frequent words.
-        frequent = np.bincount(target.values, minlength=len(classes)) >= MIN_COUNT
+        frequent = np.bincount(target.values, minlength=len(classes)) >= _LEAST_COUNT
         count = target_classes.count
         own = _SYMBOLS + 2 * count + np.cumsum(frequent) - 1
         target_rows = np.where(frequent, own, _SYMBOLS + count + classes).astype(np.int32)

@@ -68,11 +68,9 @@ def _tuned_weights(
     references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
     if (step := words // _WORDS_FOR_LENGTH) > 1:
         _logger.info("Setting the length on one dev sentence in %d", step)
-        start = (
-            run(slice(None, None, step), start, replace(settings, iterations=0, nbest=1))
-            .history[-1]
-            .weights
-        )
+        rough = run(slice(None, None, step), start, replace(settings, iterations=0, nbest=1))
+        first, last = rough.history[0], rough.history[-1]
+        start = last.weights if last.bleu >= first.bleu else rough.weights  # it was out of reach
     result = run(slice(None), start, settings)
     _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
     if result.bleu < _SUSPICIOUS_BLEU:

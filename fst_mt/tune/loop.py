@@ -79,7 +79,7 @@ class _Tuner:
                 yield translations, features
 
         lists = counted(self.decode(weights.copy(), self.settings.nbest))
-        first = self._record("start", weights, lists)
+        first = self._record("iteration 0", weights, lists)
         if feature is None or not totals[feature]:
             return first
         # A word's bonus has to offset what the other features charge for a word.

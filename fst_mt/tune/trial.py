@@ -15,7 +15,7 @@ class Trial:
     """Weights, and how well the decoder really translated with them."""
 
     stage: str
-    """`start`, then any that set the `length`, then `iteration 1`, `iteration 2`, ..."""
+    """`iteration 0` for the starting weights, then any that set the `length`, `iteration 1`, ..."""
     weights: Weights
     bleu: float
     length_ratio: float

@@ -41,7 +41,7 @@ def inside(folder, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        ("text.fr --grammar fr-en --number 1", "ne | 0.69"),
+        ("text.fr --grammar fr-en --number 1", "pas | 0.69"),
         ("text.fr --model model", "le | chat"),
         ("speech.plf", "le | 0.50 | la | 1.50 | chat"),
         ("speech.plf --size 0", "showing the best 2 of 3 arcs"),

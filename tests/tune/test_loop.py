@@ -58,23 +58,23 @@ def test_the_length_is_set_first(dev, bonus):
     weights = np.array([bonus, *dev.ideal[1:]])
     *search, first = run(dev, weights, iterations=0).history
     assert abs(search[0].length_ratio - 1) > 0.2
-    assert first.length_ratio == pytest.approx(1, abs=0.033)
+    assert first.length_ratio == pytest.approx(1, abs=TuningSettings().length_tolerance)
     assert first.weights[1:].tolist() == weights[1:].tolist()
 
 
 def test_a_length_within_the_noise_of_a_small_dev_set_is_left_alone(make_task):
     task = make_task(10)
     task.references[0] = [task.references[0][0] + " more" * 20]
-    search, _ = run(task, task.ideal, iterations=0).history
+    (search,) = run(task, task.ideal, iterations=0).history
     assert abs(search.length_ratio - 1) > TuningSettings().length_tolerance
 
 
 def test_a_length_out_of_reach_is_given_up(make_task):
     task = make_task(20)
     task.references = [[f"{text} {text}"] for [text] in task.references]
-    *search, first = run(task, iterations=0).history
-    assert len(search) < 10
-    assert first.bleu == max(trial.bleu for trial in search)
+    result = run(task, iterations=0)
+    assert len(result.history) < 10
+    assert result.bleu == result.history[0].bleu > result.history[-1].bleu
 
 
 def test_goes_back_after_a_setback_and_stops_when_nothing_improves(dev):
@@ -122,7 +122,9 @@ def test_logs_a_line_for_each_decoding(make_task, caplog):
     with caplog.at_level(logging.INFO, "fst_mt"):
         result = run(task, iterations=2)
     assert len(caplog.messages) == len(result.history) == len(task.calls)
-    assert f"iteration 2: dev BLEU {result.history[-1].bleu:.2f}" in caplog.messages[-1]
+    assert (
+        f"{result.history[-1].stage}: dev BLEU {result.history[-1].bleu:.2f}" in caplog.messages[-1]
+    )
 
 
 @pytest.mark.parametrize(
@@ -132,3 +134,22 @@ def test_logs_a_line_for_each_decoding(make_task, caplog):
 def test_wrong_settings_are_named(setting):
     with pytest.raises(InputError, match=next(iter(setting))):
         TuningSettings(**setting)
+
+
+def test_stops_without_decoding_when_the_pool_promises_no_gain(dev):
+    tuned = run(dev, iterations=20, patience=20)
+    assert len(tuned.history) < 10
+
+
+@pytest.mark.parametrize(
+    ("words", "hypotheses", "expected"),
+    [
+        (1000, 10**6, (100, 100)),
+        (20_000, 10**6, (75, 50)),
+        (10**6, 10**6, (36, 24)),
+        (10**6, 0, (100, 100)),
+    ],
+)
+def test_a_large_dev_set_gets_a_narrower_beam_and_shorter_lists(words, hypotheses, expected):
+    settings, beam = TuningSettings(hypotheses=hypotheses).fitted(100, words)
+    assert (settings.nbest, beam) == expected
