@@ -7,7 +7,7 @@ from fst_mt.models import NgramModel
 from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.text import Vocabulary
 
-LINES = "ein mann liest ein buch .\n\nqqq zzz\n[X] X1 [X1] [X2] <s> |||\n"
+LINES = "ein mann isst einen apfel .\n\nqqq zzz\n[X] X1 [X1] [X2] <s> |||\n"
 UNTUNED = "tuning.iterations=0"
 
 
@@ -30,7 +30,7 @@ def corpus(aligned):
 def test_every_kind_of_output(fst_mt, folder):
     lines = fst_mt("translate", folder, stdin=LINES).lines
     assert lines[1:] == LINES.split("\n")[1:4]
-    assert "book" in lines[0].split()
+    assert "apple" in lines[0].split()
     assert fst_mt("translate", folder, "--mbr", stdin=LINES).lines[1:] == lines[1:]
     nbest = fst_mt("translate", folder, "--nbest 3", stdin=LINES).lines
     assert nbest[0].startswith(f"0 ||| {lines[0]} ||| ") and "boundaries=" in nbest[2]
