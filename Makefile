@@ -61,7 +61,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml $(NATIVE) | $(BIN)/python
-	@echo "Installing fst-mt into $(VENV) and compiling its core. This takes a few minutes."
+	@echo "Installing fst-mt into $(VENV) and compiling its core. This takes a minute or two."
 	@$(call install,--editable .,$@.log)
 	@touch $@
 

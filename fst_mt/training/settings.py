@@ -45,9 +45,6 @@ class Settings:
     target_order: int = 5
     class_order: int = 6
     """Of the n-gram model over target classes; 0 for none."""
-    whole_order: int = 21
-    """Above this order, those three models leave out n-grams whose context was seen only once.
-    For tuples, which are rarer than words, that begins one order lower."""
     distortion_limit: int = 6
     """Phrase-based systems: the longest jump, in words."""
     reorder_training: bool = False
@@ -79,6 +76,10 @@ class Settings:
     chart: ChartSettings = field(default_factory=ChartSettings)
     boundaries: ClassifierSettings = field(default_factory=ClassifierSettings)
     tuning: TuningSettings = field(default_factory=TuningSettings)
+
+    whole_order: int = 21
+    """Above this order, those three models leave out n-grams whose context was seen only once.
+    For tuples, which are rarer than words, that begins one order lower."""
 
     def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:
         """With the tag layer that `auto` stands for. Refuses a source that rules cannot use."""

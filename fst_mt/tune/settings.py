@@ -28,9 +28,6 @@ class TuningSettings:
     iterations: int = 6
     """The most times that dev is decoded into n-best lists and the weights are optimised."""
     nbest: int = 100
-    hypotheses: int = 1_000_000
-    """A large dev set is decoded with a narrower beam, so as to take about so many, and into
-    lists of at most 1.5 times that beam. 0 is no limit."""
     seed: int = 0
     patience: int = 2
     """Stop after so many iterations in a row without a better BLEU."""
@@ -54,6 +51,10 @@ class TuningSettings:
     """MERT and simplex: searches from random points, besides that from the current weights."""
     evaluations: int = 500
     """Simplex: the most points that one search tries."""
+
+    hypotheses: int = 1_000_000
+    """A large dev set is decoded with a narrower beam, so as to take about so many, and into
+    lists of at most 1.5 times that beam. 0 is no limit."""
 
     def fitted(self, beam: int, words: int) -> tuple[Self, int]:
         """These settings and a model's `beam`, for a dev set of so many words."""
