@@ -4,13 +4,16 @@ A short command spends most of its time on starting, and needs few of them.
 """
 
 import re
+import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, cast
 
 
 def exports(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for a package, which finds each name in its module."""
+    """A `__getattr__` for a package, which finds each name in its module. `dir` lists them."""
+    names = vars(sys.modules[package])
+    names["__dir__"] = lambda: sorted({*names, *homes})
 
     def find(name: str) -> Any:
         if name not in homes:

@@ -40,6 +40,7 @@ _START, _END, _RARE = range(3)  # the first rows of jumps; the others are the fr
 _FREQUENT_WORDS = 100
 _JUMPS_SHAPE = 2, _RARE + 1 + _FREQUENT_WORDS, 2 * _FAR + 1
 _JUMP_PRIOR_COUNT, _JUMP_FLOOR = 30.0, 0.002
+_FEW_WORDS = 100
 
 
 class Pass(NamedTuple):
@@ -150,7 +151,13 @@ class HmmPair:
         equal: NDArray[Any] = 2 * np.flatnonzero(np.bincount(stems)).astype(np.uint64)
         keys = np.concatenate([entries["key"][kept > 0], equal << 32 | equal])
         amounts = np.concatenate([kept[kept > 0], np.ones(len(equal), np.float32)])
-        return cls(forms, keys, amounts, directions, _estimate_jumps(counts.jumps))
+        return cls(
+            forms,
+            keys,
+            amounts,
+            directions,
+            _estimate_jumps(counts.jumps + _monotone_prior(counts)),
+        )
 
     def count(self, step: Pass, sides: Sides) -> ShardCounts:
         """The expectation step for some sentence pairs."""
@@ -249,6 +256,14 @@ class _Side:
 
 def _unpack(keys: NDArray[np.uint64]) -> list[NDArray[np.uint32]]:
     return [(keys >> 32).astype(np.uint32), keys.astype(np.uint32)]
+
+
+def _monotone_prior(counts: LinkCounts) -> Doubles:
+    """A corpus of very few words cannot tell its orders apart, and is taken to be monotone."""
+    words, tokens = counts.occurrences.shape[1], max(1, counts.occurrences.sum())
+    prior = np.zeros(2 * _FAR + 1)
+    prior[_FAR + 1] = max(0, 1 - words / _FEW_WORDS) * (0.5 + _JUMP_PRIOR_COUNT / tokens)
+    return prior
 
 
 def _estimate_jumps(counts: Doubles) -> Floats:

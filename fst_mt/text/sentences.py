@@ -75,6 +75,12 @@ class Sentences(Sequence[Sentence]):
     def __len__(self) -> int:
         return len(self._chosen)
 
+    def __add__(self, other: Iterable[Sentence]) -> list[Sentence]:
+        return [*self, *other]
+
+    def __radd__(self, other: Iterable[Sentence]) -> list[Sentence]:
+        return [*other, *self]
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and len(self) == len(other) and all(map(eq, self, other))
 

@@ -33,6 +33,7 @@ class Corpus:
     """Tokenised sentence pairs, how they were tokenised, and their alignments if any.
 
     Make one with `read` or `from_text`. Once it is `aligned`, `corpus[n]` is an `AlignedPair`.
+    Its sides are for reading only: to change a sentence, make a new corpus of lists.
     """
 
     source: Sequence[Sentence]

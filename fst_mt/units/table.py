@@ -63,6 +63,15 @@ class UnitRows:
     pool: Ints
     slices: Callable[[Units], Slices]
 
+    @property
+    def lengths(self) -> NDArray[Any]:
+        begins, ends = self.slices(slice(None))
+        lengths: NDArray[Any] = ends - begins
+        return lengths
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
     def take(self, units: Units = slice(None)) -> Ragged:
         return self.slices(units).rows(self.pool)
 

@@ -133,3 +133,10 @@ def test_a_verb_is_found_at_the_far_end_of_its_clause(sample):
         ["ich habe gestern frisches brot gekauft ."], ["i bought fresh bread yesterday ."]
     )
     assert {(5, 1), (3, 2), (4, 3)} <= set(found[0])
+
+
+@pytest.mark.parametrize("copies", [1, 3, 100])
+def test_a_corpus_of_one_sentence_is_aligned_in_order(copies):
+    source, target = ["das haus ist rot"] * copies, ["the house is red"] * copies
+    links = WordAligner.train(source, target, jobs=1).align(source, target, jobs=1)[0]
+    assert list(links) == [(at, at) for at in range(4)]

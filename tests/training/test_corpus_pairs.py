@@ -60,3 +60,9 @@ def test_surplus_blank_lines_at_the_end_do_not_count(tmp_path, fst_mt):
     assert len(Corpus.read(source, other, links).alignments) == 3
     assert DevSet.read(source, [target, other]).references[-1] == ("y", "y")
     assert "100" in fst_mt("score", other, "--metric chrf --ref", target).data.decode()
+
+
+def test_the_sides_of_corpora_can_be_joined():
+    one, other = Corpus.from_text(["a b"], ["x"]), Corpus.from_text(["c"], ["y z"])
+    both = Corpus(one.source + other.source, list(one.target) + other.target)
+    assert list(map(str, both.source + both.target)) == ["a b", "c", "x", "y z"]
