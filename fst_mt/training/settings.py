@@ -78,7 +78,7 @@ class Settings:
     tuning: TuningSettings = field(default_factory=TuningSettings)
 
     whole_order: int = 21
-    """Above this order, those three models leave out n-grams whose context was seen only once.
+    """Above this order, the n-gram models leave out n-grams whose context was seen only once.
     For tuples, which are rarer than words, that begins one order lower."""
 
     def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:

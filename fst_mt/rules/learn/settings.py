@@ -47,9 +47,9 @@ class RuleSettings:
     recursive: bool = False
     """This and `max_applications` become the grammar's `GrammarOptions`."""
     max_applications: int = 0
-    max_cost: float = 4.6
+    max_cost: float = 3.0
     """So does this, if it is recursive: a threshold for rules on top of each other.
-    4.6 is a probability of 1%."""
+    3 is a probability of 5%."""
 
     def __post_init__(self) -> None:
         require_ranges(self, max_sentences=(1, None))
