@@ -15,13 +15,13 @@ from fst_mt.text.files import read_lines
 
 POINTS = {
     "de-en": {
-        "fst-mt default": [2, 5, 10, 100],
+        "fst-mt default": [2, 3, 10, 100],
         "fst-mt ngram": [50, 100],
         "fst-mt imported": [10, 20, 100],
         "Moses2 stock": [10, 30, 100],
         "Moses2 strong": [10, 30],
     },
-    "ja-en": {"fst-mt default": [10, 30, 100, 200, 400], "Moses2 strong": [30, 100]},
+    "ja-en": {"fst-mt default": [10, 30, 60, 400], "Moses2 strong": [30, 100]},
 }
 
 Curves = dict[str, list[tuple[int, float, float]]]
