@@ -1,5 +1,7 @@
 """Word alignment: training the models of `hmm` in shards of a corpus, and linking with them."""
 
+import io
+import json
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,9 +18,10 @@ from fst_mt.align.links import Alignments
 from fst_mt.errors import InputError
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
-from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, Ints, reading_model
 from fst_mt.text import Ragged, Sentence, Vocabulary, split_tokens
-from fst_mt.text.files import PathArgument
+from fst_mt.text.files import PathArgument, open_bytes
+from fst_mt.text.output import open_output
 
 Result = TypeVar("Result")
 Sentences = Iterable[str | Sentence | Sequence[str]]
@@ -64,15 +67,21 @@ class WordAligner:
         words, sides = _encode(self._words, source, target)
         return _link(sides, _stems(words), self._counts.widened(len(words)), jobs)
 
-    def save(self, folder: PathArgument) -> None:
-        self._words.save(Path(folder, "words"))
-        save_arrays(Path(folder), vars(self._counts))
+    def save(self, path: PathArgument) -> None:
+        """As one file of NumPy's `.npz` format."""
+        words = np.frombuffer(json.dumps(list(self._words)).encode(), np.uint8)
+        np.savez(archive := io.BytesIO(), words=words, **vars(self._counts))
+        with open_output(path) as file:
+            file.write(archive.getbuffer())
 
     @classmethod
-    def load(cls, folder: PathArgument) -> Self:
-        with reading_model(Path(folder)):
-            words = Vocabulary.load(Path(folder, "words"))
-            counts = LinkCounts(**load_arrays(Path(folder)))
+    def load(cls, path: PathArgument) -> Self:
+        with open_bytes(path) as file:
+            archive = io.BytesIO(file.read())
+        with reading_model(Path(path)):
+            arrays = _unzipped(archive)
+            words = Vocabulary(json.loads(arrays.pop("words").tobytes()))
+            counts = LinkCounts(**arrays)
             counts.check(len(words))
             return cls(words, counts)
 
@@ -104,6 +113,15 @@ def align_words(
         )
     sides = _alignable(source, target)
     return _link(sides, stems, _train(sides, stems, settings, jobs), jobs)
+
+
+def _unzipped(archive: io.BytesIO) -> Arrays:
+    from zipfile import BadZipFile  # slow to import
+
+    try:
+        return dict(np.lib.npyio.NpzFile(archive))
+    except BadZipFile as error:
+        raise ValueError("it is not a whole saved aligner") from error
 
 
 def _train(sides: Sides, stems: Ints, settings: AlignmentSettings | None, jobs: Jobs) -> LinkCounts:

@@ -1,10 +1,11 @@
+import resource
 from random import Random
 
 import numpy as np
 import pytest
 
 from fst_mt.align import AlignmentSettings, WordAligner, align_words, words
-from fst_mt.errors import InputError, ModelError
+from fst_mt.errors import FstMtError, InputError, ModelError
 from fst_mt.text import Ragged, Sentence, Vocabulary
 
 SWAPPED = [(0, 1), (1, 0), (2, 2), (3, 3), (4, 4)]
@@ -39,8 +40,8 @@ def test_any_jobs_give_the_same_counts(monkeypatch, tmp_path):
     monkeypatch.setattr(words, "_SHARD_CELLS", 100)
     for jobs in 1, 3:
         WordAligner.train(*spelt_backwards(), jobs=jobs).save(tmp_path / str(jobs))
-    one, three = ([one.read_bytes() for one in sorted((tmp_path / n).glob("*.npy"))] for n in "13")
-    assert len(one) == 5 and one == three
+    one, three = (np.load(tmp_path / name) for name in "13")
+    assert len(one) == 6 and all(np.array_equal(one[name], three[name]) for name in one)
 
 
 @pytest.mark.parametrize(
@@ -101,10 +102,31 @@ def test_what_is_no_list_of_pairs_is_refused(aligner, source, target, problem):
 
 
 def test_a_loaded_aligner_gives_the_links_of_training(aligner, tmp_path):
-    aligner.save(tmp_path)
+    aligner.save(path := tmp_path / "aligner.npz")
     (source_words, source), (target_words, target) = map(Vocabulary.encode, spelt_backwards())
     expected = align_words(source, target, words=(source_words, target_words))
-    assert list(WordAligner.load(tmp_path).align(*spelt_backwards())) == list(expected)
+    assert list(WordAligner.load(path).align(*spelt_backwards())) == list(expected)
+
+
+def test_a_failed_save_leaves_the_older_aligner(aligner, tmp_path):
+    aligner.save(path := tmp_path / "aligner.npz")
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2, limits[1]))
+    try:
+        with pytest.raises((FstMtError, OSError)):
+            aligner.save(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == before
+
+
+def test_a_missing_or_cut_aligner_is_named(aligner, tmp_path):
+    with pytest.raises(InputError, match="No such file"):
+        WordAligner.load(path := tmp_path / "aligner.npz")
+    aligner.save(path)
+    path.write_bytes(path.read_bytes()[:-100])
+    with pytest.raises(ModelError, match="not a whole saved aligner"):
+        WordAligner.load(path)
 
 
 @pytest.mark.parametrize(
@@ -119,10 +141,11 @@ def test_a_loaded_aligner_gives_the_links_of_training(aligner, tmp_path):
     ],
 )
 def test_a_damaged_aligner_is_refused(aligner, tmp_path, table, damage):
-    aligner.save(tmp_path)
-    np.save(path := tmp_path / f"{table}.npy", damage(np.load(path)))
+    aligner.save(path := tmp_path / "aligner.npz")
+    arrays = dict(np.load(path))
+    np.savez(path, **arrays | {table: damage(arrays[table])})
     with pytest.raises(ModelError, match="damaged"):
-        WordAligner.load(tmp_path).align(["reis"], ["sier"])
+        WordAligner.load(path).align(["reis"], ["sier"])
 
 
 def test_a_verb_is_found_at_the_far_end_of_its_clause(sample):
