@@ -71,6 +71,13 @@ Grammars = Annotated[
     list[str] | None,
     option("Rules, a bundled grammar, or an OpenFst transducer. Repeatable.", "--grammar"),
 ]
+Glossaries = Annotated[
+    list[str] | None, option("Terms and their translations, as a table. Repeatable.", "--glossary")
+]
+Tagger = Annotated[
+    str | None,
+    option("A file from train-tagger, spacy:NAME or stanza:CODE.", "--tagger", metavar="NAME"),
+]
 Classes = Annotated[str | None, option("Source word classes, in mkcls' format.", "--classes")]
 Changes = Annotated[
     list[str] | None, option("Change a setting. Repeatable.", "--set", metavar="KEY=VALUE")

@@ -17,6 +17,7 @@ Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
 ]
 Trace = Annotated[bool, flag("Show the units, rules, alignment and features.", "--trace")]
+Json = Annotated[bool, flag("Write what to check: alignment, rules, confidence...", "--json")]
 Mbr = Annotated[bool, flag("Choose from the n-best list by minimum Bayes risk.", "--mbr")]
 MbrSize = Annotated[int | None, option("--mbr, with a list of this size, not 100.", metavar="N")]
 MbrScale = Annotated[
@@ -42,8 +43,11 @@ class _Request:
     mbr_size: MbrSize = None
     mbr_scale: MbrScale = None
     trace: Trace = False
+    json: Json = False
     lattices: LatticeFormat = None
     grammars: options.Grammars = None
+    glossaries: options.Glossaries = None
+    tagger: options.Tagger = None
     encoding: options.Encoding = None
     jobs: options.Jobs = None
     cluster: options.Cluster = None
@@ -54,9 +58,15 @@ class _Request:
         from fst_mt.translating.output import OutputOptions, write_translations
 
         risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
-        wanted = OutputOptions(nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices)
+        wanted = OutputOptions(
+            nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices, json=self.json
+        )
         added = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
         model = Model.load(self.model_path).with_beam(self.beam)
+        if self.tagger:
+            from fst_mt.tagging import read_tagger
+
+            model = model.with_tagger(read_tagger(self.tagger))
         if not reorder:
             model = model.without_reordering()
         model = model.with_grammars(*added)

@@ -75,7 +75,7 @@ class BaseDecoder(ABC, Generic[Search]):
 
     def nbest(self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
-        return self._translations(self._search(lattice, beam, size), lattice)
+        return self._translations(self._search(lattice, beam, size), lattice.in_source_positions())
 
     def nbest_features(
         self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM

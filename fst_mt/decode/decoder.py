@@ -51,7 +51,7 @@ class Decoder(BaseDecoder[core.Decoding]):
         missing = [word for word in dict.fromkeys(reference) if word not in offered]
         return Reach(
             tuple(reference),
-            next(iter(self._translations(decoding, lattice)), None),
+            next(iter(self._translations(decoding, lattice.in_source_positions())), None),
             decoding.longest_prefix(),
             tuple(word for word in missing if word not in self.table.target_words),
             tuple(word for word in missing if word in self.table.target_words),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError, NoPathError
 from fst_mt.lattice import paths
 from fst_mt.lattice.arcs import Arc, Scores, Token
+from fst_mt.lattice.notes import NO_NOTES, Notes
 from fst_mt.lattice.paths import Path
 from fst_mt.text import Sentence, split_tokens
 
@@ -41,12 +43,14 @@ class Lattice(Drawable):
         native: core.Lattice,
         sentence: Sentence | None = None,
         grammars: tuple[Sequence[Any], ...] = (),
+        notes: Notes = NO_NOTES,
     ) -> None:
         self.native = native
         self.sentence = sentence
         """The sentence that the tokens' positions refer to, where it is known."""
         self.grammars = grammars
         """The grammars that were applied. Rule numbers count through all of them."""
+        self.notes = notes
 
     @classmethod
     def from_sentence(cls, sentence: Sentence) -> Lattice:
@@ -160,6 +164,25 @@ class Lattice(Drawable):
             return sentence
         return Sentence(self.best_path().words)
 
+    def derived(self, native: core.Lattice) -> Lattice:
+        """For steps: other paths for the same input, with all else that this lattice knows."""
+        return Lattice(native, self.sentence, self.grammars, self.notes)
+
+    def with_notes(self, **changes: Any) -> Lattice:
+        return Lattice(self.native, self.sentence, self.grammars, replace(self.notes, **changes))
+
+    def in_source_positions(self) -> Lattice:
+        """The same arcs, with the positions of the input where a `StartingOrder` changed those."""
+        if not self.notes.renumbering:
+            return self
+        sentence, spans = self.notes.renumbering
+        places = [
+            (min(one[0] for one in covered), max(one[1] for one in covered))
+            for _, begin, end, _ in self.native.tokens()
+            for covered in [spans[begin:end] or spans[-1:]]
+        ]
+        return Lattice(self.native.with_positions(places), sentence, self.grammars)
+
     def has_score(self, name: str) -> bool:
         """Whether any arc has this one of its `Scores`."""
         return self.native.has_score(Scores._fields.index(name))
@@ -205,7 +228,7 @@ class Lattice(Drawable):
         if not (beam >= 0 and max_arcs >= 0):
             raise InputError("cannot prune to a negative size", "Give 0 for the best path alone.")
         pruned = self.native.pruned(beam, int(min(max_arcs, self.num_arcs)))
-        return Lattice(pruned, self.sentence, self.grammars)
+        return self.derived(pruned)
 
     def union(self, other: Lattice) -> Lattice:
         """The paths of both."""
@@ -251,15 +274,18 @@ class Lattice(Drawable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.native.tokens(), self.native.arcs(), 0, self.final_state
-        return _from_pickle, (parts, self.sentence, self.grammars)
+        return _from_pickle, (parts, self.sentence, self.grammars, self.notes)
 
     def __repr__(self) -> str:
         return f"<Lattice of {self.num_states} states and {self.num_arcs} arcs>"
 
 
 def _from_pickle(
-    parts: tuple[Any, ...], sentence: Sentence | None, grammars: tuple[Sequence[Any], ...]
+    parts: tuple[Any, ...],
+    sentence: Sentence | None,
+    grammars: tuple[Sequence[Any], ...],
+    notes: Notes = NO_NOTES,
 ) -> Lattice:
     native = core.Lattice.from_arcs(*parts)
     assert native is not None, "a lattice always has a path"
-    return Lattice(native, sentence, grammars)
+    return Lattice(native, sentence, grammars, notes)

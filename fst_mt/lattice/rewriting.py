@@ -87,7 +87,7 @@ class WordRewriting(Rewriting):
         finals = {state: float(product.final(state)) for state in product.states()}
         # A transducer may have several ways to one output, and states that keep paths apart.
         native = Lattice.from_arcs(arcs, finals, product.start()).native.determinized()
-        return Lattice(native, lattice.sentence, lattice.grammars)
+        return lattice.derived(native)
 
     def bind(self, lattice: Lattice) -> pynini.Fst:
         table = new_table(dict(enumerate(map(symbol_of, self._words))))
@@ -145,7 +145,7 @@ class SpellingRewriting(Rewriting):
         words = set(lattice.native.words())
         if any(map(self._rewrites, words)):
             rewritten = Lattice.from_arcs(self._arcs(lattice), [lattice.final_state])
-            return Lattice(rewritten.native, lattice.sentence, lattice.grammars)
+            return lattice.derived(rewritten.native)
         return lattice
 
     def check(self, sample: Sequence[Lattice], is_only_input: bool) -> None:

@@ -97,7 +97,7 @@ class CompoundSplitter(WordTables, Step):
         ]
         if not alternatives:
             return lattice
-        return Lattice(lattice.native.with_splits(alternatives), lattice.sentence, lattice.grammars)
+        return lattice.derived(lattice.native.with_splits(alternatives))
 
     def transducer(self, words: Iterable[str] | Lattice) -> "pynini.Fst":
         """The splitter bound to these words: it keeps each, or writes its parts."""

@@ -97,7 +97,7 @@ class NextWordModel(Step):
         native, is_cut = self._native.lattice(lattice.native, words, rows, width, margin)
         if not is_cut:
             self._pass_over("whose paths cannot be cut at the same source positions")
-        return Lattice(native, sentence, lattice.grammars)
+        return lattice.derived(native)
 
     def transducer(self, source: Sentence | Lattice) -> "pynini.Fst":
         """It reads a path, and then writes the orders of its words that the beam keeps."""

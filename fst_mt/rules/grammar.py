@@ -150,7 +150,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
                 self.name,
                 self.options.max_arcs,
             )
-        return Lattice(native, lattice.sentence, (*lattice.grammars, self))
+        return Lattice(native, lattice.sentence, (*lattice.grammars, self), lattice.notes)
 
     def check(self, sample: Sequence[Lattice]) -> None:
         from fst_mt.rules.coverage import check_tags

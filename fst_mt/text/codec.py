@@ -1,6 +1,6 @@
 """Raw text in, readable text out: what a model holds for each of its two languages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -51,10 +51,17 @@ class TextCodec:
         """All of its tokens, as they are cased."""
         return Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
 
-    def encode(self, line: str | Sentence) -> Sentence:
-        """A line of raw text also has its markup set aside, in `Sentence.marked`."""
+    def encode(
+        self, line: str | Sentence, tag: Callable[[Sentence], Sentence] | None = None
+    ) -> Sentence:
+        """A line of raw text also has its markup set aside, in `Sentence.marked`.
+
+        A sentence that has no tags gets them from `tag`, while it still has its own case.
+        """
         if isinstance(line, str):
             line = _unmarked(self.split(line)) if self.tokenizer else self.split(line)
+        if tag and not line.tags:
+            line = tag(line)
         return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
 
     def decode(

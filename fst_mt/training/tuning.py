@@ -89,7 +89,8 @@ def _searcher(
     def build(numbered: tuple[int, Lattice]) -> Lattice:
         with located(None, numbered[0]):
             lattice = model.lattice(numbered[1])
-        return Lattice(lattice.native, lattice.sentence)  # without grammars, it is light to send
+        # Without its grammars, it is light to send.
+        return Lattice(lattice.native, lattice.sentence, (), lattice.notes)
 
     lattices = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
     if isinstance(jobs, Cluster):  # where a sentence may go to another worker each time

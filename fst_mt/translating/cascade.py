@@ -10,8 +10,11 @@ from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar, Rule
+from fst_mt.rules.starting_order import StartingOrder
 
 Kind = TypeVar("Kind")
+Trained = StartingOrder | NextWordModel | CompoundSplitter
+"""The steps that training makes, beside the learned grammar."""
 
 _STARTING_WEIGHTS: dict[type, dict[str, float]] = {
     NextWordModel: {"next_word": -0.5},
@@ -82,7 +85,7 @@ class ModelCascade(Cascade):
         return self.with_beam(beam).apply(lattice)
 
     def _is_own(self, step: Step) -> bool:
-        return step is self.learned or isinstance(step, NextWordModel | CompoundSplitter)
+        return step is self.learned or isinstance(step, Trained)
 
     def _first(self, kind: type[Kind]) -> Kind | None:
         return next((step for step in self if isinstance(step, kind)), None)

@@ -10,11 +10,13 @@ from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar
+from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.storage import load_json, save_json
-from fst_mt.translating.cascade import ModelCascade
+from fst_mt.translating.cascade import ModelCascade, Trained
 
 _ORDER, _LEARNED = "cascade.json", "learned.rules"
-_TRAINED: dict[str, type[NextWordModel | CompoundSplitter]] = {
+_TRAINED: dict[str, type[Trained]] = {
+    "starting_order": StartingOrder,
     "next_word": NextWordModel,
     "compounds": CompoundSplitter,
 }
@@ -39,7 +41,7 @@ def save_cascade(cascade: ModelCascade, folder: Path) -> None:
                 step.classes.save(folder / f"{added}.classes")
         elif isinstance(step, Transducer):
             (folder / (name := f"{added}.fst")).write_bytes(step.fst.write_to_string())
-        elif isinstance(step, NextWordModel | CompoundSplitter) and trained not in names:
+        elif isinstance(step, Trained) and trained not in names:
             step.save(folder / (name := trained))
         else:
             remedy = "It holds rules, transducers, one next-word model and one compound splitter."

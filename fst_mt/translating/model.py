@@ -33,6 +33,7 @@ from fst_mt.units.table import Unit
 
 if TYPE_CHECKING:
     from fst_mt.decode import ChartDecoder
+    from fst_mt.tagging import Tagger
 
 Source = str | Sentence | Lattice
 
@@ -55,6 +56,8 @@ class Model:
     target_codec: TextCodec = field(default_factory=TextCodec)
     settings: tuple[str, ...] = ()
     """What it was trained with, as arguments of `--set`."""
+    tagger: Tagger | None = None
+    """It tags input that has no tags."""
 
     @classmethod
     def load(cls, path: PathArgument) -> Model:
@@ -72,6 +75,7 @@ class Model:
             TextCodec.load(folder / "source"),
             TextCodec.load(folder / "target"),
             tuple(manifest.settings),
+            _load_tagger(folder / "tagger"),
         )
         return with_remaker(model, reopening(folder, manifest))
 
@@ -85,6 +89,8 @@ class Model:
             self.decoder.save(folder / "decoder")
             self.source_codec.save(folder / "source")
             self.target_codec.save(folder / "target")
+            if self.tagger:
+                self.tagger.save(folder / "tagger")
 
     @property
     def weights(self) -> dict[str, float]:
@@ -119,6 +125,11 @@ class Model:
         """A smaller beam is faster, a larger one searches more. None changes nothing."""
         return self if beam is None else replace(self, beam=beam)
 
+    @remakeable
+    def with_tagger(self, tagger: Tagger | None) -> Model:
+        """A model that tags plain text with this. None changes nothing."""
+        return self if tagger is None else replace(self, tagger=tagger)
+
     def with_cascade(self, cascade: object) -> Model:
         """A model with these steps in place of its own `cascade`, of which they may be a part."""
         # A cluster's workers have the model's steps already, and are only told their places.
@@ -141,7 +152,7 @@ class Model:
         """Text as the model reads it: tokenised and cased like its training data."""
         if isinstance(text, str):
             check_text(text)
-        sentence = self.source_codec.encode(text)
+        sentence = self.source_codec.encode(text, self.tagger and self.tagger.tag)
         if self._has_chunk_rules and self.chunker:
             return self.chunker.chunk(sentence, _CHUNK_MARGIN)
         return sentence
@@ -215,6 +226,7 @@ class Model:
         lines = [f"system: {self.system}", f"{kind}: {size:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
         lines.append(f"cascade: {' @ '.join(step.name for step in self.cascade) or 'empty'}")
+        lines += [f"tagger: {self.tagger}"] if self.tagger else []
         for ngram in self.decoder.ngrams:
             lines.append(
                 f"{ngram.name}: {' + '.join(f'{n:,}' for n in ngram.model.counts)} n-grams"
@@ -275,6 +287,14 @@ def _decoder_of(system: str) -> type[Decoder | ChartDecoder]:
 
         return ChartDecoder
     return Decoder
+
+
+def _load_tagger(folder: Path) -> Tagger | None:
+    if not folder.is_dir():
+        return None
+    from fst_mt.tagging import load_tagger
+
+    return load_tagger(folder)
 
 
 def _remade(remaker: Callable[[], Model]) -> Model:

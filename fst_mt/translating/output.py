@@ -26,6 +26,7 @@ class OutputOptions:
     trace: bool = False
     lattices: str | None = None
     """The format in which to write `Model.translation_lattice`."""
+    json: bool = False
 
     def __post_init__(self) -> None:
         if self.lattices and (self.nbest or self.mbr or self.trace):

@@ -61,6 +61,12 @@ void bind_lattices(nb::module_& module) {
              }
              return arcs;
            })
+      .def("with_positions",
+           [](Lattice copy, const std::vector<std::pair<int32_t, int32_t>>& spans) {
+             for (size_t at = 0; at < copy.tokens.size(); ++at)
+               std::tie(copy.tokens[at].begin, copy.tokens[at].end) = spans.at(at);
+             return copy;
+           })
       .def("only_reorders", &Lattice::only_reorders)
       .def("has_score",
            [](const Lattice& self, size_t score) {
