@@ -45,7 +45,7 @@ class Lattice(Drawable):
         grammars: tuple[Sequence[Any], ...] = (),
         notes: Notes = NO_NOTES,
     ) -> None:
-        self.native = native
+        self.native = native.with_bonds([one[:4] for one in notes.bonds]) if notes.bonds else native
         self.sentence = sentence
         """The sentence that the tokens' positions refer to, where it is known."""
         self.grammars = grammars
@@ -169,19 +169,20 @@ class Lattice(Drawable):
         return Lattice(native, self.sentence, self.grammars, self.notes)
 
     def with_notes(self, **changes: Any) -> Lattice:
-        return Lattice(self.native, self.sentence, self.grammars, replace(self.notes, **changes))
+        native = self.native.with_bonds([]) if self.notes.bonds else self.native
+        return Lattice(native, self.sentence, self.grammars, replace(self.notes, **changes))
 
     def in_source_positions(self) -> Lattice:
         """The same arcs, with the positions of the input where a `StartingOrder` changed those."""
         if not self.notes.renumbering:
             return self
         sentence, spans = self.notes.renumbering
-        places = [
-            (min(one[0] for one in covered), max(one[1] for one in covered))
-            for _, begin, end, _ in self.native.tokens()
+        tokens = [
+            (word, min(one[0] for one in covered), max(one[1] for one in covered), part)
+            for word, begin, end, part in self.native.tokens()
             for covered in [spans[begin:end] or spans[-1:]]
         ]
-        return Lattice(self.native.with_positions(places), sentence, self.grammars)
+        return Lattice(self.native.with_tokens(tokens), sentence, self.grammars)
 
     def has_score(self, name: str) -> bool:
         """Whether any arc has this one of its `Scores`."""

@@ -1,5 +1,6 @@
 """`Notes`: what steps tell later ones about a lattice, beside its paths."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,14 @@ class Bond(NamedTuple):
     end: int
     other_begin: int
     other_end: int
+    rule: int
+    """The wall or the obligatory rule that says so, as a number for `Lattice.rule`."""
+    is_wall: bool = False
+    """A wall holds for every later step, and any other bond only for a model's own."""
+
+    def shifted(self, by: int, limit: int) -> "Bond":
+        begin, end, other_begin, other_end = (min(at + by, limit) for at in self[:4])
+        return Bond(begin, end, other_begin, other_end, self.rule, self.is_wall)
 
 
 class Renumbering(NamedTuple):
@@ -35,3 +44,12 @@ class Notes:
 
 
 NO_NOTES = Notes()
+
+
+def runs_of(positions: Iterable[int]) -> list[tuple[int, int]]:
+    """The begin and end of each run of adjacent positions."""
+    runs: list[tuple[int, int]] = []
+    for position in sorted(set(positions)):
+        begin = runs.pop()[0] if runs and runs[-1][1] == position else position
+        runs.append((begin, position + 1))
+    return runs

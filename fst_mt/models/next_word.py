@@ -3,8 +3,8 @@
 A state is the set of words covered and the last of them. Its arcs go to the uncovered words, with
 a softmax over one hidden layer. That layer adds up the encoder's vectors for the last word, the
 candidate, the first uncovered word and the uncovered words on either side, and vectors for the
-jump's length and for which neighbours are covered. A step looks at no more than 32 words, so the
-cost is linear in the sentence's length.
+jump's length, for which neighbours are covered, and for whether a rule of the user's makes that
+jump. A step looks at no more than 32 words, so the cost is linear in the sentence's length.
 """
 
 import logging
@@ -51,8 +51,12 @@ class NextWordModel(Step):
         features: WordFeatures,
         settings: NetworkSettings,
         seed: int = 0,
+        jumps: Ragged | None = None,
     ) -> Self:
-        """`orders` has each sentence's positions in the order of their translations."""
+        """`orders` has each sentence's positions in the order of their translations, and `jumps`
+        its `Notes.jumps`, one after another."""
+        if jumps is None:
+            jumps = Ragged.from_rows(() for _ in sentences)
         corpus = Ragged.from_rows(features.words.find(sentence.words) for sentence in sentences)
         tags, numbers = Vocabulary.encode(sentence.tags or () for sentence in sentences)
         sizes = settings.sizes(settings.hidden * core.NextWordModel.ROLES)
@@ -60,7 +64,7 @@ class NextWordModel(Step):
         tag_rows = Ragged(numbers.values + features.size, numbers.offsets)
         with settings.schedule(corpus, seed, "Learning word order") as schedule:
             *weights, shapes = core.NextWordModel.train(
-                features.native, rows, sizes, corpus, tag_rows, orders, schedule
+                features.native, rows, sizes, corpus, tag_rows, orders, jumps, schedule
             )
         arrays = {"shapes": shapes, "first_tag_row": np.array(features.size)}
         return cls(Network(features, sizes, weights, arrays), tags)
@@ -82,7 +86,8 @@ class NextWordModel(Step):
         """The likely orders: those within `margin` nats of the best, in a beam of `width` states.
 
         It orders source positions, and each brings along what the lattice has for it. A path that
-        a rule made is a shortcut, which costs what the rule says and not what the model does.
+        a rule made is a shortcut, which costs what the rule says and not what the model does. Where
+        the model gives that order too, the rule has the credit for it, at the model's cost.
         """
         if width < 1 or not margin >= 0:
             raise InputError("the beam has no room", "Give a width from 1 and a margin from 0.")
@@ -94,8 +99,9 @@ class NextWordModel(Step):
         tags = self.tags.find(sentence.tags) if sentence and sentence.tags else []
         rows = [tag + self._first_tag_row if tag >= 0 else -1 for tag in tags]
         words = sentence.words if sentence else ()
-        native, is_cut = self._native.lattice(lattice.native, words, rows, width, margin)
-        if not is_cut:
+        jumps = [position for jump in lattice.notes.jumps for position in jump]
+        native, is_cut = self._native.lattice(lattice.native, words, rows, jumps, width, margin)
+        if not (is_cut or lattice.notes.bonds):
             self._pass_over("whose paths cannot be cut at the same source positions")
         return lattice.derived(native)
 

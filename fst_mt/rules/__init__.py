@@ -1,12 +1,14 @@
-"""Reordering and split rules.
+"""Rules that reorder, split and rewrite.
 
-- `rule` and `grammar`: `Rule` and `Grammar`, made of `items`; `notation`: how they are written.
-- `transducers`: rules as pynini machines, and the definition of what a grammar does.
-- `index`: a grammar compiled for speed, which tests hold to that definition; `marker`: the same
-  as a pynini machine; `saved`: its rules, parsed on demand.
-- `coverage`: the warning for missing tags; `preorder`: one order for each sentence.
+- `rule` and `grammar`: `Rule` and `Grammar`, made of `items` and `patterns`, with `options`.
+- `notation`: how they are written. `learn`: one learner for each kind of rule.
+- `index`: a grammar compiled for speed, with `automata` for its patterns; `passes`: applying it;
+  `obligatory`: the pass for `=>`; `saved`: its rules, parsed on demand.
+- `definition`: what a grammar does, to which tests hold all that; `transducers` and `marker`: rules
+  as pynini machines.
+- `coverage`: why a rule cannot match; `fitting`: probabilities from a corpus.
+- `orders` and `preorder`: one order for each sentence; `starting_order`: that order for a model.
 - `bundled`: the grammars that come with fst-mt; `reading`: a file of rules or a transducer.
-- `learn`: one learner for each kind of rule.
 """
 
 from typing import TYPE_CHECKING

@@ -1,15 +1,22 @@
-"""The warning for a grammar whose tags the input does not have."""
+"""Why a rule cannot match an input, and the warnings for that."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from itertools import islice
+from typing import NamedTuple
 
 from fst_mt.lattice import Lattice
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import Item, Kind, input_spans, token_tags
-from fst_mt.rules.notation import format_item
+from fst_mt.rules.items import Item, Kind, input_spans, token_symbols, token_tags
+from fst_mt.rules.lexemes import format_item
+from fst_mt.rules.pattern_notation import is_feature
+from fst_mt.rules.rule import Rule
 
 _SHOWN = 6
+_MOST_RULES = 1000  # a larger grammar was learned, and has no typos
+_MANY_INPUTS = 50
 _UNIVERSAL_TAGS = frozenset(
     (
         *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"),
@@ -18,7 +25,7 @@ _UNIVERSAL_TAGS = frozenset(
 )
 # What each kind is called, and how an input comes by it.
 _ANNOTATIONS = {
-    Kind.TAG: ("tags", "Give tagged input (CoNLL-U), or put words in double quotes."),
+    Kind.TAG: ("tags", "Give a --tagger or CoNLL-U, or put words in double quotes."),
     Kind.CHUNK: ("chunks", "Give CoNLL-U with trees, or with Chunk=B-NP in its last column."),
     Kind.SUBTREE: ("subtrees", "Give CoNLL-U with dependency trees."),
 }
@@ -26,39 +33,129 @@ _ANNOTATIONS = {
 _logger = logging.getLogger(__name__)
 
 
+class Obstacle(NamedTuple):
+    reason: str
+    is_mistake: bool
+    """Or else other inputs of the same kind may have what these lack."""
+
+
+class Offers:
+    """The words, tags, chunks and subtrees that some inputs offer to a grammar."""
+
+    def __init__(self, grammar: Grammar, sample: Sequence[Lattice]) -> None:
+        symbols = {name for one in sample for *_, name in input_spans(one)}
+        for one in sample:
+            symbols.update(*token_symbols(one, token_tags(one, grammar.classes)))
+        self.seen = {Item(Kind(symbol[0]), symbol[1:]) for symbol in symbols}
+        self._size = len(sample)
+        # A sentence without an adjective is no sign of a mistake.
+        sentences = [one.sentence for one in sample if one.sentence]
+        tags = {tag for one in sentences for tag in one.tags or ()} - {"_"}
+        self._is_universal = bool(tags) and tags <= _UNIVERSAL_TAGS
+        self._has_others = any("xpos" in one.layers for one in sentences) or not self._is_universal
+        known = set(_UNIVERSAL_TAGS if self._is_universal else ())
+        known.update(f"C{n}" for n in range(grammar.classes.count if grammar.classes else 0))
+        self.possible = self.seen | {Item(Kind.TAG, tag) for tag in known}
+        self.possible |= {Item(item.kind) for item in self.seen}
+        self._layers = {item.name.partition("=")[0] for item in self.seen if item.kind is Kind.TAG}
+
+    def lacking(self, rule: Rule) -> list[Item]:
+        """What keeps the rule from matching any of the inputs, if that is one of its items."""
+
+        def is_there(item: Item) -> bool:
+            is_hidden = rule.notation == 1 and item.kind is Kind.TAG and is_feature(item.name)
+            return item in self.possible and not (is_hidden and "feats" in self._layers)
+
+        return [item for pattern in rule.patterns for item in pattern.lacking(is_there)]
+
+    def obstacle(self, rule: Rule) -> Obstacle | None:
+        """The likeliest mistake among the items that it lacks."""
+        found = (self.explain(item, rule) for item in self.lacking(rule))
+        return max(found, key=lambda one: one.is_mistake, default=None)
+
+    def explain(self, item: Item, rule: Rule) -> Obstacle:
+        kind, name, shown = *item, format_item(item)
+        if kind is Kind.WORD:
+            stem = name.rstrip(".,;:!?")
+            for other, why in (name.lower(), "is cased"), (stem, "is tokenised"):
+                if other != name and Item(kind, other) in self.seen:
+                    return Obstacle(f'the input {why} as "{other}", not {shown}', True)
+            return Obstacle(f"no input has the word {shown}", False)
+        if Item(kind) not in self.possible:
+            return Obstacle(f"the input has no {'. '.join(_ANNOTATIONS[kind])[:-1]}", True)
+        if rule.notation == 1 and kind is Kind.TAG and self._looks_like_pattern(name):
+            return Obstacle(f"{shown} is read as one tag. For patterns, write #! notation=2", True)
+        layer, has_layer, _ = name.partition("=")
+        if kind is Kind.TAG and has_layer:
+            if layer in self._layers or (is_feature(name) and "feats" in self._layers):
+                return Obstacle(f"no input has {shown}", False)
+            return Obstacle(f"the input has no {layer!r}, which {shown} asks for", True)
+        names = [one.name for one in self.possible if one.kind is kind and "=" not in one.name]
+        close = get_close_matches(name, names, 1, 0.8) or [n for n in names if n == name.upper()]
+        if not close and Item(Kind.WORD, name) in self.seen and kind is Kind.TAG:
+            return Obstacle(f'{shown} is read as a tag. For the word, write "{name}"', True)
+        hint = f". Is it {format_item(Item(kind, close[0]))}?" if close else ""
+        is_closed = kind is Kind.TAG and not self._has_others
+        is_likely = self._size >= _MANY_INPUTS or (self._is_universal and _is_universal(rule))
+        return Obstacle(f"no input has {shown}{hint}", is_closed or bool(close and is_likely))
+
+    def such_as(self, kind: Kind) -> str:
+        return _some(sorted(self.seen, key=lambda item: ("=" in item.name, item)), kind)
+
+    def _looks_like_pattern(self, name: str) -> bool:
+        pieces = re.split(r"[?*+|&!()]+", name)
+        known = (Item(Kind.TAG, piece) in self.possible for piece in pieces if piece)
+        return is_feature(name) or (len(pieces) > 1 and any(known))
+
+
 def check_tags(grammar: Grammar, sample: Sequence[Lattice]) -> None:
-    """Warn if the grammar has rules on tags, chunks or subtrees, of which none can match because
-    the input never has all that it names."""
-    if not (grammar.compiled.kinds & _ANNOTATIONS.keys() and any(one.num_arcs for one in sample)):
+    """Warn of the rules that cannot match such inputs: once if that is all that need annotations,
+    and otherwise once for each likely mistake."""
+    is_small = len(grammar) <= _MOST_RULES
+    is_annotated = grammar.compiled.kinds & _ANNOTATIONS.keys()
+    if not ((is_small or is_annotated) and any(one.num_arcs for one in sample)):
         return
-    tags = {tag for one in sample for layer in token_tags(one, grammar.classes) for tag in layer}
-    offered = {Item(Kind.TAG, tag) for tag in tags if tag}
-    offered |= {Item(Kind(name[0]), name[1:]) for one in sample for *_, name in input_spans(one)}
-    possible = offered | {Item(Kind.TAG, tag) for tag in _known_tag_sets(grammar, sample)}
+    offers = Offers(grammar, sample)
+    hindered: dict[str, list[Rule]] = {}
+    for rule in grammar if is_small else ():
+        if (obstacle := offers.obstacle(rule)) and obstacle.is_mistake:
+            hindered.setdefault(obstacle.reason, []).append(rule)
+    has_advice = any("notation=2" in reason for reason in hindered)
+    if not has_advice and (cause := _why_none_can_match(grammar, offers)):
+        _logger.warning("%s needs %s", grammar.name, cause)
+        return
+    for reason, (rule, *others) in islice(hindered.items(), _SHOWN):
+        place = grammar.name if rule.line is None else f"{rule.file or grammar.name}:{rule.line}"
+        more = f", nor can {len(others)} more" if others else ""
+        _logger.warning("%s: %s cannot match%s: %s", place, rule, more, reason)
+    if len(hindered) > _SHOWN:
+        _logger.warning("%s has more such rules; fst-mt report names them all", grammar.name)
+
+
+def _why_none_can_match(grammar: Grammar, offers: Offers) -> str | None:
     missing = {}
     for rule in grammar:
-        needed = [item for item in rule.items if item.kind in _ANNOTATIONS]
-        lacking = [item for item in needed if item not in possible]
-        if needed and not lacking:
-            return
+        lacking = [item for item in offers.lacking(rule) if item.kind in _ANNOTATIONS]
+        atoms = (atom for pattern in rule.patterns for atom in pattern.atoms())
+        if not lacking and any(
+            atom.kind in _ANNOTATIONS and atom in offers.possible for atom in atoms
+        ):
+            return None
         missing.update(dict.fromkeys(lacking))
+    if not missing:
+        return None
     # Without tags there is seldom a tree, so tags are the first thing to ask for.
     kind = next(kind for kind in _ANNOTATIONS if any(item.kind is kind for item in missing))
     noun, remedy = _ANNOTATIONS[kind]
-    if present := _some(sorted(offered, key=lambda item: ("=" in item.name, item)), kind):
+    if present := offers.such_as(kind):
         cause = f"the input's {noun} are such as {present}. Does it use other names?"
     else:
         cause = f"the input has no {noun}. {remedy}"
-    _logger.warning("%s needs %s, but %s", grammar.name, _some(missing, kind), cause)
+    return f"{_some(missing, kind)}, but {cause}"
 
 
-def _known_tag_sets(grammar: Grammar, sample: Sequence[Lattice]) -> Iterator[str]:
-    """Tags that the input could have: a sentence without an adjective is no sign of a mistake."""
-    given = {tag for one in sample if one.sentence for tag in one.sentence.tags or ()} - {"_"}
-    if given and given <= _UNIVERSAL_TAGS:
-        yield from _UNIVERSAL_TAGS
-    if grammar.classes:
-        yield from (f"C{number}" for number in range(grammar.classes.count))
+def _is_universal(rule: Rule) -> bool:
+    return any(item.kind is Kind.TAG and item.name in _UNIVERSAL_TAGS for item in rule.items)
 
 
 def _some(items: Iterable[Item], kind: Kind) -> str:

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import logging
-import math
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from fst_mt.cascade import Step
 from fst_mt.drawable import Drawable
-from fst_mt.errors import located
+from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
-from fst_mt.rules.index import RuleIndex
-from fst_mt.rules.items import Item, Kind, Move, input_spans, token_tags
-from fst_mt.rules.notation import parse_rule
+from fst_mt.rules.annotator import Annotator
+from fst_mt.rules.index import RuleIndex, passes_of
+from fst_mt.rules.items import Kind
+from fst_mt.rules.options import GrammarOptions
+from fst_mt.rules.passes import Passes
 from fst_mt.rules.rule import Rule
 from fst_mt.rules.saved import SavedRules
-from fst_mt.settings import describe_settings, override, require
+from fst_mt.rules.statements import Statements
+from fst_mt.settings import describe_settings
 from fst_mt.storage import Ints, reading_model
 from fst_mt.text import Sentence
 from fst_mt.text.files import PathArgument, read_lines
@@ -33,32 +34,7 @@ if TYPE_CHECKING:
 
     from fst_mt.pictures import Picture
 
-_OPTIONS_LINE = re.compile(r"\s*#!(\s*\w[^#]*)(?:#.*)?")
-_SPAN_KINDS = {Kind.CHUNK, Kind.SUBTREE}
-
 _logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class GrammarOptions:
-    """How a grammar is applied. A grammar file sets them on a line such as `#! recursive=false`."""
-
-    recursive: bool = True
-    """Apply the longest rules first, and shorter ones also to the paths that those made (Crego and
-    Yvon). Otherwise apply every rule to the input only (Stymne)."""
-    max_applications: int = 0
-    """Block a rule on an input where it matches more often than this. 0 blocks none."""
-    max_arcs: int = 10_000
-    """The most arcs that the rules may add to one lattice. Past it, the cheapest paths stay."""
-    max_cost: float = 0.0
-    """Apply no rule where that must cost more than this beyond the best path. 0 is no limit."""
-
-    def __post_init__(self) -> None:
-        for key in ("max_applications", "max_arcs"):
-            value = getattr(self, key)
-            holds = isinstance(value, int) and 0 <= value < 2**31
-            require(holds, key, value, "a whole number from 0")
-        require(self.max_cost >= 0, "max_cost", self.max_cost, "a number from 0")
 
 
 class Grammar(Step, Sequence[Rule], Drawable):
@@ -68,6 +44,11 @@ class Grammar(Step, Sequence[Rule], Drawable):
     """
 
     name = "the grammar"
+    is_learned = False
+    """A model's own grammar does not undo what the user's obligatory rules did."""
+    lines: tuple[str, ...] = ()
+    """The text that it was read from, if it is still as read."""
+    _includes = False
 
     def __init__(
         self,
@@ -76,14 +57,13 @@ class Grammar(Step, Sequence[Rule], Drawable):
         classes: WordClasses | None = None,
         name: str = "the grammar",
     ) -> None:
-        written = GrammarOptions()
+        self.classes, self.name = classes, name
         if isinstance(rules, str):
-            rules, written = _parse(rules.split("\n"), None)
-        self.rules: tuple[Rule, ...] | SavedRules = tuple(
-            rule if isinstance(rule, Rule) else Rule(rule) for rule in rules
-        )
-        self.options, self.classes, self.name = options or written, classes, name
-        self._capped = False
+            self._read(rules.split("\n"), None, None, options)
+        else:
+            options = options or GrammarOptions()
+            notation = options.notation
+            self._hold((Rule(r, notation) if isinstance(r, str) else r for r in rules), options)
 
     @classmethod
     def read(
@@ -93,21 +73,35 @@ class Grammar(Step, Sequence[Rule], Drawable):
         from fst_mt.rules.bundled import find_grammar
 
         path = find_grammar(path)
-        return cls.parse(read_lines(path, encoding), path, classes)
+        return cls.parse(read_lines(path, encoding), path, classes, encoding)
 
     @classmethod
     def parse(
-        cls, lines: Iterable[str], path: PathArgument, classes: WordClasses | None = None
+        cls,
+        lines: Iterable[str],
+        path: PathArgument,
+        classes: WordClasses | None = None,
+        encoding: str | None = None,
     ) -> Grammar:
-        """`read` for the lines of a file that is open already."""
-        return cls(*_parse(lines, path), classes, str(path))
+        """`read` for the lines of a file that is open already. `encoding` is for its includes."""
+        grammar = cls((), None, classes, str(path))
+        grammar._read(lines, path, encoding, None)
+        return grammar
 
     def write(self, path: PathArgument) -> None:
         with open_text_output(path) as file:
             file.write(str(self))
 
     def save(self, path: Path) -> None:
-        """Write the text, and beside it the compiled form, for `load`."""
+        """Write the text, and beside it the compiled form, for `load`.
+
+        Any but a plain grammar is written as it was read, and compiled at each start.
+        """
+        if not self.compiled.is_plain:
+            with open_text_output(path) as file:
+                is_whole = self.lines and not self._includes
+                file.write("\n".join([*self.lines, ""]) if is_whole else str(self))
+            return
         self.write(path)
         self.compiled.save(path.with_suffix(".compiled"))
         (path.with_suffix(".compiled") / "checksum").write_text(SavedRules(path).checksum)
@@ -124,7 +118,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
         if edited:
             _logger.warning("%s has been changed, and is compiled anew at each start", path)
             return cls.read(path, classes=classes)
-        grammar = cls((), _parse([rules.heading], path)[1], classes, str(path))
+        grammar = cls((), Statements().read([rules.heading], path), classes, str(path))
         grammar.rules, grammar.compiled = rules, RuleIndex.load(compiled)
         return grammar
 
@@ -133,24 +127,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
         return RuleIndex.build(tuple(self))
 
     def apply(self, lattice: Lattice) -> Lattice:
-        native, complete = self.compiled.native.apply(
-            lattice.native,
-            *self._annotations(lattice),
-            self.options.recursive,
-            self.options.max_applications,
-            self.options.max_arcs,
-            self.options.max_cost or math.inf,
-            sum(map(len, lattice.grammars)),
-        )
-        if not complete and not self._capped:
-            self._capped = True
-            _logger.warning(
-                "%s makes too many paths for an input; there and wherever it happens again, the "
-                "cheapest that were found stay, up to max_arcs=%d",
-                self.name,
-                self.options.max_arcs,
-            )
-        return Lattice(native, lattice.sentence, (*lattice.grammars, self), lattice.notes)
+        return Passes(self, lattice).result()
 
     def check(self, sample: Sequence[Lattice]) -> None:
         from fst_mt.rules.coverage import check_tags
@@ -160,9 +137,10 @@ class Grammar(Step, Sequence[Rule], Drawable):
     def matches(self, source: Sentence | Lattice) -> Ints:
         """One row for each match: the rule's number, and the states where it begins and ends."""
         lattice = Lattice.of(source)
-        return self.compiled.native.matches(lattice.native, *self._annotations(lattice)).reshape(
-            -1, 3
+        annotations = Annotator(self.compiled, lattice, self.classes)(
+            lattice, self.options.notation == 2
         )
+        return self.compiled.native.matches(lattice.native, annotations).reshape(-1, 3)
 
     def transducer(self, source: Sentence | Lattice | None = None) -> pynini.Fst:
         """The grammar bound to an input, by its slow definition: no `max_arcs` or `max_cost`.
@@ -172,7 +150,11 @@ class Grammar(Step, Sequence[Rule], Drawable):
         from fst_mt.rules.marker import marker
         from fst_mt.rules.transducers import bind_grammar
 
-        return marker(self.compiled) if source is None else bind_grammar(self, Lattice.of(source))
+        if source is not None:
+            return bind_grammar(self, Lattice.of(source))
+        if Kind.PATTERN in self.compiled.kinds:
+            raise InputError("patterns need an input to become a machine", "Give a sentence.")
+        return marker(self.compiled)
 
     def draw(self, max_rules: int = 24) -> Picture:
         """The likeliest rules, in the grammar's order."""
@@ -183,22 +165,22 @@ class Grammar(Step, Sequence[Rule], Drawable):
 
     def with_options(self, **changes: Any) -> Grammar:
         """A copy with other `GrammarOptions`: `grammar.with_options(recursive=False)`."""
-        other = copy(self)
-        other.options, other._capped = replace(self.options, **changes), False
+        other = self._copy()
+        other.options, other.lines = replace(self.options, **changes), ()
         return other
 
     def with_classes(self, classes: WordClasses | None) -> Grammar:
-        other = copy(self)
+        other = self._copy()
         other.classes = classes
         return other
 
     def __add__(self, other: Rule | str | Iterable[Rule | str]) -> Grammar:
         """Both, with the first one's options. A rule in both keeps its higher probability."""
-        merged: dict[tuple[tuple[Item, ...], tuple[Move, ...]], Rule] = {}
+        merged: dict[tuple[Rule, str], Rule] = {}
         for rule in (*self, *Grammar([other] if isinstance(other, Rule) else other)):
-            known = merged.setdefault((rule.items, rule.order), rule)
-            if rule.probability > known.probability:
-                merged[rule.items, rule.order] = rule
+            key = rule.changed(probability=1.0), rule.section
+            if rule.probability > merged.setdefault(key, rule).probability:
+                merged[key] = rule
         classes = self.classes or getattr(other, "classes", None)
         return self._with_rules(merged.values()).with_classes(classes)
 
@@ -220,12 +202,13 @@ class Grammar(Step, Sequence[Rule], Drawable):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Grammar) and (
             (tuple(self), self.options) == (tuple(other), other.options)
+            and passes_of(self) == passes_of(other)
         )
 
     def __str__(self) -> str:
         changed = describe_settings(self.options, unless=GrammarOptions())
         heading = [f"#! {' '.join(changed)}"] if changed else []
-        rules = self.rules.lines() if isinstance(self.rules, SavedRules) else self.rules
+        rules = self.rules.lines() if isinstance(self.rules, SavedRules) else self._statements()
         return "".join(f"{line}\n" for line in (*heading, *rules))
 
     def __repr__(self) -> str:
@@ -234,23 +217,34 @@ class Grammar(Step, Sequence[Rule], Drawable):
     def _with_rules(self, rules: Iterable[Rule]) -> Grammar:
         return Grammar(rules, self.options, self.classes, self.name)
 
-    def _annotations(self, lattice: Lattice) -> tuple[list[list[str]], list[tuple[int, int, str]]]:
-        spans = input_spans(lattice) if self.compiled.kinds & _SPAN_KINDS else []
-        return token_tags(lattice, self.classes), spans
+    def _copy(self) -> Grammar:
+        """It warns anew."""
+        other = copy(self)
+        for name in [name for name in vars(other) if name.startswith("_once_")]:
+            delattr(other, name)
+        return other
 
+    def _read(
+        self,
+        lines: Iterable[str],
+        path: PathArgument | None,
+        encoding: str | None,
+        options: GrammarOptions | None,
+    ) -> None:
+        statements, lines = Statements(encoding), tuple(lines)
+        written = statements.read(lines, path, options.notation if options else 1)
+        self._hold(statements.rules, options or written)
+        self.lines, self._includes = () if options else lines, bool(statements.included)
 
-def _parse(lines: Iterable[str], path: PathArgument | None) -> tuple[list[Rule], GrammarOptions]:
-    entries = [GrammarOptions(), *_entries(lines, path)]
-    options = next(entry for entry in reversed(entries) if isinstance(entry, GrammarOptions))
-    return [entry for entry in entries if isinstance(entry, Rule)], options
+    def _hold(self, rules: Iterable[Rule], options: GrammarOptions) -> None:
+        self.rules: tuple[Rule, ...] | SavedRules = tuple(rules)
+        has_patterns = any(rule.notation == 2 for rule in self.rules)
+        self.options = replace(options, notation=2) if has_patterns else options
 
-
-def _entries(lines: Iterable[str], path: PathArgument | None) -> Iterator[Rule | GrammarOptions]:
-    options = GrammarOptions()
-    for number, line in enumerate(lines, 1):
-        with located(path, number):
-            if found := _OPTIONS_LINE.fullmatch(line):
-                assignments = re.sub(r"\s*=\s*", "=", found[1]).replace(", ", " ").split()
-                yield (options := override(options, assignments))
-            elif parsed := parse_rule(line):
-                yield Rule.from_parts(*parsed)
+    def _statements(self) -> Iterator[str]:
+        sections: dict[str, list[Rule]] = {}
+        for rule in self.rules:
+            sections.setdefault(rule.section, []).append(rule)
+        for number, (name, rules) in enumerate(sections.items()):
+            yield from [f"section {name}".strip()] if name or number else []
+            yield from (rule.text(self.options.notation) for rule in rules)

@@ -1,11 +1,13 @@
 """The two sides of a rule, and what an input offers to its left-hand side."""
 
 from enum import StrEnum
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
-from fst_mt.text.sentence import NO_TAG
+from fst_mt.text.sentence import NO_TAG, Sentence
 
 
 class Kind(StrEnum):
@@ -16,6 +18,8 @@ class Kind(StrEnum):
     GAP = "*"
     CHUNK = "["
     SUBTREE = "<"
+    PATTERN = "("
+    """Anything else that notation 2 can say. The name is its text; see `patterns`."""
 
 
 class Item(NamedTuple):
@@ -35,7 +39,10 @@ class Item(NamedTuple):
 
 
 class Move(NamedTuple):
-    """One element of a right-hand side: an item, counted from 0, or its nth part."""
+    """One element of a right-hand side: an item, counted from 0, or its nth part.
+
+    A rule's new words are counted on after its items.
+    """
 
     item: int
     part: int = 0
@@ -65,9 +72,43 @@ def token_tags(lattice: Lattice, classes: WordClasses | None = None) -> list[lis
     return layers
 
 
+def token_symbols(lattice: Lattice, layers: list[list[str]]) -> list[set[str]]:
+    """What each token offers to a pattern: its word, its `token_tags`, and each of its features."""
+    tokens = zip(lattice.native.tokens(), *layers, strict=True)
+    return [
+        set() if part else {Kind.WORD + word, *chain.from_iterable(map(_symbols_of, tags))}
+        for (word, _, _, part), *tags in tokens
+    ]
+
+
+@lru_cache(1 << 16)
+def _symbols_of(tag: str) -> tuple[str, ...]:
+    """`feats=Case=Acc,Dat|Number=Sing` is also `Case=Acc`, `Case=Dat` and `Number=Sing`."""
+    features = tag.removeprefix("feats=").split("|") if tag.startswith("feats=") else []
+    single = (
+        f"{name}={value}"
+        for name, _, values in (feature.partition("=") for feature in features)
+        for value in values.split(",")
+    )
+    return tuple(Kind.TAG + name for name in (tag, *features, *single) if name)
+
+
 def input_spans(lattice: Lattice) -> list[tuple[int, int, str]]:
     """The begin, end and symbol of each chunk and subtree."""
     if not lattice.sentence:
         return []
     kinds = ((Kind.CHUNK, lattice.sentence.chunks), (Kind.SUBTREE, lattice.sentence.subtrees))
     return [(begin, end, kind + label) for kind, spans in kinds for begin, end, label in spans]
+
+
+def span_symbols(
+    spans: list[tuple[int, int, str]], sentence: Sentence, classes: WordClasses | None
+) -> list[set[str]]:
+    """What each of the `input_spans` offers to a pattern: its label, and a subtree its root."""
+    acceptor, heads = sentence.acceptor(), sentence.heads or ()
+    words = token_symbols(acceptor, token_tags(acceptor, classes))
+    return [
+        {name}.union(*(words[at] for at in inside if not begin < heads[at] <= end))
+        for begin, end, name in spans
+        for inside in [range(begin, end) if heads and name[0] == Kind.SUBTREE else ()]
+    ]

@@ -1,209 +1,214 @@
-"""The grammar notation: `parse_rule` and its inverse `format_rule`. See docs/grammars.md."""
+"""A rule's two sides: `parse_rule` and its inverse `format_rule`. See docs/notation.md."""
 
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from fst_mt import lazy
 from fst_mt.errors import InputError
-from fst_mt.rules.items import GAP, Item, Kind, Move
-from fst_mt.text import split_tokens
+from fst_mt.rules import lexemes, pattern_notation
+from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.rules.lexemes import Lexeme, error_at, format_item
+from fst_mt.rules.pattern_notation import Definitions, item_of, joined, pattern_of
+from fst_mt.rules.patterns import EDGE, Operator
 
 MAX_ITEMS = 100
+WALLS = ("around", "before", "after")
 
-_CLOSERS = {Kind.WORD: '"', Kind.TAG: "'", Kind.CHUNK: "]", Kind.SUBTREE: ">"}
-_BARE_TAG = r"""(?!->|\$\d|['*])(?:(?!->)[^\s"\[\]<>@\#^\\→])+"""
-_ENCLOSED = "|".join(
-    rf"{re.escape(opener)}(?:\\\S|[^\s\\{re.escape(closer)}])+{re.escape(closer)}"
-    for opener, closer in _CLOSERS.items()
-)
-_LEXEME = lazy.pattern(
-    rf"""(?P<arrow>->|→) | (?P<comment>\#.*) | @\s*(?P<probability>[^\s\#]*)
-    | (?: (?P<enclosed>{_ENCLOSED}) | (?P<gap>\*) | \$(?P<number>\d{{1,9}})
-        | (?P<tag>{_BARE_TAG}) )
-      (?:\^(?P<part>\d{{1,9}}))? (?=\s|$|->|[→@\#])""",
-    re.VERBOSE | re.DOTALL,
-)
-_IS_BARE = lazy.pattern(_BARE_TAG)
-_NEXT = lazy.pattern(r"\S")
-_CURLY_QUOTES = "“”„«»‘’"
-
-# What people type by mistake. The caret goes where the pattern ends.
-_SLIPS = (
-    (r"(?==+>|[–—]>|>(\s|$))", "this is no arrow", "Write LEFT -> RIGHT."),
-    (r"""(?=(""|''|\[\]|<>)(\s|$))""", "this item is empty", r"The tag '' is written '\'\''."),
-    (
-        rf"""(?:{_ENCLOSED}|\*|\$\d+)(?:\^\d+)?(?=[^\s\d^])|{_BARE_TAG}(?=["\[<])""",
-        "a space is missing here",
-        "Put one between items, and a backslash before a quote inside an item.",
-    ),
-    (
-        rf"(?:{_ENCLOSED}|\$\d+|{_BARE_TAG})(?=\^)",
-        "this is no part of a word",
-        """Number the parts of a split word, as in "don't"^1.""",
-    ),
-    (
-        r"""(?:"[^\s"]*|\[[^\s\]]*|<[^\s>]*)(?=\s|$)""",
-        "the item is not closed",
-        'An item holds no space: write "ne" "pas" for two words.',
-    ),
-)
+_NOTHING = Item(Kind.TAG, "0")
+_EDGE = item_of(EDGE)
+_SHAPE = "Write LEFT -> RIGHT."
 
 
 class ParsedRule(NamedTuple):
+    """The fields of a `Rule`."""
+
     items: tuple[Item, ...]
     order: tuple[Move, ...]
-    probability: float
+    probability: float = 1.0
+    words: tuple[str, ...] = ()
+    is_obligatory: bool = False
+    head: int = -1
+    wall: str = ""
 
 
-def parse_rule(line: str) -> ParsedRule | None:
+def scan(line: str, definitions: Definitions | None, column: int = 0) -> list[Lexeme]:
+    """With `definitions`, even if there are none, the line is in notation 2."""
+    if definitions is None:
+        return list(lexemes.scan(line, column))
+    return list(pattern_notation.scan(line, definitions, column))
+
+
+def parse_rule(line: str, definitions: Definitions | None = None) -> ParsedRule | None:
     """The rule on a line, or None if it is blank or a comment. Errors point with a caret."""
-    lexemes = list(_scan(line))
-    if not lexemes:
+    found = scan(line, definitions)
+    if not found:
         return None
-    probability = _probability(lexemes.pop()) if lexemes[-1]["probability"] is not None else 1.0
-    for lexeme in lexemes:
-        if lexeme["probability"] is not None:
-            raise _error(lexeme, "the probability is not last", "Write LEFT -> RIGHT @ 0.5.")
-    arrows = [index for index, lexeme in enumerate(lexemes) if lexeme["arrow"]]
+    weight = found.pop() if found[-1].probability is not None else None
+    left, arrow, right = _sides(line, found)
+    is_obligatory = arrow.arrow == "=>"
+    if weight and is_obligatory:
+        raise weight.error("an obligatory rule has no probability", "Leave it out, or write ->.")
+    left = _left_side(left)
+    order, words = _resolve(left, [one for one in right if one.item != _EDGE])
+    if order == tuple(map(Move, range(len(left)))) and not is_obligatory:
+        raise right[0].error("the rule changes nothing", "To swap equal items, write $2 $1.")
+    probability = _probability(weight) if weight else 1.0
+    return ParsedRule(_items(left), order, probability, words, is_obligatory, _head(left))
+
+
+def parse_wall(line: str, column: int, side: str, definitions: Definitions | None) -> ParsedRule:
+    """The items from this column on, as a wall on that `side` of them."""
+    if not (found := scan(line, definitions, column)):
+        raise error_at(line, len(line), "the wall has no place", 'Write wall "," or the like.')
+    left = _left_side(found)
+    return ParsedRule(_items(left), tuple(map(Move, range(len(left)))), head=_head(left), wall=side)
+
+
+def without_comment(line: str, definitions: Definitions | None, column: int = 0) -> str:
+    return line[: scan(line, definitions, column)[-1].end].strip()
+
+
+def format_rule(rule: ParsedRule, notation: int = 1) -> str:
+    write = format_item if notation == 1 else pattern_notation.format_item
+    names = list(map(write, rule.items))
+    left = ["^" * (at == rule.head) + name for at, name in enumerate(names)]
+    if rule.wall:
+        return " ".join(["wall", rule.wall, *left])
+    if len(set(rule.items)) < len(names) or _NOTHING in rule.items:
+        names = [f"${at + 1}" for at in range(len(names))]
+    names += [write(Item(Kind.WORD, word)) for word in rule.words]
+    right = [names[item] + (f"^{part}" if part else "") for item, part in rule.order]
+    right += ["0"] * _unexplained(rule.items, rule.order, len(rule.words))
+    weight = [] if rule.probability == 1 else ["@", repr(rule.probability)]
+    return " ".join([*left, "=>" if rule.is_obligatory else "->", *right, *weight])
+
+
+def _sides(line: str, found: list[Lexeme]) -> tuple[list[Lexeme], Lexeme, list[Lexeme]]:
+    for lexeme in found:
+        if lexeme.probability is not None:
+            raise lexeme.error("the probability is not last", "Write LEFT -> RIGHT @ 0.5.")
+    arrows = [index for index, lexeme in enumerate(found) if lexeme.arrow]
     if len(arrows) != 1:
-        column = lexemes[arrows[1]].start() if arrows else len(line.rstrip())
-        raise _error_at(line, column, "a rule has one arrow", "Write LEFT -> RIGHT.")
-    left, arrow, right = lexemes[: arrows[0]], lexemes[arrows[0]], lexemes[arrows[0] + 1 :]
+        column = found[arrows[1]].start if arrows else len(line.rstrip())
+        raise error_at(line, column, "a rule has one arrow", _SHAPE)
+    left, arrow, right = found[: arrows[0]], found[arrows[0]], found[arrows[0] + 1 :]
     if not left or not right:
-        raise _error(arrow, "one side of the rule is empty", "Write LEFT -> RIGHT.")
-    if left[-1]["tag"] and left[-1]["tag"].endswith("-") and left[-1].end() == arrow.start():
-        raise _error_at(line, arrow.start() - 1, "this is no arrow", "Write LEFT -> RIGHT.")
+        raise arrow.error("one side of the rule is empty", f"{_SHAPE} For nothing, write 0.")
+    if left[-1].text.endswith(("-", "=")) and left[-1].end == arrow.start:
+        raise error_at(line, arrow.start - 1, "this is no arrow", _SHAPE)
     for side in (left, right):
         if len(side) > MAX_ITEMS:
-            raise _error(side[MAX_ITEMS], f"a side has over {MAX_ITEMS} items", "Use a gap, *.")
+            raise side[MAX_ITEMS].error(f"a side has over {MAX_ITEMS} items", "Use a gap, *.")
+    return left, arrow, right
+
+
+def _left_side(left: list[Lexeme]) -> list[Lexeme]:
+    """Checked, and with each edge made a part of the item next to it."""
     for lexeme in left:
-        if lexeme["number"] or lexeme["part"]:
+        if not lexeme.item or lexeme.part:
             remedy = "Use $n and ^n on the right only; quote a tag that looks so, as in '$1'."
-            raise _error(lexeme, "this cannot stand on the left", remedy)
-    items = tuple(map(_item, left))
-    order = _resolve(items, right)
-    for index, lexeme in enumerate(left):
-        parts = sorted(part for item, part in order if item == index)
-        if not parts:
-            remedy = "Rules only move and split: name every item on the right."
-            raise _error(lexeme, "this item is missing on the right", remedy)
-        if parts != [0] and (len(parts) < 2 or parts != list(range(1, len(parts) + 1))):
-            remedy = "Use it once, or as each of its parts ^1, ^2 and so on."
-            raise _error(lexeme, "this item is used wrongly on the right", remedy)
-    if order == tuple(map(Move, range(len(items)))):
-        raise _error(right[0], "the rule changes nothing", "To swap equal items, write $2 $1.")
-    return ParsedRule(items, order, probability)
+            raise lexeme.error("this cannot stand on the left", remedy)
+    if not any(pattern_of(item).lengths[0] for item in _items(left)):
+        raise left[0].error("this side needs no word at all", "Add an item that must be there.")
+    for at, neighbour in (0, 1), (-1, -2):
+        if left[at].item == _EDGE:
+            both = _items(left[:2] if at == 0 else left[-2:])
+            item = item_of(joined(Operator.ROW, list(map(pattern_of, both))))
+            kept = left[neighbour]
+            left[neighbour] = kept._replace(item=item, names=(*kept.names, *_items([kept])))
+            del left[at]
+    for lexeme in left:
+        if lexeme.item == _EDGE:
+            raise lexeme.error("an edge cannot be between words", "Put .#. first or last.")
+    return left
 
 
-def format_rule(items: Sequence[Item], order: Sequence[Move], probability: float = 1.0) -> str:
-    left = [format_item(item) for item in items]
-    by_name = len(set(items)) == len(items)
-    right = [
-        (left[item] if by_name else f"${item + 1}") + (f"^{part}" if part else "")
-        for item, part in order
-    ]
-    weight = [] if probability == 1 else ["@", repr(probability)]
-    return " ".join([*left, "->", *right, *weight])
+def _items(side: Sequence[Lexeme]) -> tuple[Item, ...]:
+    return tuple(lexeme.item for lexeme in side if lexeme.item)
 
 
-def format_item(item: Item) -> str:
-    kind, name = item
-    if kind is Kind.GAP:
-        return "*"
-    if kind is Kind.TAG and _IS_BARE.fullmatch(name) and _is_plain(name):
-        return name
-    closer = _CLOSERS[kind]
-    return kind + name.replace("\\", "\\\\").replace(closer, "\\" + closer) + closer
+def _is_one_word(item: Item) -> bool:
+    return item.is_one_word or pattern_of(item).lengths == (1, 1)
 
 
-def _is_plain(tag: str) -> bool:
-    return tag.isprintable() and tag[0] not in _CURLY_QUOTES
+def _can_be_split(item: Item) -> bool:
+    """Not `?` or `!NOUN`, which also match a part."""
+    tests = (one for one in pattern_of(item).walk() if one.extent)
+    return _is_one_word(item) and not any(test.holds(()) for test in tests)
 
 
-def _scan(line: str) -> Iterator[re.Match[str]]:
-    column = 0
-    while start := _NEXT.search(line, column):
-        column = start.start()
-        lexeme = _LEXEME.match(line, column)
-        if start[0] in _CURLY_QUOTES:
-            raise _error_at(line, column, "this is a curly quote", 'Use straight ones: "word".')
-        if not lexeme:
-            raise _unreadable(line, column)
-        if lexeme["comment"]:
-            return
-        yield lexeme
-        column = lexeme.end()
+def _head(left: list[Lexeme]) -> int:
+    heads = [at for at, lexeme in enumerate(left) if lexeme.is_head]
+    for at in heads:
+        if at != heads[0] or not _is_one_word(_items(left)[at]):
+            raise left[at].error("a rule's head is one word", "Put ^ before one tag or word.")
+    return heads[0] if heads else -1
 
 
-def _unreadable(line: str, column: int) -> InputError:
-    for slip, problem, remedy in _SLIPS:
-        if found := re.compile(slip).match(line, column):
-            return _error_at(line, found.end(), problem, remedy)
-    remedy = (
-        'Write TAG, "word", [CHUNK], <subtree> or *; '
-        "put an odd tag in single quotes, and a backslash before a quote inside."
-    )
-    return _error_at(line, column, "cannot read this item", remedy)
-
-
-def _item(lexeme: re.Match[str]) -> Item:
-    if lexeme["gap"]:
-        return GAP
-    if text := lexeme["enclosed"]:
-        return Item(Kind(text[0]), *split_tokens(re.sub(r"\\(.)", r"\1", text[1:-1])))
-    return Item(Kind.TAG, *split_tokens(lexeme["tag"]))
-
-
-def _resolve(items: tuple[Item, ...], right: list[re.Match[str]]) -> tuple[Move, ...]:
-    """A name that stands several times on the left means the first that is still free."""
-    taken = {Move(int(m["number"]) - 1, int(m["part"] or 0)) for m in right if m["number"]}
-    order = []
+def _resolve(left: list[Lexeme], right: list[Lexeme]) -> tuple[tuple[Move, ...], tuple[str, ...]]:
+    """The order and the new words. A name that stands several times on the left means the first
+    that is still free."""
+    items = _items(left)
+    taken = {Move(one.number - 1, one.part) for one in right if one.number is not None}
+    order, words, zeros = [], [], 0
     for lexeme in right:
-        part = int(lexeme["part"] or 0)
-        if lexeme["number"]:
-            index = int(lexeme["number"]) - 1
+        part = lexeme.part
+        if not lexeme.item:
+            index = (lexeme.number or 0) - 1
             if not 0 <= index < len(items):
-                raise _error(lexeme, "there is no such item", f"Use $1 to ${len(items)}.")
+                raise lexeme.error("there is no such item", f"Use $1 to ${len(items)}.")
         else:
-            named = [index for index, item in enumerate(items) if item == _item(lexeme)]
-            if not named and re.fullmatch(r"[\d.,]*\d%?", lexeme[0]):
-                remedy = "Write @ 0.8 for a probability, or $2 for the second item."
-                raise _error(lexeme, "this number has no sign before it", remedy)
-            if not named:
-                remedy = "Rules only move and split: use the items of the left side."
-                raise _error(lexeme, "this item is not on the left", remedy)
+            named = [at for at, item in enumerate(items) if item == lexeme.item]
+            named += [at for at, one in enumerate(left) if lexeme.item in one.names]
             clashes = (0, part) if part else (0, 1, 2)
             free = [at for at in named if not any(Move(at, p) in taken for p in clashes)]
+            if not (free or part) and lexeme.item == _NOTHING:
+                zeros += 1
+                continue
+            if not (free or part) and lexeme.item.kind is Kind.WORD:
+                order.append(Move(len(items) + len(words)))
+                words.append(lexeme.item.name)
+                continue
+            if not named:
+                raise _not_on_the_left(lexeme)
             index = (free or named)[0]
             taken.add(Move(index, part))
-        if part and not items[index].is_one_word:
-            raise _error(lexeme, "only a single word can be split", "Split a word or a tag.")
+        if part and not _can_be_split(items[index]):
+            raise lexeme.error("only a single word can be split", "Split a word or a tag.")
         order.append(Move(index, part))
-    return tuple(order)
+    for index, lexeme in enumerate(left):
+        parts = sorted(part for item, part in order if item == index)
+        if not parts and _unexplained(items, order, len(words)) > zeros:
+            remedy = "Name every item on the right. To delete one, write 0 in its place."
+            raise lexeme.error("this item is missing on the right", remedy)
+        if parts not in ([], [0]) and (len(parts) < 2 or parts != list(range(1, len(parts) + 1))):
+            remedy = "Use it once, or as each of its parts ^1, ^2 and so on."
+            raise lexeme.error("this item is used wrongly on the right", remedy)
+    return tuple(order), tuple(words)
 
 
-def _probability(lexeme: re.Match[str]) -> float:
+def _unexplained(items: Sequence[Item], order: Sequence[Move], new_words: int) -> int:
+    """How many zeros it takes to show that the items which are left out were not forgotten."""
+    gone = [items[at] for at in set(range(len(items))) - {move.item for move in order}]
+    unspelled = sum(item.kind is not Kind.WORD for item in gone)
+    return max(max(unspelled, bool(gone)) - new_words, 0)
+
+
+def _not_on_the_left(lexeme: Lexeme) -> InputError:
+    if re.fullmatch(r"[\d.,]*\d%?", lexeme.text):
+        remedy = "Write @ 0.8 for a probability, or $2 for the second item."
+        return lexeme.error("this number has no sign before it", remedy)
+    remedy = "Use the items of the left side. A new word goes in double quotes."
+    return lexeme.error("this item is not on the left", remedy)
+
+
+def _probability(lexeme: Lexeme) -> float:
+    text = lexeme.probability or ""
     try:
-        if 0 < (probability := float(lexeme["probability"])) <= 1:
+        if 0 < (probability := float(text)) <= 1:
             return probability
     except ValueError:
         pass
-    if re.fullmatch(r"0?,\d+", text := lexeme["probability"]):
-        raise _error(lexeme, "this has a decimal comma", f"Write @ {text.replace(',', '.')}.")
-    raise _error(lexeme, "this is no probability", "Write a number above 0 and up to 1, as @ 0.8.")
-
-
-def _error(lexeme: re.Match[str], problem: str, remedy: str) -> InputError:
-    return _error_at(lexeme.string, lexeme.start(), problem, remedy)
-
-
-def _error_at(line: str, column: int, problem: str, remedy: str) -> InputError:
-    before, after = line[max(0, column - 100) : column], line[column : column + 100]
-    width = sum(
-        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
-        for char in before
-    )
-    shown = "".join(char if char.isprintable() else " " for char in before + after)
-    return InputError(problem, f"{remedy}\n    {shown}\n    {' ' * width}^")
+    if re.fullmatch(r"0?,\d+", text):
+        raise lexeme.error("this has a decimal comma", f"Write @ {text.replace(',', '.')}.")
+    raise lexeme.error("this is no probability", "Write a number above 0 and up to 1, as @ 0.8.")

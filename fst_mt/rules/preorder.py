@@ -1,43 +1,19 @@
 """Preordering: a corpus in the best order of its lattices, to train on or for another system."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
 from fst_mt.align.links import Alignments, Link, format_links, read_alignments
 from fst_mt.errors import located
-from fst_mt.lattice import Arc, Lattice, Path, Token
+from fst_mt.lattice import Lattice, Token
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
+from fst_mt.rules.orders import best_order
 from fst_mt.text import line_up
 from fst_mt.text.files import PathArgument
 from fst_mt.text.output import open_text_output
 
-_TIE = 1e-5  # at even odds the words stay
-
-
-def best_order(lattice: Lattice) -> Path:
-    """The likeliest order that splits no word.
-
-    The original order costs nothing, so it would always be the cheapest path. Here a rule of
-    probability p competes with leaving the words alone, which has 1 - p: it counts with its odds.
-    """
-    best: dict[int, tuple[float, Arc | None]] = {0: (0.0, None)}
-    for arc in lattice.arcs:
-        if arc.source in best and not (arc.token and arc.token.part):
-            cost = best[arc.source][0] + arc.cost
-            if arc.scores.rules_applied:
-                each = math.exp(-arc.scores.rules / arc.scores.rules_applied)
-                cost += arc.scores.rules_applied * math.log(max(1 - each, 1e-6)) + _TIE
-            if arc.target not in best or cost < best[arc.target][0]:
-                best[arc.target] = (cost, arc)
-    if (state := lattice.final_state) not in best:
-        return lattice.best_path()
-    arcs = []
-    while last := best[state][1]:
-        arcs.append(last)
-        state = last.source
-    return Path(tuple(reversed(arcs)), lattice)
+__all__ = ["best_order", "carry_links", "preorder_corpus"]
 
 
 def carry_links(tokens: Sequence[Token], links: Iterable[Link]) -> list[Link]:
@@ -70,7 +46,7 @@ def preorder_corpus(
     def reorder(entry: tuple[int, tuple[Lattice, Sequence[Link]]]) -> tuple[str, str]:
         number, (source, links) = entry
         with located(None, number):
-            lattice = build(source)
+            lattice = build(source).in_source_positions()
         path = lattice.closest(links) if closest else best_order(lattice)
         return path.text, format_links(carry_links(path.tokens, links))
 

@@ -17,4 +17,4 @@ def read_step(
     with open_bytes(path) as stream:
         if key is not None or is_openfst(stream, path):
             return parse_transducer(stream, path, key, encoding)
-        return Grammar.parse(decode_lines(stream, path, encoding), path, classes)
+        return Grammar.parse(decode_lines(stream, path, encoding), path, classes, encoding)

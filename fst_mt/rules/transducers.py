@@ -5,189 +5,142 @@ of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding". T
 meant to be read, drawn and tested against.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import reduce
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple
 
 import pynini
 
 from fst_mt.cascade import binding
+from fst_mt.errors import InputError
 from fst_mt.lattice import Arc, Lattice, Token
 from fst_mt.lattice.fst import FstBuilder
-from fst_mt.models import WordClasses
+from fst_mt.rules.definition import Arcs, Rewrite, Search, obliged, tokens_of
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import GAP, Item, Kind, input_spans, token_tags
+from fst_mt.rules.index import WALLS, passes_of
 from fst_mt.rules.rule import Rule
 from fst_mt.text import Sentence
 
-_Tokens = tuple[Token, ...]
-_Arcs = tuple[Arc, ...]
+
+class _Round(NamedTuple):
+    """A lattice, and what one transducer does to it."""
+
+    lattice: Lattice
+    rewrites: list[Rewrite]
+    is_obligatory: bool = False
+    """Then each rewrite is of a whole path, and nothing is copied."""
 
 
-class Rewrite(NamedTuple):
-    """A rule bound to the tokens of one match."""
-
-    rule: Rule
-    covered: tuple[_Arcs, ...]
-    """The arcs of each item."""
-
-    @property
-    def arcs(self) -> _Arcs:
-        return tuple(chain(*self.covered))
-
-    @property
-    def before(self) -> _Tokens:
-        return _tokens(self.arcs)
-
-    @property
-    def after(self) -> _Tokens:
-        return tuple(
-            token._replace(part=part or token.part)
-            for item, part in self.rule.order
-            for token in _tokens(self.covered[item])
-        )
-
-    def without_context(self) -> "Rewrite":
-        """Without the items that keep their place at either end."""
-        covered, order = list(self.covered), self.rule.order
-        for items, moves in (range(len(covered)), order), (range(len(covered))[::-1], order[::-1]):
-            for item, move in zip(items, moves, strict=False):
-                if move != (item, 0):
-                    break
-                covered[item] = ()
-        return Rewrite(self.rule, tuple(covered))
-
-
-def find_rewrites(
-    rules: Iterable[Rule], lattice: Lattice, classes: WordClasses | None = None
-) -> list[Rewrite]:
-    """Every match of every rule on any path."""
-    layers, spans = token_tags(lattice, classes), input_spans(lattice)
-    symbols = {
-        token: {Kind.WORD + token.word, *(Kind.TAG + layer[number] for layer in layers)}
-        for number, token in enumerate(lattice.tokens)
-    }
-
-    def runs(state: int, longest: int) -> Iterator[tuple[_Arcs, int]]:
-        for arc in lattice.arcs_from[state] if longest else ():
-            if arc.token:
-                yield (arc,), arc.target
-                for rest, end in runs(arc.target, longest - 1):
-                    yield (arc, *rest), end
-
-    # Between the words that a transducer made of one source word, no chunk or subtree ends.
-    inside_word = {
-        arc.target
-        for arc in lattice.arcs
-        for following in lattice.arcs_from[arc.target]
-        if arc.token and following.token and arc.token.begin == following.token.begin
-        if not (arc.token.part or following.token.part)
-    }
-
-    def fits(item: Item, run: _Tokens, ends: set[int]) -> bool:
-        if item == GAP or any(token.part for token in run):
-            return item == GAP
-        if item.is_one_word:
-            return item.symbol in symbols[run[0]]
-        begin, end = run[0].begin, run[-1].end
-        in_order = all(after.begin in (one.begin, one.end) for one, after in pairwise(run))
-        return in_order and (begin, end, item.symbol) in spans and not ends & inside_word
-
-    def match(items: Sequence[Item], state: int) -> Iterator[tuple[_Arcs, ...]]:
-        if not items:
-            yield ()
-            return
-        for run, end in runs(state, 1 if items[0].is_one_word else lattice.num_states):
-            if fits(items[0], _tokens(run), {state, end}):
-                yield from ((run, *rest) for rest in match(items[1:], end))
-
-    states = range(lattice.num_states)
-    return [
-        Rewrite(rule, found) for rule in rules for s in states for found in match(rule.items, s)
-    ]
-
-
-def compose_in_order(sentence: Sentence, grammar: Grammar) -> Lattice:
-    """`sentence @ grammar` by the definition: one composition for each length of match."""
-    *_, last = _rounds(grammar, sentence.acceptor())
-    return _compose(*last)
+def compose_in_order(sentence: Sentence | Lattice, grammar: Grammar) -> Lattice:
+    """`sentence @ grammar` by the definition. In each section there is one composition for the
+    obligatory rules, and then one for each length of match."""
+    *_, last = _rounds(grammar, Lattice.of(sentence))
+    return last.lattice
 
 
 def bind_grammar(grammar: Grammar, lattice: Lattice) -> pynini.Fst:
     """The composition of all rounds, each of them a machine that follows its lattice."""
-    rounds = [_following(*one) for one in _rounds(grammar, lattice) if one[1]]
+    rounds = [_following(one) for one in _rounds(grammar, lattice) if one.rewrites]
     return reduce(binding.chain, rounds, binding.copying(token.label for token in lattice.tokens))
 
 
 def bind_rule(rule: Rule, lattice: Lattice) -> pynini.Fst:
     """A loop that copies or rewrites words anywhere, as in the paper, if that is right here.
 
-    It is not if equal words have different tags, or if the rule also matches its own results.
+    It is not if equal words have different tags, if the rule also matches its own results, or if
+    it is obligatory.
     """
-    loop = _transducer(find_rewrites([rule], lattice), lattice.tokens, lambda token: token.label)
+    found = Search(lattice, None, rule.notation == 2).find([rule], lattice)
+    current = _Round(lattice, [one.rewrite for one in found])
+    loop = _transducer(current, lambda arc: tokens_of([arc])[0].label, lambda token: token.label)
     is_right = binding.have_same_paths(lattice @ loop, rule.apply(lattice))
     return loop if is_right else bind_grammar(Grammar([rule]), lattice)
 
 
-def _rounds(grammar: Grammar, lattice: Lattice) -> Iterator[tuple[Lattice, list[Rewrite]]]:
-    """The lattice before each round, and the rewrites that apply to it. There is at least one."""
-    rules, classes = list(grammar), grammar.classes
-    if limit := grammar.options.max_applications:
-        rules = [one for one in rules if len(find_rewrites([one], lattice, classes)) <= limit]
-    rewrites = find_rewrites(rules, lattice, classes)
-    if not grammar.options.recursive:
-        yield lattice, [rewrite.without_context() for rewrite in rewrites]
-        return
-    for length in range(max(lattice.native.length(), 1), 0, -1):
-        yield lattice, (current := [one for one in rewrites if len(one.arcs) == length])
-        if current and length > 1:
-            lattice = _compose(lattice, current)
-            rewrites = find_rewrites(rules, lattice, classes)
+def _rounds(grammar: Grammar, lattice: Lattice) -> Iterator[_Round]:
+    """The last one has the result, and does nothing."""
+    options, passes = grammar.options, passes_of(grammar)
+    walls = {bond.end for bond in lattice.notes.bonds if bond.is_wall}
+    for number in sorted(set(passes)):
+        rules = [rule for rule, its in zip(grammar, passes, strict=True) if its == number]
+        search = Search(lattice, grammar.classes, options.notation == 2 or bool(number % 2))
+        found = search.find(rules, lattice, walls)
+        if number == WALLS:
+            walls |= {at for one in found for at in one.rule.walls(one.arcs)}
+        elif number % 2:
+            whole = [
+                Rewrite(p, tuple(obliged(p, found, options.recursive))) for p in _routes(lattice)
+            ]
+            yield (current := _Round(lattice, whole, is_obligatory=True))
+            lattice = _compose(current)
+        else:
+            if limit := options.max_applications:
+                rules = [rule for rule in rules if sum(one.rule is rule for one in found) <= limit]
+            longest = max(lattice.native.length(), 1)
+            for length in range(longest, 0, -1) if options.recursive else [None]:
+                rewrites = (one.rewrite for one in search.find(rules, lattice, walls))
+                chosen = [
+                    one if length else one.without_context()
+                    for one in rewrites
+                    if length in (None, len(one.arcs)) and one.after != one.before
+                ]
+                yield (current := _Round(lattice, chosen))
+                lattice = _compose(current)
+    yield _Round(lattice, [])
 
 
-def _following(lattice: Lattice, rewrites: Iterable[Rewrite]) -> pynini.Fst:
-    """It has the lattice's states, and so knows which of two equal words it is reading."""
-    builder = FstBuilder()
-    builder.fst.add_states(lattice.final_state)
+def _routes(lattice: Lattice) -> list[Arcs]:
+    if lattice.count_paths(distinct=False) > binding.MAX_READINGS:
+        problem = f"the lattice has over {binding.MAX_READINGS:,} paths"
+        raise InputError(f"{problem}, too many for one transducer", "Use lattice @ grammar.")
+    routes: list[list[Arcs]] = [[()], *([] for _ in range(lattice.final_state))]
     for arc in lattice.arcs:
+        routes[arc.target] += [(*route, arc) for route in routes[arc.source]]
+    return [route for route in routes[-1] if route]
+
+
+def _following(current: _Round) -> pynini.Fst:
+    """It has the lattice's states, and so knows which of two equal words it is reading."""
+    builder, lattice = FstBuilder(), current.lattice
+    builder.fst.add_states(lattice.final_state)
+    for arc in () if current.is_obligatory else lattice.arcs:
         word = arc.token and arc.token.label
         builder.add_arc(arc.source, arc.target, word, word, arc.cost)
-    for one in rewrites:
+    for one in current.rewrites:
         read, write = ([token.label for token in side] for side in (one.before, one.after))
-        cost = one.rule.cost + sum(arc.cost for arc in one.arcs)
+        cost = one.cost + sum(arc.cost for arc in one.arcs)
         builder.add_path(one.arcs[0].source, one.arcs[-1].target, read, write, cost)
     return binding.beyond(lattice, builder.finish(lattice.final_state))
 
 
-def _tokens(arcs: _Arcs) -> _Tokens:
-    return tuple(arc.token for arc in arcs if arc.token)
-
-
 def _transducer(
-    rewrites: Iterable[Rewrite], tokens: Iterable[Token], name: Callable[[Token], str]
+    current: _Round, read: Callable[[Arc], str], write: Callable[[Token], str]
 ) -> pynini.Fst:
     builder = FstBuilder()
-    builder.add_copies(map(name, tokens))
+    final = builder.add_state() if current.is_obligatory else 0
+    copied = () if current.is_obligatory else current.lattice.arcs
+    rewrites = [*(Rewrite((arc,), (arc.token,)) for arc in copied if arc.token), *current.rewrites]
     paths = (
-        (tuple(map(name, one.before)), tuple(map(name, one.after)), one.rule.cost)
+        (tuple(read(arc) for arc in one.arcs if arc.token), tuple(map(write, one.after)), one.cost)
         for one in rewrites
     )
-    for read, write, cost in dict.fromkeys(paths):
-        builder.add_path(0, 0, read, write, cost)
-    return builder.finish(0)
+    for path in dict.fromkeys(paths):
+        builder.add_path(0, final, *path)
+    return builder.finish(final)
 
 
-def _compose(lattice: Lattice, rewrites: list[Rewrite]) -> Lattice:
-    """Compose over tokens, not words: two equal words may have different tags."""
-    if not rewrites:
+def _compose(current: _Round) -> Lattice:
+    """Read arcs and write tokens, not words: equal words may differ in tags and neighbours."""
+    lattice = current.lattice
+    if not current.rewrites:
         return lattice
-    tokens = dict.fromkeys(chain(lattice.tokens, *(rewrite.after for rewrite in rewrites)))
-    names = {token: str(number) for number, token in enumerate(tokens)}
-    renamed = [arc._replace(token=arc.token and Token(names[arc.token])) for arc in lattice.arcs]
-    composed = Lattice.from_arcs(renamed, [lattice.final_state]) @ _transducer(
-        rewrites, lattice.tokens, names.__getitem__
-    )
-    named = {name: token for token, name in names.items()}
+    tokens = dict.fromkeys(chain(lattice.tokens, *(one.after for one in current.rewrites)))
+    named = {str(number): token for number, token in enumerate(tokens)}
+    writes = {token: name for name, token in named.items()}
+    reads = {arc: f"arc{number}" for number, arc in enumerate(lattice.arcs)}
+    renamed = [arc._replace(token=arc.token and Token(reads[arc])) for arc in lattice.arcs]
+    machine = _transducer(current, reads.__getitem__, writes.__getitem__)
+    composed = Lattice.from_arcs(renamed, [lattice.final_state]) @ machine
     arcs = [arc._replace(token=arc.token and named[arc.token.word]) for arc in composed.arcs]
     return Lattice(Lattice.from_arcs(arcs, [composed.final_state]).native, lattice.sentence)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import starmap
 from sys import intern
 from typing import TYPE_CHECKING, Any, Self
 
@@ -120,6 +121,30 @@ class Sentence:
         part = Sentence(self.words[begin:end], layers=layers)
         part.chunks, part.subtrees = within(self.chunks), within(self.subtrees)
         return part
+
+    def rearranged(self, words: Sequence[str], origins: Sequence[int]) -> Sentence:
+        """Other words, each with the position here that it comes from.
+
+        A word that is still the same keeps its tags. In the tree, the first word from a position
+        takes its place, and any other hangs from that one.
+        """
+        places = {at: number for number, at in reversed(list(enumerate(origins)))}
+        own = [self.words[at : at + 1] == (word,) for word, at in zip(words, origins, strict=True)]
+        other = Sentence.of_tokens(words)
+        other.layers = {
+            name: tuple(tags[at] if same else NO_TAG for at, same in zip(origins, own, strict=True))
+            for name, tags in self.layers.items()
+        }
+        if heads := self.heads:
+
+            def head_of(number: int, at: int) -> int:
+                head = heads[at] if places[at] == number else at + 1
+                while head and head - 1 not in places:
+                    head = heads[head - 1]
+                return head and places[head - 1] + 1
+
+            other.heads = tuple(starmap(head_of, enumerate(origins)))
+        return other
 
     @cached_property
     def subtrees(self) -> tuple[Span, ...]:

@@ -34,7 +34,7 @@ from fst_mt.units.verbatim import keep_verbatim
 class Stages(Pipeline):
     """Precondition: the corpus is `cleaned`, and the settings are `for_corpus`.
 
-    `work` is a folder in which results are kept.
+    `work` is a folder in which results are kept. `jumps` are those of `Steered`.
     """
 
     def __init__(
@@ -46,7 +46,9 @@ class Stages(Pipeline):
         classes: WordClasses | None = None,
         language_models: Sequence[NgramModel] = (),
         work: Path | None = None,
+        jumps: Ragged | None = None,
     ) -> None:
+        self.jumps = jumps
         self.corpus, self.seed, self.jobs = corpus, seed, jobs
         self.given_classes, self.language_models = classes, language_models
         self.source_words, self.source = Sentences.of(corpus.source).encode()
@@ -84,6 +86,7 @@ class Stages(Pipeline):
     def grammar(self) -> Grammar:
         grammar = self._rules.with_classes(self._rule_classes)
         grammar.name = "the learned grammar"  # not its place in the work folder
+        grammar.is_learned = True
         return grammar
 
     @property
@@ -158,13 +161,18 @@ class Stages(Pipeline):
             self.source, self.source_words, [self.source_classes, self.fine_classes]
         )
 
-    @stage("Next-word model", NextWordModel)
+    @property
     def next_word(self) -> NextWordModel:
+        arrays = () if self.jumps is None else (self.jumps.values, self.jumps.offsets)
+        jumps = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
+        return self.run("Next-word model", self._train_next_word, NextWordModel, jumps)
+
+    def _train_next_word(self) -> NextWordModel:
         # The features first: they need not wait for the alignment.
         features, places = self.word_features, self.unfoldings.orders
         orders = Ragged(places.values[0::2].copy(), places.offsets // 2)
-        settings = self.settings.next_word
-        return NextWordModel.train(self.corpus.source, orders, features, settings, self.seed)
+        sentences, settings = self.corpus.source, self.settings.next_word
+        return NextWordModel.train(sentences, orders, features, settings, self.seed, self.jumps)
 
     @stage("Joint model", JointModel)
     def joint_model(self) -> JointModel:

@@ -11,12 +11,12 @@ from typing import Self
 
 import numpy as np
 
-from fst_mt.cascade import Step, Transducer
+from fst_mt.cascade import Cascade, Step, Transducer
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.models import NgramModel, WordClasses
 from fst_mt.parallel import Jobs
-from fst_mt.rules import Grammar
+from fst_mt.rules import Grammar, Rule
 from fst_mt.settings import describe_settings, override
 from fst_mt.storage import load_json, save_json
 from fst_mt.text.files import PathArgument
@@ -27,7 +27,9 @@ from fst_mt.training.monolingual import check_count
 from fst_mt.training.recipes import find_recipe
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
+from fst_mt.training.steering import names_classes, steer
 from fst_mt.training.tuning import tune_model
+from fst_mt.translating.cascade import ModelCascade
 from fst_mt.translating.model import Model
 
 _logger = logging.getLogger(__name__)
@@ -54,7 +56,8 @@ def train(
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
-    `grammars`, or any other steps, come before the model's own; `classes` replace the induced
+    `grammars`, or any other steps, come before the model's own. Their obligatory rules also apply
+    to the corpus, and the others inform the next-word model. `classes` replace the induced
     source classes; `language_models` are further features beside the corpus' own.
     The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
     from the stages that this one finished, and redoes only those that a change affects; `tidy` then
@@ -74,15 +77,31 @@ def train(
             _logger.warning("the corpus is too small to hold a dev set out, so nothing is tuned")
     _logger.info("Training the %s system on %d pairs", system, len(corpus))
     folder = None if work is None else Path(work) / "stages"
-    stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder)
+    steps = [
+        Grammar([one], name=one.name) if isinstance(one, Rule) else one for one in Cascade(grammars)
+    ]
+    if any(isinstance(one, Grammar) and names_classes(one) for one in steps):
+        # The rules decide what the corpus is, so the classes that they name must come first.
+        classes = Stages(corpus, settings, seed, jobs, classes).source_classes
+        steps = [
+            one.with_classes(one.classes or classes) if isinstance(one, Grammar) else one
+            for one in steps
+        ]
+    rules = [step for step in steps if isinstance(step, Grammar)]
+    corpus, jumps, start = steer(
+        corpus, rules, system == "default" and settings.next_word.enabled, jobs
+    )
+    stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder, jumps)
+    own, decoder = recipe.build(stages)
     model = Model(
         system,
-        *recipe.build(stages),
+        ModelCascade([*([start] if start else []), *own], own.learned),
+        decoder,
         settings.beam,
         corpus.source_codec,
         corpus.target_codec,
         tuple(describe_settings(settings)),
-    ).with_grammars(*grammars)
+    ).with_grammars(steps)
     if dev is not None and settings.tuning.iterations:
         inputs = _digest(model, dev, language_models) if folder else ""
         tuned = stages.run(

@@ -78,7 +78,11 @@ def _tuned_weights(
             "BLEU on dev is near 0. Unless the corpus is tiny, check that the training and the dev "
             "files match line for line, and that source and target are the right way round."
         )
-    return dict(zip(names, result.weights.tolist(), strict=True))
+    weights = dict(zip(names, result.weights.tolist(), strict=True))
+    if model.builder.next_word and weights.get("rules_applied", 0) < 0:
+        # The model's own route to the same order would take the credit from every rule.
+        weights["rules_applied"] = 0.0
+    return weights
 
 
 def _searcher(

@@ -35,13 +35,36 @@ def test_a_grammar_that_cannot_match_says_why(sentence, rules, message, caplog):
         (PLAIN, '"ne" * -> $2 $1'),
         (Sentence(""), "NOUN ADJ -> $2 $1"),
         (UNIVERSAL, "NOUN ADJ -> $2 $1"),
-        (UNIVERSAL, "<obj> VERB -> $2 $1\nNOUN DET -> $2 $1"),
+        (UNIVERSAL, "#! notation=2\n<obj>|NOUN VERB -> $2 $1"),
+        (UNIVERSAL, '"chien" * -> $2 $1'),
         (PARSED, "NOUN <det> -> $2 $1"),
     ],
 )
 def test_merely_not_matching_is_no_mistake(sentence, rules, caplog):
     assert (sentence @ Grammar(rules)).count_paths() == 1
     assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("NOUN ADJE -> $2 $1", "no input has ADJE. Is it ADJ?"),
+        ("noun ADJ -> $2 $1", "Is it NOUN?"),
+        ("DET? NOUN -> $2 $1", "DET? is read as one tag. For patterns, write #! notation=2"),
+        ("NOUN|PROPN ADJ -> $2 $1", "write #! notation=2"),
+        ("Case=Nom ADJ -> $2 $1", "write #! notation=2"),
+        ("chat ADJ -> $2 $1", 'For the word, write "chat"'),
+        ('"Chat" ADJ -> $2 $1', 'is cased as "chat"'),
+        ('ADJ "chat." -> $2 $1', 'is tokenised as "chat"'),
+        ("lemma=chat ADJ -> $2 $1", "the input has no 'lemma'"),
+        ("<obj> VERB -> $2 $1", "the input has no subtrees"),
+    ],
+)
+def test_one_rule_that_cannot_match_is_named_among_others_that_do(rule, message, caplog):
+    assert "chat le" in UNIVERSAL @ Grammar(f"DET NOUN -> $2 $1\n{rule}")
+    (warning,) = caplog.messages
+    assert warning.startswith("the grammar:2: ")
+    assert message in warning
 
 
 def test_classes_stand_in_for_tags(caplog):

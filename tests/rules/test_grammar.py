@@ -132,7 +132,7 @@ def saved(tmp_path):
 def test_a_saved_grammar_works_without_being_parsed(saved, monkeypatch):
     expected, parsed = Grammar(TEXT), []
     monkeypatch.setattr(
-        "fst_mt.rules.rule.parse_rule", lambda line: parsed.append(line) or parse_rule(line)
+        "fst_mt.rules.rule.parse_rule", lambda line, _: parsed.append(line) or parse_rule(line)
     )
     loaded = Grammar.load(saved)
     saved.unlink()

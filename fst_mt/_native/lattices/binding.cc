@@ -61,10 +61,18 @@ void bind_lattices(nb::module_& module) {
              }
              return arcs;
            })
-      .def("with_positions",
-           [](Lattice copy, const std::vector<std::pair<int32_t, int32_t>>& spans) {
+      .def("with_tokens",
+           [](Lattice copy, const std::vector<TokenTuple>& tokens) {
              for (size_t at = 0; at < copy.tokens.size(); ++at)
-               std::tie(copy.tokens[at].begin, copy.tokens[at].end) = spans.at(at);
+               copy.tokens[at] = std::make_from_tuple<Token>(tokens.at(at));
+             copy.bonds.clear();
+             return copy;
+           })
+      .def("with_bonds",
+           [](Lattice copy, const std::vector<std::array<int32_t, 4>>& bonds) {
+             copy.bonds.clear();
+             for (auto [begin, end, other_begin, other_end] : bonds)
+               copy.bonds.push_back({begin, end, other_begin, other_end});
              return copy;
            })
       .def("only_reorders", &Lattice::only_reorders)

@@ -157,6 +157,23 @@ std::vector<int32_t> Lattice::depths() const {
   return depth;
 }
 
+std::vector<int32_t> Lattice::bonded_depths() const {
+  std::vector<int32_t> depth = depths(), needed(arcs.size());
+  for (const Bond& either : bonds) {
+    for (const Bond& bond : {either, either.reversed()}) {
+      std::vector<int32_t> passed(states());  // the depth after the last word of the first run
+      for (size_t at = 0; at < arcs.size(); ++at) {
+        const Arc& arc = arcs[at];
+        int32_t position = arc.token == kEpsilon ? -1 : tokens[arc.token].begin;
+        if (bond.reversed().has(position)) needed[at] = std::max(needed[at], passed[arc.source]);
+        passed[arc.target] = std::max(passed[arc.target],
+                                      bond.has(position) ? depth[arc.target] : passed[arc.source]);
+      }
+    }
+  }
+  return needed;
+}
+
 std::vector<float> Lattice::costs_from_start() const {
   std::vector<float> cost(states(), kInfinity);
   cost[0] = 0;

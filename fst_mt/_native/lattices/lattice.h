@@ -11,6 +11,8 @@
 #include <string>
 #include <vector>
 
+#include "lattices/bonds.h"
+
 namespace fst_mt {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
@@ -77,6 +79,7 @@ struct Lattice {
   std::vector<Arc> arcs;
   std::vector<HistoryLink> histories;
   std::vector<int32_t> first_arc{0, 0};  // by state, and one more
+  std::vector<Bond> bonds{};
 
   static Lattice from_words(const std::vector<std::string>& words);
 
@@ -96,6 +99,9 @@ struct Lattice {
   }
 
   std::vector<int32_t> depths() const;  // arcs on the longest path to each state
+  // For a search that covers a path out of order: by arc, the depth up to which all must be covered
+  // first, so that no bond is broken.
+  std::vector<int32_t> bonded_depths() const;
   std::vector<float> costs_from_start() const;
   std::vector<float> costs_to_end() const;
 

@@ -13,6 +13,10 @@ int32_t slots_before(const std::vector<Slot>& slots, int32_t position) {
 
 }  // namespace
 
+int32_t slot_of(const std::vector<Slot>& slots, int32_t position) {
+  return std::max(slots_before(slots, position + 1) - 1, 0);
+}
+
 std::vector<Slot> find_slots(const Lattice& lattice, const std::vector<std::string>& sentence,
                              const std::function<bool(std::string_view)>& is_known) {
   using Rank = std::pair<int32_t, float>;
@@ -79,7 +83,7 @@ Pieces::Pieces(const Lattice& lattice, const std::vector<Slot>& slots) {
         found.push_back(piece);
       };
       if (int32_t cut = cuts[arc.target]; cut >= 0)
-        add({cut, -1, token ? std::max(slots_before(slots, token->begin + 1) - 1, 0) : 0, true, 0});
+        add({cut, -1, token ? slot_of(slots, token->begin) : 0, true, 0});
       for (Piece rest : from[arc.target]) {
         rest.is_in_order &= token->begin <= lattice.tokens[links_[rest.path].arc->token].begin;
         add(rest);

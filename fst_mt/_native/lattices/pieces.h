@@ -20,6 +20,9 @@ struct Slot {
 std::vector<Slot> find_slots(const Lattice& lattice, const std::vector<std::string>& sentence,
                              const std::function<bool(std::string_view)>& is_known);
 
+// The last slot that begins at or before a position, or else the first.
+int32_t slot_of(const std::vector<Slot>& slots, int32_t position);
+
 // A path from one cut to the next.
 struct Piece {
   int32_t target;    // a cut

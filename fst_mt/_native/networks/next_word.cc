@@ -29,7 +29,7 @@ int32_t bucket(int32_t distance) {
 
 // The rows of the shapes for each choice.
 void find_shapes(const Progress& state, std::span<const Choice> choices, int32_t behind,
-                 std::array<int32_t, 4>* shapes) {
+                 std::span<const int32_t> jumps, Shape* shapes) {
   int32_t around_last = state.is_covered(state.last - 1) | state.is_covered(state.last + 1) << 1;
   uint64_t covered = uint64_t{state.covered} << 1 | 1;  // bit i: position first + i - 1
   int32_t count = choices.size(), first = state.first, last = state.last;
@@ -37,7 +37,14 @@ void find_shapes(const Progress& state, std::span<const Choice> choices, int32_t
     int32_t position = choices[rank].position, around = covered >> (position - first) & 5;
     int32_t neighbours = ((around | around >> 1) & 3) | around_last << 2 | (position > last) << 4;
     shapes[rank] = {bucket(position - last), 21 + bucket(rank - behind), 42 + neighbours,
-                    74 + 7 * std::min(rank, 6) + std::min(count - rank - 1, 6)};
+                    74 + 7 * std::min(rank, 6) + std::min(count - rank - 1, 6), -1};
+  }
+  constexpr int32_t kByRule = 123, kAgainstRule = 124;
+  for (size_t at = 0; at + 1 < jumps.size(); at += 2) {
+    if (jumps[at] != last || state.is_covered(jumps[at + 1])) continue;
+    for (int32_t rank = 0; rank < count; ++rank)
+      if (int32_t& row = shapes[rank].back(); row != kByRule)
+        row = choices[rank].position == jumps[at + 1] ? kByRule : kAgainstRule;
   }
 }
 
@@ -60,9 +67,9 @@ std::span<const Choice> NextWordScorer::choices(const Progress& state) {
   }
   std::span<Choice> choices(choices_.data(), count);
   if (count < 2) return choices;
-  std::array<int32_t, 4> own_shapes[Progress::kWindow];
+  Shape own_shapes[Progress::kWindow];
   auto* shapes = details ? details->shapes.data() : own_shapes;
-  find_shapes(state, choices, behind, shapes);
+  find_shapes(state, choices, behind, jumps, shapes);
 
   vectorised([&, choices, shapes]<class Block>() {
     const ptrdiff_t hidden = hidden_, last = state.last;
@@ -81,10 +88,11 @@ std::span<const Choice> NextWordScorer::choices(const Progress& state) {
       Block output = shape(NextWordModel::kShapes);
       for (size_t rank = 0; rank < choices.size(); ++rank) {
         ptrdiff_t position = choices[rank].position, is_ahead = position > last;
-        auto [jump, skipped, neighbours, place] = shapes[rank];
+        auto [jump, skipped, neighbours, place, rule] = shapes[rank];
         pool += -1 * role(position, kAfterBehind + is_ahead);
         Block sum = (kPooling * pool + context + role(position, kCandidate)) +
                     (shape(jump) + shape(skipped) + shape(neighbours) + shape(place));
+        if (rule >= 0) sum += shape(rule);
         pool += role(position, kBeforeBehind + is_ahead);
         scores[rank] += (output * sum.rectified()).total();
         if (kept) sum.store(kept + rank * hidden);

@@ -63,6 +63,9 @@ struct Choice {
   float cost;  // -log probability
 };
 
+// Rows of NextWordModel::shapes. The last is for what rules say, or -1 if they say nothing.
+using Shape = std::array<int32_t, 5>;
+
 // The distribution in each state, for one sentence.
 class NextWordScorer {
  public:
@@ -73,10 +76,13 @@ class NextWordScorer {
   // By position. Valid until the next call.
   std::span<const Choice> choices(const Progress& state);
 
+  // Pairs of positions that the user's rules put next to each other: from, to, from, to...
+  std::span<const int32_t> jumps;
+
   // For training: what went into each choice.
   struct Details {
     AlignedFloats hidden;  // room for kWindow vectors
-    std::array<std::array<int32_t, 4>, Progress::kWindow> shapes;
+    std::array<Shape, Progress::kWindow> shapes;
     std::array<float, Progress::kWindow> probabilities;
   };
   Details* details = nullptr;

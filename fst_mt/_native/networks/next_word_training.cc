@@ -28,22 +28,24 @@ class NextWordTrainer {
   }
 
   void learn(const Ragged<int32_t>& sentences, const Ragged<int32_t>& tag_rows,
-             const Ragged<int32_t>& orders, std::span<const int32_t> group, float rate,
-             float dropout) {
+             const Ragged<int32_t>& orders, const Ragged<int32_t>& jumps,
+             std::span<const int32_t> group, float rate, float dropout) {
     std::array<int32_t, Schedule::kGroup> origins;
     for (size_t at = 0; at < group.size(); ++at)
       origins[at] = encoder_.add(model_.features, sentences[group[at]], tag_rows[group[at]]);
     const Encoding& encoding = encoder_.forward(dropout);
     for (size_t at = 0; at < group.size(); ++at)
-      follow(encoding, origins[at], sentences[group[at]].size(), orders[group[at]]);
+      follow(encoding, origins[at], sentences[group[at]].size(), orders[group[at]],
+             jumps[group[at]]);
     if (encoder_.backward(rate)) shapes_.climb_and_clear(shape_gradients_, rate);
   }
 
  private:
   void follow(const Encoding& encoding, int32_t origin, int32_t length,
-              std::span<const int32_t> order) {
+              std::span<const int32_t> order, std::span<const int32_t> jumps) {
     NextWordScorer scorer(model_, encoding, length, origin);
     scorer.details = &details_;
+    scorer.jumps = jumps;
     Progress state;
     for (int32_t position : order) {
       if (position < 0 || position >= length || state.is_covered(position)) continue;
@@ -79,7 +81,8 @@ class NextWordTrainer {
       Block gradient = (error * output).gated(value);
       output_gradient += error * value.rectified();
       gradient.store(values + rank * hidden);
-      for (ptrdiff_t row : details_.shapes[rank]) gradient.add_to(shapes + row * hidden);
+      for (ptrdiff_t row : details_.shapes[rank])
+        if (row >= 0) gradient.add_to(shapes + row * hidden);
       gradient.add_to(role(position, kCandidate));
       (kPooling * before).add_to(role(position, kAfterBehind + (position > state.last)));
       before += gradient;
@@ -109,10 +112,11 @@ std::vector<Array<float>> train_next_word(const WordFeatures& features, size_t r
                                           const std::vector<size_t>& sizes,
                                           const Ragged<int32_t>& sentences,
                                           const Ragged<int32_t>& tag_rows,
-                                          const Ragged<int32_t>& orders, const Schedule& schedule) {
+                                          const Ragged<int32_t>& orders,
+                                          const Ragged<int32_t>& jumps, const Schedule& schedule) {
   NextWordTrainer trainer(features, rows, sizes, schedule.seed);
   schedule.run(sentences.size(), [&](std::span<const int32_t> group, float rate) {
-    trainer.learn(sentences, tag_rows, orders, group, rate, schedule.dropout);
+    trainer.learn(sentences, tag_rows, orders, jumps, group, rate, schedule.dropout);
   });
   return trainer.weights();
 }

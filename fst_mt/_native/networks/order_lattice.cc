@@ -11,11 +11,16 @@ namespace {
 static_assert(Progress::kWindow <= Pieces::kReach);
 
 constexpr size_t kNodesPerState = 4;  // on average, where the lattice has several cuts for a slot
+// What a rule takes off the model's cost for an order that both give. It only breaks the tie.
+constexpr float kCredit = 1e-3f;
 
 class OrderBuilder {
  public:
-  OrderBuilder(Pieces& pieces, NextWordScorer& scorer, size_t width, float margin)
-      : pieces_(pieces),
+  OrderBuilder(const Lattice& input, const std::vector<Slot>& slots, Pieces& pieces,
+               NextWordScorer& scorer, size_t width, float margin)
+      : input_(input),
+        slots_(slots),
+        pieces_(pieces),
         scorer_(scorer),
         length_(pieces.slot_after(pieces.last_cut())),
         width_(width),
@@ -72,6 +77,7 @@ class OrderBuilder {
           head.history = lattice.join_histories(head.history, arc.history);
         });
         lattice.arcs[first].scores[kNextWord] = step.next_word;
+        if (step.is_credit) lattice.arcs[first].scores[kRules] = 0;
         lattice.arcs.back().target = number(step.target);
       }
     }
@@ -95,6 +101,7 @@ class OrderBuilder {
     int32_t source, target;
     std::span<const Piece> pieces;
     float next_word, cost;
+    bool is_credit = false;
   };
 
   void expand(int32_t node, int32_t level) {
@@ -114,12 +121,20 @@ class OrderBuilder {
             if (piece.target > hole.end) continue;
             float extra = left + piece.cost + pieces_.cost_to(piece.target, hole.end) - before;
             int32_t next_level = level + pieces_.slot_after(piece.target) - slot;
-            if (!(extra < kInfinity) || is_hopeless(from.cost + extra, next_level)) continue;
+            if (!(extra < kInfinity) || breaks_bond(from.state, slot, piece)) continue;
+            float rules = 0;
+            if (!piece.is_in_order)
+              pieces_.each_arc(piece, [&](const Arc& arc) { rules += arc.scores[kRules]; });
+            if (is_hopeless(from.cost + extra - rules, next_level)) continue;
             Progress state = from.state;
             float next_word = cover(state, choice, piece);
-            if (next_word == kInfinity || is_hopeless(from.cost + (next_word + extra), next_level))
-              continue;
-            add({node, 0, alike, next_word, next_word + extra}, state, next_level, at, cut);
+            if (next_word == kInfinity) continue;
+            if (!is_hopeless(from.cost + (next_word + extra), next_level))
+              add({node, 0, alike, next_word, next_word + extra}, state, next_level, at, cut);
+            if (rules <= 0) continue;
+            float room = best_[next_level] + margin_ - (from.cost + extra - rules);
+            if (float own = follow(from.state, piece, room) - kCredit; own < room)
+              add({node, 0, alike, own, own + extra - rules, true}, state, next_level, at, cut);
           }
         }
       }
@@ -152,6 +167,30 @@ class OrderBuilder {
     }
     if (!piece.is_in_order) state.last = piece.last;
     return cost;
+  }
+
+  // What the model asks for a piece's own order, or infinity if that is over `most`.
+  float follow(Progress state, const Piece& piece, float most) {
+    float cost = 0;
+    pieces_.each_arc(piece, [&](const Arc& arc) {
+      int32_t slot = slot_of(slots_, input_.tokens[arc.token].begin);
+      if (cost > most || !state.can_take(slot)) return;
+      size_t choice = choices_of(state);
+      while (choices_[choice].position != slot) ++choice;
+      cost += choices_[choice].cost;
+      state = state.after(slot);
+    });
+    return cost > most ? kInfinity : cost;
+  }
+
+  bool breaks_bond(const Progress& state, int32_t slot, const Piece& piece) const {
+    if (input_.bonds.empty()) return false;
+    for (int32_t passed = state.first; passed < slot; ++passed)
+      for (int32_t own = slot; own < pieces_.slot_after(piece.target); ++own)
+        if (!state.is_covered(passed) &&
+            are_bonded(input_.bonds, slots_[passed].begin, slots_[own].begin))
+          return true;
+    return false;
   }
 
   // Where the state's choices begin in `choices_`.
@@ -188,6 +227,8 @@ class OrderBuilder {
     steps_.push_back(step);
   }
 
+  const Lattice& input_;
+  const std::vector<Slot>& slots_;
   Pieces& pieces_;
   NextWordScorer& scorer_;
   int32_t length_;
@@ -206,8 +247,8 @@ class OrderBuilder {
 
 std::pair<Lattice, bool> order_lattice(const NextWordModel& model, const Lattice& lattice,
                                        const std::vector<std::string>& sentence,
-                                       const std::vector<int32_t>& tag_rows, size_t width,
-                                       float margin) {
+                                       const std::vector<int32_t>& tag_rows,
+                                       std::vector<int32_t> jumps, size_t width, float margin) {
   const Vocabulary& known = model.features.words;
   std::vector<Slot> slots =
       find_slots(lattice, sentence, [&](std::string_view word) { return known.find(word) >= 0; });
@@ -218,8 +259,10 @@ std::pair<Lattice, bool> order_lattice(const NextWordModel& model, const Lattice
                       slot.begin < std::ssize(tag_rows) ? tag_rows[slot.begin] : -1);
   encoding.compute();
   NextWordScorer scorer(model, encoding, slots.size());
+  for (int32_t& position : jumps) position = position < 0 ? -1 : slot_of(slots, position);
+  scorer.jumps = jumps;
   Pieces pieces(lattice, slots);
-  OrderBuilder builder(pieces, scorer, width, margin);
+  OrderBuilder builder(lattice, slots, pieces, scorer, width, margin);
   builder.search();
   Lattice orders{lattice.tokens, {}, lattice.histories};
   builder.write(orders);

@@ -74,25 +74,24 @@ class Rewriter {
   }
 
   void rewrite(const Match& match) {
-    std::span<const int32_t> order = index_.orders[match.rule];
-    int32_t first = 0, last = match.bounds.size() - 1;
+    if (is_too_dear(match.rule, match.path)) return;
+    size_t begin = tokens_.size();
+    write(match);
+    std::span<const Arc* const> path = match.path;
+    if (std::ranges::equal(path, std::span(tokens_).subspan(begin), {}, &Arc::token))
+      return tokens_.resize(begin);
     if (!options_.recursive) {
-      // Items that keep their place at either end are context, which other rules may move.
-      for (; order.size() > 2 && order[0] == first && !order[1]; ++first) order = order.subspan(2);
-      for (; order.size() > 2 && order.end()[-2] == last - 1 && !order.back(); --last)
-        order = order.first(order.size() - 2);
+      // Words that keep their place at either end are context, which other rules may move.
+      auto is_kept = [&](const Arc* arc, size_t at) {
+        return path.size() > 1 && tokens_.size() > begin && arc->token == tokens_[at];
+      };
+      for (; is_kept(path.back(), tokens_.size() - 1); tokens_.pop_back())
+        path = path.first(path.size() - 1);
+      for (; is_kept(path.front(), begin); tokens_.erase(tokens_.begin() + begin))
+        path = path.subspan(1);
     }
-    if (first >= last || order.size() < 2) throw DamagedTable();
-    auto path = match.path.first(match.bounds[last]).subspan(match.bounds[first]);
-    if (is_too_dear(match.rule, path)) return;
-    Detour detour{path.front()->source, path.back()->target, match.rule, tokens_.size()};
-    for (size_t at = 0; at + 1 < order.size(); at += 2) {
-      int32_t item = order[at], part = order[at + 1];
-      if (item < first || item >= last) throw DamagedTable();
-      for (int32_t word = match.bounds[item]; word < match.bounds[item + 1]; ++word)
-        tokens_.push_back(part_of(match.path[word]->token, part));
-    }
-    detour.end = tokens_.size();
+    if (tokens_.size() == begin) tokens_.push_back(kEpsilon);
+    Detour detour{path.front()->source, path.back()->target, match.rule, begin, tokens_.size()};
     detour.scores[kRules] = index_.costs[match.rule];
     detour.scores[kRulesApplied] = 1;
     for (const Arc* arc : path) {
@@ -164,6 +163,34 @@ class Rewriter {
     return cost > after_[0] + options_.max_cost;
   }
 
+  // Append the right-hand side to `tokens_`.
+  void write(const Match& match) {
+    std::span<const int32_t> order = index_.orders[match.rule];
+    const auto& words = index_.details_of(match.rule).words;
+    const size_t items = match.bounds.size() - 1, begin = tokens_.size();
+    for (size_t at = 0; at + 1 < order.size(); at += 2) {
+      size_t item = order[at];
+      if (item >= items + words.size()) throw DamagedTable();
+      if (item < items) {
+        for (int32_t word = match.bounds[item]; word < match.bounds[item + 1]; ++word)
+          tokens_.push_back(part_of(match.path[word]->token, order[at + 1]));
+        continue;
+      }
+      // A new word stands for those that it replaces, or else for its neighbour.
+      const auto& [word, first, last] = words[item - items];
+      Token token{word, INT32_MAX, 0};
+      auto cover = [&](int32_t other) {
+        token.begin = std::min(token.begin, lattice_.tokens[other].begin);
+        token.end = std::max(token.end, lattice_.tokens[other].end);
+      };
+      for (int32_t old = match.bounds[first]; old < match.bounds[last]; ++old)
+        cover(match.path[old]->token);
+      if (!token.end) cover(tokens_.size() > begin ? tokens_.back() : match.path[0]->token);
+      tokens_.push_back(std::ranges::find(lattice_.tokens, token) - lattice_.tokens.begin());
+      if (tokens_.back() == std::ssize(lattice_.tokens)) lattice_.tokens.push_back(token);
+    }
+  }
+
   int32_t part_of(int32_t token, int32_t part) {
     if (!part) return token;
     auto [number, is_new] = parts_.insert(pack(token, part), lattice_.tokens.size());
@@ -188,7 +215,7 @@ class Rewriter {
 std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& input,
                                      const Annotations& annotations, const RuleOptions& options) {
   Lattice lattice = input;
-  Matcher matcher(index, lattice, annotations);
+  Matcher matcher(index, lattice, annotations, options.pass);
   std::unordered_map<int32_t, int32_t> applications;
   if (options.max_applications)
     matcher.search(Matcher::kAnyLength, kSteps,
@@ -218,13 +245,9 @@ std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& inpu
   return {std::move(lattice), complete};
 }
 
-std::vector<std::array<int32_t, 3>> find_matches(const RuleIndex& index, const Lattice& lattice,
-                                                 const Annotations& annotations) {
-  std::vector<std::array<int32_t, 3>> matches;
-  Matcher(index, lattice, annotations).search(Matcher::kAnyLength, kSteps, [&](const Match& match) {
-    matches.push_back({match.rule, match.path.front()->source, match.path.back()->target});
-  });
-  return matches;
+bool find_matches(const RuleIndex& index, const Lattice& lattice, const Annotations& annotations,
+                  int32_t pass, const Matcher::Visitor& visit) {
+  return Matcher(index, lattice, annotations, pass).search(Matcher::kAnyLength, kSteps, visit);
 }
 
 }  // namespace fst_mt

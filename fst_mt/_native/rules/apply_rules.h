@@ -11,6 +11,7 @@ struct RuleOptions {
   size_t max_arcs;           // how many arcs the rules may add
   float max_cost;            // no path is made that must cost more than this beyond the best
   int32_t first_rule;        // added to rule numbers in histories
+  int32_t pass;              // only its rules apply
 };
 
 // The lattice with the rules' paths added, and whether all of them fitted. After recursive rules it
@@ -18,8 +19,8 @@ struct RuleOptions {
 std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& input,
                                      const Annotations& annotations, const RuleOptions& options);
 
-// The rule, first state and last state of every match.
-std::vector<std::array<int32_t, 3>> find_matches(const RuleIndex& index, const Lattice& lattice,
-                                                 const Annotations& annotations);
+// Visit every match in one `pass`, and return whether there was time for all.
+bool find_matches(const RuleIndex& index, const Lattice& lattice, const Annotations& annotations,
+                  int32_t pass, const Matcher::Visitor& visit);
 
 }  // namespace fst_mt

@@ -37,6 +37,7 @@ WEIGHTS = {
     "unknown": -6.0,
     "input": -1.0,
     "rules": -1.0,
+    "rules_applied": 0.05,
     "distortion": -0.02,
     "swap": -0.3,
     "jump_forward": 0.3,

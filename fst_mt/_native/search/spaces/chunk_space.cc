@@ -204,6 +204,7 @@ void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float s
 
   auto add = [&](const Segment& segment) {
     if (segment.source < gap->from || segment.target > gap->to) return;
+    if (!stretches_.is_allowed(segment, state.gaps[0].from)) return;
     if (segment.end - segment.begin > room - (move == kStartLeftward)) return;
     if (move == kStartLeftward && segment.source == gap->from) return;
     float rest =

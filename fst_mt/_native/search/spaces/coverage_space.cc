@@ -30,7 +30,7 @@ std::span<const Edge> CoverageSpace::edges_from(int32_t number) {
       if (before == -kInfinity) continue;
       bool is_first = index == 0 && start == from;
       for (const Segment& segment : stretches_.segments_from(start)) {
-        if (segment.target > to) continue;
+        if (segment.target > to || !stretches_.is_allowed(segment, gaps[0].from)) continue;
         if (!is_first && segment.end - depth[gaps[0].from] > limit_) continue;
         float after = stretches_.future(segment.target, to);
         if (after == -kInfinity) continue;

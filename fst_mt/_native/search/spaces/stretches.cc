@@ -22,6 +22,15 @@ Stretches::Stretches(const Options& options, std::vector<float> junctions)
     ++first_segment_[segment->source + 1];
   }
   std::partial_sum(first_segment_.begin(), first_segment_.end(), first_segment_.begin());
+
+  const Lattice& lattice = options.lattice();
+  if (lattice.bonds.empty()) return;
+  std::vector<int32_t> by_arc = lattice.bonded_depths();
+  for (const Segment& segment : segments_) {
+    int32_t& needed = needed_.emplace_back();
+    for (const Arc* arc : options.arcs_of(segment))
+      needed = std::max(needed, by_arc[arc - lattice.arcs.data()]);
+  }
 }
 
 void Stretches::extend(int32_t from, int32_t to) {

@@ -26,6 +26,12 @@ class Stretches {
     return rows_[from][to - from];
   }
 
+  // Whether the lattice's bonds allow a segment while the state `open` begins the first gap.
+  bool is_allowed(const Segment& segment, int32_t open) const {
+    return needed_.empty() || segment.source == open ||
+           needed_[&segment - segments_.data()] <= depth[open];
+  }
+
   const std::vector<int32_t> depth;   // of each state: its position, in words
   std::vector<int32_t> nearest_from;  // the least depth of each state and all later ones
 
@@ -38,7 +44,7 @@ class Stretches {
   const Options& options_;
   const std::vector<Segment>& segments_;
   int32_t final_;
-  std::vector<int32_t> first_segment_;
+  std::vector<int32_t> first_segment_, needed_;
   std::vector<float> junctions_, to_end_;
   std::vector<std::vector<float>> rows_;  // made on demand, so that a long input stays linear
 };
