@@ -37,6 +37,8 @@ class Obstacle(NamedTuple):
     reason: str
     is_mistake: bool
     """Or else other inputs of the same kind may have what these lack."""
+    has_guess: bool = False
+    """Whether the reason says what may have been meant."""
 
 
 class Offers:
@@ -56,6 +58,8 @@ class Offers:
         known = set(_UNIVERSAL_TAGS if self._is_universal else ())
         known.update(f"C{n}" for n in range(grammar.classes.count if grammar.classes else 0))
         self.possible = self.seen | {Item(Kind.TAG, tag) for tag in known}
+        if not grammar.compiled.is_plain:
+            self.possible |= {Item(Kind.WORD, word) for rule in grammar for word in rule.words}
         self.possible |= {Item(item.kind) for item in self.seen}
         self._layers = {item.name.partition("=")[0] for item in self.seen if item.kind is Kind.TAG}
 
@@ -73,31 +77,46 @@ class Offers:
         found = (self.explain(item, rule) for item in self.lacking(rule))
         return max(found, key=lambda one: one.is_mistake, default=None)
 
+    def misspelt(self, rule: Rule) -> list[str]:
+        """Likely mistakes in its alternatives and exclusions, with which it may still match."""
+        atoms = dict.fromkeys(atom for pattern in rule.patterns for atom in pattern.atoms())
+        found = (self.explain(atom, rule) for atom in atoms if atom not in self.possible)
+        return [one.reason for one in found if one.is_mistake and one.has_guess]
+
     def explain(self, item: Item, rule: Rule) -> Obstacle:
         kind, name, shown = *item, format_item(item)
         if kind is Kind.WORD:
             stem = name.rstrip(".,;:!?")
             for other, why in (name.lower(), "is cased"), (stem, "is tokenised"):
                 if other != name and Item(kind, other) in self.seen:
-                    return Obstacle(f'the input {why} as "{other}", not {shown}', True)
+                    return Obstacle(f'the input {why} as "{other}", not {shown}', True, True)
             return Obstacle(f"no input has the word {shown}", False)
         if Item(kind) not in self.possible:
             return Obstacle(f"the input has no {'. '.join(_ANNOTATIONS[kind])[:-1]}", True)
         if rule.notation == 1 and kind is Kind.TAG and self._looks_like_pattern(name):
             return Obstacle(f"{shown} is read as one tag. For patterns, write #! notation=2", True)
-        layer, has_layer, _ = name.partition("=")
-        if kind is Kind.TAG and has_layer:
-            if layer in self._layers or (is_feature(name) and "feats" in self._layers):
-                return Obstacle(f"no input has {shown}", False)
+        if self.has_layer_of(item):
+            return Obstacle(f"no input has {shown}", False)
+        if kind is Kind.TAG and (layer := name.partition("=")[0]) != name:
             return Obstacle(f"the input has no {layer!r}, which {shown} asks for", True)
-        names = [one.name for one in self.possible if one.kind is kind and "=" not in one.name]
-        close = get_close_matches(name, names, 1, 0.8) or [n for n in names if n == name.upper()]
+        close = [name.upper()] if Item(kind, name.upper()) in self.possible else []
+        for items in self.seen, self.possible:
+            names = [one.name for one in items if one.kind is kind and "=" not in one.name]
+            close = close or get_close_matches(name, names, 1, 0.75)
         if not close and Item(Kind.WORD, name) in self.seen and kind is Kind.TAG:
-            return Obstacle(f'{shown} is read as a tag. For the word, write "{name}"', True)
+            return Obstacle(f'{shown} is read as a tag. For the word, write "{name}"', True, True)
         hint = f". Is it {format_item(Item(kind, close[0]))}?" if close else ""
         is_closed = kind is Kind.TAG and not self._has_others
         is_likely = self._size >= _MANY_INPUTS or (self._is_universal and _is_universal(rule))
-        return Obstacle(f"no input has {shown}{hint}", is_closed or bool(close and is_likely))
+        return Obstacle(
+            f"no input has {shown}{hint}", is_closed or bool(close and is_likely), bool(close)
+        )
+
+    def has_layer_of(self, item: Item) -> bool:
+        """For `lemma=go`: whether the inputs have any lemma."""
+        layer, has_layer, _ = item.name.partition("=")
+        is_known = layer in self._layers or (is_feature(item.name) and "feats" in self._layers)
+        return item.kind is Kind.TAG and bool(has_layer) and is_known
 
     def such_as(self, kind: Kind) -> str:
         return _some(sorted(self.seen, key=lambda item: ("=" in item.name, item)), kind)
@@ -132,10 +151,32 @@ def check_tags(grammar: Grammar, sample: Sequence[Lattice]) -> None:
         _logger.warning("%s has more such rules; fst-mt report names them all", grammar.name)
 
 
+def why_unmatched(grammar: Grammar, rule: Rule, offers: Offers, inputs: Sequence[Lattice]) -> str:
+    """For a rule that matched none of the `inputs` when its turn came."""
+
+    def is_found(items: Sequence[Item], head: int = -1) -> bool:
+        probe = rule.changed(items=tuple(items), order=(), words=(), replaced=[], head=head)
+        alone = Grammar([probe], grammar.options, grammar.classes)
+        return any(len(alone.matches(one)) for one in inputs)
+
+    if obstacle := offers.obstacle(rule):
+        return obstacle.reason
+    if is_found(rule.items, rule.head):
+        return "a wall or an earlier rule is always in its way"
+    if rule.head >= 0 and is_found(rule.items):
+        return "its subtrees never hang from its head"
+    for item, pattern in zip(rule.items, rule.patterns, strict=True):
+        if pattern.lengths[0] and not is_found([item]):
+            return f"nothing in the inputs is {format_item(item)}"
+    return "the inputs have its items, but never in this order"
+
+
 def _why_none_can_match(grammar: Grammar, offers: Offers) -> str | None:
     missing = {}
     for rule in grammar:
         lacking = [item for item in offers.lacking(rule) if item.kind in _ANNOTATIONS]
+        if lacking and all(map(offers.has_layer_of, lacking)):
+            return None
         atoms = (atom for pattern in rule.patterns for atom in pattern.atoms())
         if not lacking and any(
             atom.kind in _ANNOTATIONS and atom in offers.possible for atom in atoms

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Callable
+from itertools import repeat
 from typing import TYPE_CHECKING
 
 from fst_mt._native import core
@@ -30,13 +32,21 @@ class Passes:
         self._first_rule = sum(map(len, source.grammars))
         self._annotate = Annotator(grammar.compiled, source, grammar.classes)
 
-    def result(self) -> Lattice:
+    def all_matches(self) -> list[tuple[Match, Lattice]]:
+        """The matches of every pass, each with the lattice that the passes before it left."""
+        found: list[tuple[Match, Lattice]] = []
+        self.result(lambda one, at: found.extend(zip(self.matches(one, at)[0], repeat(one))))
+        return found
+
+    def result(self, before_pass: Callable[[Lattice, int], None] | None = None) -> Lattice:
         lattice, waived = self._source, []
         for number in self._grammar.compiled.passes:
             bonds = lattice.notes.bonds
             if not (self._grammar.is_learned or all(bond.is_wall for bond in bonds)):
                 waived += [bond for bond in bonds if not bond.is_wall]
                 lattice = lattice.with_notes(bonds=tuple(bond for bond in bonds if bond.is_wall))
+            if before_pass:
+                before_pass(lattice, number)
             apply = (
                 self._add_walls if number == WALLS else self._oblige if number % 2 else self._offer
             )

@@ -18,15 +18,18 @@ def annotated(text):
 
 def sections(name):
     """The rules and the examples of each paragraph."""
-    for paragraph in bundled_grammars()[name].read_text("utf-8").split("\n\n"):
+    grammar, end = Grammar.read(name), 0
+    for paragraph in "\n".join(grammar.lines).split("\n\n"):
+        begin, end = end, end + paragraph.count("\n") + 2
+        own = [one for one in grammar if begin < one.line < end and one.file == grammar.name]
         examples, joined = [], re.sub(r"\n# {9}", " ", paragraph)
         for key, text in re.findall(r"(?m)^# +(from|to|never): (.*)", joined):
             if key == "from":
                 sentence = annotated(text)
             else:
                 examples.append((sentence, text, key == "to"))
-        if rules := Grammar(paragraph):
-            yield rules, examples
+        if own:
+            yield Grammar(own, grammar.options), examples
 
 
 @pytest.mark.parametrize("name", NAMES)
