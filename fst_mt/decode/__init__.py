@@ -5,6 +5,7 @@
 - `chart`: `ChartDecoder`, for hierarchical rules; `derivation`: its results.
 - `base`: what the two searches share; `features`: what a translation is scored by.
 - `translation`: a result and its trace.
+- `confidence`: how likely each of its words is right; `dictionary`: what is known of one word.
 - `forced`: whether a reference is within reach.
 - `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
 """

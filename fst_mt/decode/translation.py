@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
@@ -76,6 +76,42 @@ class Translation(Drawable):
         return sorted(links)
 
     @property
+    def source(self) -> list[str | None]:
+        """The input's words, by the positions that `alignment` gives them.
+
+        Of a lattice without a sentence, those of `path`, and None where that skips a position.
+        """
+        if self.lattice.sentence is not None:
+            return list(self.lattice.sentence.words)
+        words: dict[int, list[str]] = {}
+        for token in self.path.tokens:
+            if token.part < 2:
+                words.setdefault(token.begin, []).append(token.word)
+        positions = range(max(words, default=-1) + 1)
+        return [" ".join(words[at]) if at in words else None for at in positions]
+
+    @property
+    def unknown(self) -> list[Token]:
+        """The source words that no unit translates, and that were copied. In source order."""
+        return _whole_words(token for step in self.steps if step.is_unknown for token in step.source)
+
+    @property
+    def dropped(self) -> list[Token]:
+        """The words of `path` that no target word is linked to, in source order.
+
+        A word that was split in two needs a link for only one of its parts.
+        """
+        linked = {step.source[at]._replace(part=0) for step in self.steps for at, _ in step.links}
+        return [token for token in _whole_words(self.path.tokens) if token not in linked]
+
+    @property
+    def deleted(self) -> list[Token]:
+        """The words of the sentence that a rule or transducer kept out of `path`."""
+        kept = {at for token in self.path.tokens for at in range(token.begin, token.end)}
+        words = enumerate(self.lattice.sentence or ())
+        return [Token(word, at, at + 1) for at, word in words if at not in kept]
+
+    @property
     def chunks(self) -> list[Span]:
         """With dynamic chunking: the chunks as translated, labelled with their direction."""
         chunks: list[Span] = []
@@ -99,10 +135,13 @@ class Translation(Drawable):
         return f"{number} ||| {text} ||| {features} ||| {self.score:.6g}"
 
     def trace(self) -> str:
-        """The units, the rules, the alignment and each feature's share of the score, as text."""
+        """The units, rules, alignment, lost words and each feature's share of the score."""
         lines = [self.text, *self._unit_lines()]
         lines += [f"  rule: {rule}" for rule in self.path.rules]
         lines.append(f"  alignment: {format_links(self.alignment)}")
+        for name, tokens in ("dropped", self.dropped), ("deleted", self.deleted):
+            if tokens:
+                lines.append(f"  {name}: {', '.join(f'{t.word} ({t.begin})' for t in tokens)}")
         for name, value in self.features.items():
             if value:
                 weight = self.weights[name]
@@ -135,6 +174,12 @@ class Translation(Drawable):
 
     def __repr__(self) -> str:
         return f"Translation({self.text!r}, score={self.score:.4g})"
+
+
+def _whole_words(tokens: Iterable[Token]) -> list[Token]:
+    """In source order, with one token for all parts of a split word."""
+    whole = dict.fromkeys(token._replace(part=0) for token in tokens)
+    return sorted(whole, key=lambda token: token.begin)
 
 
 def _numbered(chunks: list[Span], tokens: Sequence[Token]) -> str:

@@ -27,10 +27,13 @@ class OutputOptions:
     lattices: str | None = None
     """The format in which to write `Model.translation_lattice`."""
     json: bool = False
+    """A `Review`, as one line of JSON."""
 
     def __post_init__(self) -> None:
         if self.lattices and (self.nbest or self.mbr or self.trace):
             raise InputError("--lattices writes no text", "Leave out --nbest, --mbr and --trace.")
+        if self.json and (self.lattices or self.trace):
+            raise InputError("--json writes nothing but JSON", "Leave out --trace and --lattices.")
         if self.mbr and self.nbest:
             raise InputError("--mbr writes one translation", "For its list's size, use --mbr-size.")
         if self.mbr:
@@ -46,6 +49,7 @@ def write_translations(
 ) -> None:
     """In order, and to a pipe each as soon as it is known. An error names the input's number."""
     options = options or OutputOptions()
+    nbest, mbr = options.nbest, options.mbr
 
     def lattice_of(number: int, source: Source) -> Lattice:
         with located(None, number + 1):
@@ -55,14 +59,21 @@ def write_translations(
         return writer.serialise(model.translation_lattice(lattice_of(*numbered)), numbered[0])
 
     def to_text(numbered: tuple[int, Source]) -> str:
-        lattice, nbest = lattice_of(*numbered), options.nbest
-        found = (
-            [model.mbr(lattice, *options.mbr)] if options.mbr else model.nbest(lattice, nbest or 1)
-        )
+        lattice = lattice_of(*numbered)
+        found = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
         if options.trace:
             return "".join(f"{one.trace()}\n\n" for one in found)
         return "".join(f"{one.nbest_line(numbered[0]) if nbest else one}\n" for one in found)
 
+    def to_json(numbered: tuple[int, Source]) -> str:
+        lattice = lattice_of(*numbered)
+        found = [reviewer.mbr(lattice, *mbr)] if mbr else reviewer.nbest(lattice, nbest or 1)
+        return json_line(found, is_list=bool(nbest))
+
+    if options.json:
+        from fst_mt.translating.review import Reviewer, json_line
+
+        reviewer = Reviewer(model)
     # Tags are checked on the first inputs. The rest go as they are, for the workers to tokenise.
     remaining = iter(sources)
     inputs = enumerate(chain(model.prepare(islice(remaining, SAMPLE)), remaining))
@@ -73,5 +84,5 @@ def write_translations(
         writer.write(track(map_in_processes(to_lattice, inputs, jobs), "Translating", beside=path))
     else:
         with open_text_output(path) as stream:
-            texts = map_in_processes(to_text, inputs, jobs)
+            texts = map_in_processes(to_json if options.json else to_text, inputs, jobs)
             stream.writelines(track(texts, "Translating", beside=path))

@@ -1,0 +1,95 @@
+"""What to check in a translation: `Reviewer` translates, and gives each result as a `Review`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from fst_mt.decode import Translation
+from fst_mt.decode.confidence import RIVALS, Estimator
+from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE
+from fst_mt.lattice import Lattice, Token
+from fst_mt.translating.model import Model, Source
+
+# JSON allows these in a string, but some readers end a line at them.
+_LINE_ENDS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+_DIGITS = 3
+
+
+class Dropped(NamedTuple):
+    """A source word that nothing in the translation stands for."""
+
+    position: int
+    word: str
+    by: Literal["model", "rule"]
+    """`rule` if a rule or transducer took it away before the search."""
+    usually_translated: float | None
+    """About how often training gave it a translation, from 0 to 1. None if that is not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    translation: Translation
+    confidence: tuple[float, ...]
+    """For each of `translation.words`, the probability that a person's translation has it too."""
+    dropped: tuple[Dropped, ...]
+    """In source order."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` writes."""
+        translation = self.translation
+        return {
+            "text": translation.text,
+            "source": translation.source,
+            "target": list(translation.words),
+            "confidence": [round(value, _DIGITS) for value in self.confidence],
+            "alignment": [list(link) for link in translation.alignment],
+            "rules": list(map(_described, translation.path.rules)),
+            "unknown": [{"position": one.begin, "word": one.word} for one in translation.unknown],
+            "dropped": [one._asdict() for one in self.dropped],
+            "score": round(translation.score, _DIGITS),
+        }
+
+
+class Reviewer:
+    """Its methods are those of `model`. Keep one for many sentences: it remembers words."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self._estimator = model, Estimator(model.decoder)
+
+    def translate(self, source: Source) -> Review:
+        return self.nbest(self.model.lattice(source), 1)[0]
+
+    def nbest(self, lattice: Lattice, size: int) -> list[Review]:
+        # A size below 1 goes to the model as it is, to be refused there.
+        found = self.model.nbest(lattice, max(size, RIVALS) if size > 0 else size)
+        return [self._review(one, found[:RIVALS]) for one in found[:size]]
+
+    def mbr(
+        self, lattice: Lattice, size: int = DEFAULT_SIZE, scale: float = DEFAULT_SCALE
+    ) -> Review:
+        return self._review(self.model.mbr(lattice, size, scale), self.model.nbest(lattice, RIVALS))
+
+    def _review(self, translation: Translation, rivals: Sequence[Translation]) -> Review:
+        dropped = [self._dropped(token, "model") for token in translation.dropped]
+        dropped += [self._dropped(token, "rule") for token in translation.deleted]
+        dropped.sort(key=lambda one: one.position)
+        confidence = self._estimator.confidence(translation, rivals)
+        return Review(translation, tuple(confidence.tolist()), tuple(dropped))
+
+    def _dropped(self, token: Token, by: Literal["model", "rule"]) -> Dropped:
+        share = self._estimator.dictionary.share_translated(token.word)
+        return Dropped(token.begin, token.word, by, share and round(share, _DIGITS))
+
+
+def json_line(reviews: Sequence[Review], is_list: bool) -> str:
+    """The first review. In a list, the others are its `alternatives`."""
+    best, *others = (review.as_dict() for review in reviews)
+    if is_list:
+        best["alternatives"] = others
+    return json.dumps(best, ensure_ascii=False).translate(_LINE_ENDS) + "\n"
+
+
+def _described(rule: object) -> dict[str, Any]:
+    file = getattr(rule, "file", None)
+    return {"rule": str(rule), "file": file and str(file), "line": getattr(rule, "line", None)}
