@@ -25,7 +25,7 @@ from fst_mt.translating.review import Reviewer
 
 FITTED_ON = ["en-de.default", "ja-en.default", "news.default"]
 MODELS = [*FITTED_ON, "de-en.default", "zh-en.default", "de-en.ngram"]
-TIMED = 100  # sentences
+TIMED = 200  # sentences
 
 
 class Words(NamedTuple):
@@ -74,6 +74,7 @@ def quality(words: Words, fitted_on: Sequence[Words]) -> list[object]:
 
 
 def cost(task: Task, model: Model) -> list[float]:
+    """With a new reviewer, which has yet to look up every word."""
     sources, reviewer = task.read("dev").sources[:TIMED], Reviewer(model)
     plain, start = milliseconds_each(model, sources), time.process_time()
     for source in sources:

@@ -23,26 +23,26 @@ RIVALS = 100
 """The size of the n-best list."""
 
 COEFFICIENTS = {
-    "constant": 0.0,
-    "posterior": 0.0,  # the share of the rivals that have the word
-    "certainty": 0.0,  # the same, stretched near 1
-    "pairs": 0.0,  # the share that have it beside the same neighbours
-    "forward": 0.0,  # how usual a translation it is of the words that it is linked to
-    "backward": 0.0,  # how usual they are as its source
-    "support": 0.0,  # how often the source's words lead one to expect it
-    "neighbours": 0.0,  # how usual the words beside it are as translations of any source word
-    "unknown": 0.0,  # it is a copy of an unknown word
-    "frequency": 0.0,  # its log probability without context
-    "fluency": 0.0,  # the sentence's log probability for each word
-    "length": 0.0,  # the log of the sentence's length
-    "first": 0.0,
-    "last": 0.0,
+    "constant": 0.64,
+    "posterior": 0.32,  # the share of the rivals that have the word, stretched near 1
+    "pairs": 0.61,  # the share that have it beside the same neighbours
+    "usual": 0.54,  # posterior, times how usual a translation it is of the words linked to it
+    "backward": 0.32,  # how usual those are as its source
+    "support": 0.12,  # how often the source's words lead one to expect it
+    "neighbours": 0.51,  # how usual the words beside it are as translations of any source word
+    "long_copy": -3.89,  # how much longer than a name it is, if it is an unknown word
+    "frequency": 0.09,  # its log probability without context
+    "fluency": 0.63,  # minus the log of the sentence's cross-entropy
+    "length": -0.23,  # the log of the sentence's length
+    "first": 0.5,
+    "last": 0.99,
 }
 
+_NAME_LENGTH = 8  # letters
 _SHARPNESS = 2.5
 _LOG_PROBABILITIES = ("forward", "backward", "lexical_forward", "lexical_backward", "joint")
-_LEAST_LOG_PROBABILITY = -14.0  # some tools give an unknown word next to nothing
-_USUAL_FREQUENCY, _USUAL_FLUENCY = -6.0, -4.0
+_MOST_COST = 14.0  # in nats; some tools give an unknown word next to nothing
+_USUAL_FREQUENCY, _USUAL_FLUENCY = -6.0, -1.4
 
 
 class Estimator:
@@ -67,7 +67,7 @@ class Estimator:
         if not words:
             return np.empty((0, len(COEFFICIENTS)))
         places = np.arange(len(words))
-        signs = {
+        signs: dict[str, Any] = {
             "constant": 1.0,
             **self._agreement(words, rivals),
             **self._adequacy(translation),
@@ -76,6 +76,7 @@ class Estimator:
             "first": places == 0,
             "last": places == len(words) - 1,
         }
+        signs["usual"] = signs["posterior"] * signs["forward"]
         rows = np.empty((len(words), len(COEFFICIENTS)))
         for column, name in enumerate(COEFFICIENTS):
             rows[:, column] = signs[name]
@@ -93,15 +94,15 @@ class Estimator:
         has_pair = [list(map(theirs.__contains__, pairs)) for theirs in their_pairs]
         posterior, of_pairs = shares @ np.array(has_word), shares @ np.array(has_pair)
         return {
-            "posterior": posterior,
-            "certainty": -np.log(1.02 - posterior),
+            "posterior": -np.log(1.02 - posterior),
             "pairs": (of_pairs[:-1] + of_pairs[1:]) / 2,
         }
 
     def _adequacy(self, translation: Translation) -> dict[str, Any]:
+        """The matrices have a row for each source token, and a column for each word."""
         words, tokens = translation.words, translation.path.tokens
         entries = [self.dictionary.entry(token.label) for token in tokens]
-        rows_at = defaultdict(list)
+        rows_at: dict[int, list[int]] = defaultdict(list)
         for row, token in enumerate(tokens):
             rows_at[token.begin].append(row)
         is_linked = np.zeros((len(tokens), len(words)), bool)
@@ -110,22 +111,24 @@ class Estimator:
         forward = np.array([[one.forward.get(word, 0.0) for word in words] for one in entries])
         backward = np.array([[one.backward.get(word, 0.0) for word in words] for one in entries])
         best = forward.max(axis=0)
-        copies = {token.word for token in translation.unknown}
+        unknown = {token.word for token in translation.unknown if token.word.isalpha()}
         return {
             "forward": (forward * is_linked).max(axis=0) ** 2,
             "backward": (backward * (is_linked | ~is_linked.any(axis=0))).max(axis=0),
             "support": np.log(0.05 + forward.sum(axis=0) / list(map(words.count, words))),
             "neighbours": (np.append(best[0], best[:-1]) + np.append(best[1:], best[-1])) / 2,
-            "unknown": [word in copies for word in words],
+            "long_copy": np.log([max(1, len(w) * (w in unknown) / _NAME_LENGTH) for w in words]),
         }
 
     def _fluency(self, words: Sequence[str]) -> dict[str, Any]:
         if not (model := self._language_model):
             return {"frequency": _USUAL_FREQUENCY, "fluency": _USUAL_FLUENCY}
-        alone = model.score_fragments(Ragged.from_rows([n] for n in model.vocabulary.find(words)))
+        numbers = model.vocabulary.find(words)
+        alone = model.score_fragments(Ragged.from_rows([number] for number in numbers))
+        entropy = -model.score(words) / (len(words) + 1)
         return {
-            "frequency": np.maximum(alone, _LEAST_LOG_PROBABILITY),
-            "fluency": max(model.score(words) / (len(words) + 1), _LEAST_LOG_PROBABILITY),
+            "frequency": np.maximum(alone, -_MOST_COST),
+            "fluency": -math.log(min(max(entropy, 1), _MOST_COST)),
         }
 
 

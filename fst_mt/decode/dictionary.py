@@ -37,7 +37,8 @@ class Dictionary:
         if not units:
             return Entry({}, {})
         forward: dict[str, float] = defaultdict(float)
-        backward, nothing = {}, 0.0
+        backward: dict[str, float] = {}
+        nothing = 0.0
         for _, target, _, scores, _ in units:
             probability = _probability(scores.get("forward", -math.log(len(units))))
             for word in set(target):

@@ -93,7 +93,9 @@ class Translation(Drawable):
     @property
     def unknown(self) -> list[Token]:
         """The source words that no unit translates, and that were copied. In source order."""
-        return _whole_words(token for step in self.steps if step.is_unknown for token in step.source)
+        return _whole_words(
+            token for step in self.steps if step.is_unknown for token in step.source
+        )
 
     @property
     def dropped(self) -> list[Token]:

@@ -61,14 +61,11 @@ def write_translations(
     def to_text(numbered: tuple[int, Source]) -> str:
         lattice = lattice_of(*numbered)
         found = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
+        if options.json:
+            return json_line(reviewer.review(lattice, found), is_list=bool(nbest))
         if options.trace:
             return "".join(f"{one.trace()}\n\n" for one in found)
         return "".join(f"{one.nbest_line(numbered[0]) if nbest else one}\n" for one in found)
-
-    def to_json(numbered: tuple[int, Source]) -> str:
-        lattice = lattice_of(*numbered)
-        found = [reviewer.mbr(lattice, *mbr)] if mbr else reviewer.nbest(lattice, nbest or 1)
-        return json_line(found, is_list=bool(nbest))
 
     if options.json:
         from fst_mt.translating.review import Reviewer, json_line
@@ -84,5 +81,5 @@ def write_translations(
         writer.write(track(map_in_processes(to_lattice, inputs, jobs), "Translating", beside=path))
     else:
         with open_text_output(path) as stream:
-            texts = map_in_processes(to_json if options.json else to_text, inputs, jobs)
+            texts = map_in_processes(to_text, inputs, jobs)
             stream.writelines(track(texts, "Translating", beside=path))

@@ -1,13 +1,12 @@
 """What to check in a translation: `Reviewer` translates, and gives each result as a `Review`."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from fst_mt.decode import Translation
 from fst_mt.decode.confidence import RIVALS, Estimator
-from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE
 from fst_mt.lattice import Lattice, Token
 from fst_mt.translating.model import Model, Source
 
@@ -25,6 +24,8 @@ class Dropped(NamedTuple):
     """`rule` if a rule or transducer took it away before the search."""
     usually_translated: float | None
     """About how often training gave it a translation, from 0 to 1. None if that is not known."""
+    usually_as: str | None
+    """The target word that its translations most often have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,23 +53,24 @@ class Review:
 
 
 class Reviewer:
-    """Its methods are those of `model`. Keep one for many sentences: it remembers words."""
+    """Keep one for many sentences: it remembers the words that it has looked up."""
 
     def __init__(self, model: Model) -> None:
         self.model, self._estimator = model, Estimator(model.decoder)
 
     def translate(self, source: Source) -> Review:
-        return self.nbest(self.model.lattice(source), 1)[0]
+        """`model.translate`, reviewed."""
+        lattice = self.model.lattice(source)
+        return self.review(lattice, [self.model.decode(lattice)])[0]
 
-    def nbest(self, lattice: Lattice, size: int) -> list[Review]:
-        # A size below 1 goes to the model as it is, to be refused there.
-        found = self.model.nbest(lattice, max(size, RIVALS) if size > 0 else size)
-        return [self._review(one, found[:RIVALS]) for one in found[:size]]
+    def review(self, lattice: Lattice, translations: Iterable[Translation]) -> list[Review]:
+        """Precondition: these come from `model.decode`, `nbest` or `mbr` of this lattice."""
+        rivals = self.model.decoder.nbest(lattice, RIVALS, self.model.beam)
+        return [self._review(translation, rivals) for translation in translations]
 
-    def mbr(
-        self, lattice: Lattice, size: int = DEFAULT_SIZE, scale: float = DEFAULT_SCALE
-    ) -> Review:
-        return self._review(self.model.mbr(lattice, size, scale), self.model.nbest(lattice, RIVALS))
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's workers open the model themselves."""
+        return type(self), (self.model,)
 
     def _review(self, translation: Translation, rivals: Sequence[Translation]) -> Review:
         dropped = [self._dropped(token, "model") for token in translation.dropped]
@@ -78,8 +80,11 @@ class Reviewer:
         return Review(translation, tuple(confidence.tolist()), tuple(dropped))
 
     def _dropped(self, token: Token, by: Literal["model", "rule"]) -> Dropped:
-        share = self._estimator.dictionary.share_translated(token.word)
-        return Dropped(token.begin, token.word, by, share and round(share, _DIGITS))
+        dictionary = self._estimator.dictionary
+        share = dictionary.share_translated(token.word)
+        forward = dictionary.entry(token.word).forward
+        usual = max(forward, key=forward.__getitem__, default=None)
+        return Dropped(token.begin, token.word, by, share and round(share, 2), usual)
 
 
 def json_line(reviews: Sequence[Review], is_list: bool) -> str:
