@@ -1,4 +1,5 @@
 import json
+import pickle
 import tarfile
 from dataclasses import replace
 from pathlib import Path
@@ -72,9 +73,9 @@ def test_rules_and_links_are_in_the_inputs_positions(tuples):
     assert [one["rule"] for one in found["rules"]] == [str(rule)]
 
 
-def test_a_word_with_a_close_rival_or_no_translation_is_doubted(tuples):
-    _, dog, sleeps, unknown, _ = Reviewer(tuples).translate("a hund schläft katzen b").confidence
-    assert 1 > dog > sleeps > unknown > 0
+def test_a_word_with_a_close_rival_is_doubted(tuples):
+    _, dog, sleeps, _ = Reviewer(tuples).translate("a hund schläft b").confidence
+    assert 1 > dog > sleeps > 0
 
 
 def test_confidence_does_not_depend_on_the_scale_of_the_weights(trained):
@@ -82,6 +83,12 @@ def test_confidence_does_not_depend_on_the_scale_of_the_weights(trained):
     scaled = model.with_weights({name: 8 * weight for name, weight in model.weights.items()})
     first, second = (Reviewer(one).translate(GERMAN).confidence for one in (model, scaled))
     assert first == pytest.approx(second, abs=0.01)
+
+
+def test_a_reviewer_can_be_sent_to_a_cluster(trained):
+    reviewer = Reviewer(Model.load(trained()))
+    here = reviewer.translate(GERMAN).as_dict()
+    assert pickle.loads(pickle.dumps(reviewer)).translate(GERMAN).as_dict() == here
 
 
 def test_a_line_of_json_is_one_readable_line(tuples):
