@@ -17,6 +17,7 @@ from fst_mt.cli import (
     lattices,
     moses,
     steps,
+    tagging,
     training,
     translation,
 )
@@ -27,6 +28,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
     "Translate": [demo.demo, data.data, training.train, training.tune, translation.translate],
     "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
     "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
+    "Tokens and tags": [tagging.tokenize, tagging.train_tagger, tagging.tag],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
     "Examples and chunks": [training.add_examples, chunks.train_chunker, chunks.chunk],
     "Moses": [moses.import_moses, moses.export_table],

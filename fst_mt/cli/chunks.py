@@ -6,6 +6,7 @@ import typer
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
+from fst_mt.cli.tagging import named_tagger, without_model
 
 
 def train_chunker(
@@ -40,16 +41,20 @@ def chunk(
     file: options.Input = "-",
     *,
     output: options.Output = "-",
+    tagger_name: options.Tagger = None,
+    tokenized: options.Tokenized = False,
     encoding: options.Encoding = None,
 ) -> None:
     """Chunk tokenised text or CoNLL-U, and write CoNLL-U for training and for chunk rules."""
     from fst_mt.errors import located
     from fst_mt.models.crf import CrfChunker
-    from fst_mt.text.chunk_files import read_chunked
+    from fst_mt.text.chunk_files import read_chunked_raw
     from fst_mt.text.conllu import format_conllu
     from fst_mt.text.output import open_text_output
 
     chunker = CrfChunker.read(chunker_path)
+    entries = read_chunked_raw(file, encoding)
+    sentences = without_model(entries, file, named_tagger(tagger_name), tokenized)
     with open_text_output(output) as stream, located(file):
-        for sentence in read_chunked(file, encoding):
+        for sentence in sentences:
             stream.write(format_conllu(sentence.with_chunks(chunker.chunks(sentence))))

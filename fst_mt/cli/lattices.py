@@ -1,10 +1,11 @@
 """The commands `lattice` and `preorder`."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
+from fst_mt.cli.tagging import named_tagger, without_model
 from fst_mt.errors import InputError, inputs_from
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ def lattice(
         ),
     ] = None,
     output: options.Output = "-",
+    tagger_name: options.Tagger = None,
+    tokenized: options.Tokenized = False,
     classes: options.Classes = None,
     beam: options.Beam = None,
     max_paths: Annotated[int, option("For paths: the most to list.", metavar="N", min=1)] = 1000,
@@ -35,7 +38,7 @@ def lattice(
 
     from fst_mt.lattice.batch import generate
 
-    inputs, build = prepare(file, model, grammars, classes, beam, encoding)
+    inputs, build = prepare(file, model, grammars, classes, beam, encoding, tagger_name, tokenized)
     with options.workers(jobs, cluster) as workers, inputs_from(file):
         summary = generate(inputs, build, output, format, workers, max_paths=max_paths)
     logging.getLogger(__name__).info("%s", summary)
@@ -54,6 +57,8 @@ def preorder(
     closest: Annotated[
         bool, flag("Take the order closest to the alignment, not the likeliest.", "--closest")
     ] = False,
+    tagger_name: options.Tagger = None,
+    tokenized: options.Tokenized = False,
     classes: options.Classes = None,
     beam: options.Beam = None,
     encoding: options.Encoding = None,
@@ -64,7 +69,9 @@ def preorder(
 
     if bool(align) != bool(align_output or closest):
         raise InputError("--align goes with --align-out or --closest", "Give both, or neither.")
-    inputs, build = prepare(file, model, grammars, classes, beam, encoding)
+    if align and tagger_name and not model:
+        tokenized = True  # links count the words between spaces
+    inputs, build = prepare(file, model, grammars, classes, beam, encoding, tagger_name, tokenized)
     with inputs_from(file):
         preorder_corpus(inputs, build, output, align, align_output, closest, encoding, jobs)
 
@@ -76,6 +83,8 @@ def prepare(
     classes_path: str | None,
     beam: int | None,
     encoding: str | None,
+    tagger_name: str | None = None,
+    tokenized: bool = False,
 ) -> tuple[Iterator["Lattice"], Callable[["Lattice"], "Lattice"]]:
     """The inputs as acceptors, and the function that applies the model or the grammars to one."""
     from fst_mt.cascade import Cascade
@@ -92,14 +101,16 @@ def prepare(
         raise InputError("there are no rules to apply", "Give --model or --grammar.")
     classes = WordClasses.read(classes_path, encoding) if classes_path else None
     steps = Cascade(*(read_step(path, encoding, classes) for path in grammar_paths or ()))
+    tagger = named_tagger(tagger_name)
     if model_path:
-        model = Model.load(model_path).with_beam(beam).with_grammars(steps)
+        model = Model.load(model_path).with_beam(beam).with_tagger(tagger).with_grammars(steps)
 
         def split(line: str) -> Sentence:
             """A file has no other place for markup than among the words."""
             check_text(line)
-            return model.source_codec.split(line)
+            return Sentence(line) if tokenized else model.source_codec.split(line)
 
         return model.prepare(read_inputs(file, encoding=encoding, from_text=split)), model.lattice
-    inputs = cast("Iterator[Lattice | Sentence]", read_inputs(file, encoding=encoding))
+    entries = read_inputs(file, encoding=encoding, from_text=str)
+    inputs: Iterator[Lattice | Sentence] = without_model(entries, file, tagger, tokenized)
     return checked(map(Lattice.of, inputs), steps), steps.apply

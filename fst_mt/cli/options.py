@@ -76,7 +76,7 @@ Glossaries = Annotated[
 ]
 Tagger = Annotated[
     str | None,
-    option("A file from train-tagger, spacy:NAME or stanza:CODE.", "--tagger", metavar="NAME"),
+    option("A file from train-tagger, spacy:NAME or stanza:CODE.", "--tagger"),
 ]
 Classes = Annotated[str | None, option("Source word classes, in mkcls' format.", "--classes")]
 Changes = Annotated[

@@ -1,10 +1,14 @@
 """Single steps of training as commands: `align`, `classes`, `rules` and `lm`. And `info`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
+from fst_mt.cli.tagging import named_tagger
 from fst_mt.errors import InputError
+
+if TYPE_CHECKING:
+    from fst_mt.training.corpus import Corpus
 
 
 def align(
@@ -23,6 +27,7 @@ def align(
 
     check_writable(output)
     corpus = Corpus.read(source, target, tokenized=True, encoding=encoding)
+    _warn_if_raw(corpus, source, target)
     write_alignments(output, corpus.aligned(seed, jobs).alignments or ())
 
 
@@ -53,6 +58,8 @@ def rules(
     layer: Annotated[
         str | None, option("The tags to learn over: pos, xpos, dep, class...", metavar="NAME")
     ] = None,
+    tagger_name: options.Tagger = None,
+    tokenized: options.Tokenized = False,
     classes: options.Classes = None,
     preset: Annotated[
         str | None, option("stymne, for that paper's settings.", metavar="NAME")
@@ -62,7 +69,7 @@ def rules(
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Learn a grammar from tokenised parallel text or CoNLL-U."""
+    """Learn a grammar from CoNLL-U, tokenised parallel text, or with --tagger raw text."""
     from fst_mt.models import WordClasses
     from fst_mt.text.output import check_writable
     from fst_mt.training.corpus import Corpus
@@ -72,10 +79,16 @@ def rules(
     settings = rule_settings(
         [*([f"rules.layer={layer}"] if layer else []), *(changes or ())], preset
     )
-    corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
+    tagger = named_tagger(tagger_name)
+    as_it_is = tokenized or not tagger
+    corpus = Corpus.read(
+        source, target, align, tokenized=as_it_is, encoding=encoding, tagger=tagger, jobs=jobs
+    )
+    if not corpus.source_codec.tokenizer:
+        _warn_if_raw(corpus, source, target)
     word_classes = WordClasses.read(classes, encoding) if classes else None
     if not classes and settings.for_corpus(corpus.source, False).rules.layer == "class":
-        remedy = "Give CoNLL-U, or make word classes with `fst-mt classes` and pass --classes."
+        remedy = "Give --tagger or CoNLL-U, or word classes from `fst-mt classes` with --classes."
         raise InputError("there are no tags to learn rules over", remedy, source)
     learn_rules(corpus, settings=settings, classes=word_classes, seed=seed, jobs=jobs).write(output)
 
@@ -118,3 +131,10 @@ def info(
         logging.getLogger(__name__).info("no unit has this source side")
     for unit in units:
         print(unit)
+
+
+def _warn_if_raw(corpus: "Corpus", source: str, target: str) -> None:
+    from fst_mt.text.untokenized import warn_if_raw
+
+    warn_if_raw(corpus.source, source)
+    warn_if_raw(corpus.target, target)

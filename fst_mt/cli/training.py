@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
+from fst_mt.cli.tagging import named_tagger
 from fst_mt.errors import InputError
 
 _SOURCE = option("Source sentences: one a line, or CoNLL-U.", "--src")
@@ -38,6 +39,7 @@ def train(
     columns: Annotated[str | None, _COLUMNS] = None,
     align: options.AlignFile = None,
     grammars: options.Grammars = None,
+    tagger_name: options.Tagger = None,
     classes: options.Classes = None,
     language_models: Annotated[
         list[str] | None,
@@ -70,6 +72,7 @@ def train(
     check_readable(source, target, align, *(language_models or ()))
     added = [read_step(path, encoding) for path in grammars or ()]
     word_classes = WordClasses.read(classes, encoding) if classes else None
+    tagger = named_tagger(tagger_name)
     languages = source_language, target_language
     pairs = dev = None
     if target is None or is_one_file(source, target, encoding):
@@ -79,10 +82,19 @@ def train(
         references = dev_references or ()
         dev = DevSet.read(dev_source, references, encoding, languages=languages, columns=columns)
     corpus = (
-        Corpus.from_pairs(pairs, align, tokenized=tokenized, encoding=encoding)
+        Corpus.from_pairs(
+            pairs, align, tokenized=tokenized, encoding=encoding, tagger=tagger, jobs=jobs
+        )
         if pairs
         else Corpus.read(
-            source, target, align, tokenized=tokenized, encoding=encoding, languages=languages
+            source,
+            target,
+            align,
+            tokenized=tokenized,
+            encoding=encoding,
+            languages=languages,
+            tagger=tagger,
+            jobs=jobs,
         )
     )
     del pairs
@@ -101,7 +113,7 @@ def train(
             work=work_folder(output),
             tidy=True,
         )
-    model.save(output)
+    model.with_tagger(tagger).save(output)
 
 
 def tune(
@@ -119,6 +131,7 @@ def tune(
         option("Write a new model, and leave this one.", "-o", "--output", metavar="MODEL"),
     ] = None,
     changes: options.Changes = None,
+    tagger_name: options.Tagger = None,
     reorder: options.Reorder = False,
     format: options.InputFormat = None,
     symbols: options.Symbols = None,
@@ -141,7 +154,7 @@ def tune(
     dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)
     changes = [change.removeprefix("tuning.") for change in changes or ()]
     settings = override(TuningSettings(optimizer, seed=seed), changes)
-    model = Model.load(model_path)
+    model = Model.load(model_path).with_tagger(named_tagger(tagger_name))
     check_destination(output or model_path)
     sources = read_inputs(
         dev_source,

@@ -7,7 +7,7 @@
 - `pairs`: a corpus in one file, such as CSV or TMX.
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers; `sentences`: those as a list.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
-  `casing`; `languages`: language codes.
+  `casing`; `languages`: language codes; `untokenized`: the warning for raw text.
 - `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.
 """
 

@@ -16,6 +16,12 @@ _CHUNK_TAG = re.compile(r"O|[BI]-.+")
 
 def read_chunked(path: PathArgument, encoding: str | None = None) -> Iterator[Sentence]:
     """`read_sentences`, but also for lines of a word, perhaps its `xpos`, and a chunk tag."""
+    entries = read_chunked_raw(path, encoding)
+    return (Sentence(entry) if isinstance(entry, str) else entry for entry in entries)
+
+
+def read_chunked_raw(path: PathArgument, encoding: str | None = None) -> Iterator[str | Sentence]:
+    """`read_chunked`, but lines of plain text stay as they are."""
     lines, head = read_lines(path, encoding), []
     for line in lines:
         head.append(line)
@@ -24,8 +30,7 @@ def read_chunked(path: PathArgument, encoding: str | None = None) -> Iterator[Se
     first = split_tokens("".join(head))
     if len(first) in (2, 3) and _CHUNK_TAG.fullmatch(first[-1]):
         return _read_columns(chain(head, lines), len(first), path)
-    entries = parse_raw(chain(head, lines), path)
-    return (Sentence(entry) if isinstance(entry, str) else entry for entry in entries)
+    return parse_raw(chain(head, lines), path)
 
 
 def _read_columns(lines: Iterable[str], width: int, path: PathArgument) -> Iterator[Sentence]:

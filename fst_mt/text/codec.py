@@ -30,18 +30,25 @@ class TextCodec:
 
     @classmethod
     def learn(
-        cls, lines: Iterable[str | Sentence], language: str | None, tokenized: bool = False
+        cls,
+        lines: Iterable[str | Sentence],
+        language: str | None,
+        tokenized: bool = False,
+        tag_all: Callable[[Sentences], Sentences] = Sentences.of,
     ) -> tuple[Self, Sentences]:
-        """The codec for a training corpus, and that corpus encoded, so it is tokenised once."""
+        """The codec for a training corpus, and that corpus encoded, so it is tokenised once.
+
+        `tag_all` gets the sentences while they still have their own case.
+        """
         if tokenized:
-            return cls(), Sentences(map(cls().encode, lines))
+            return cls(), tag_all(Sentences(map(cls().encode, lines)))
         lines = list(lines)
         by_character = mostly_lack_spaces(lines)
         # A few such lines do not make a corpus of unknown language Chinese or Japanese.
         tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
         split = Sentences(map(cls(tokenizer).encode, track(lines, "Tokenising")))
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
-        return codec, Sentences(map(codec.encode, split))
+        return codec, Sentences(map(codec.encode, tag_all(split)))
 
     @property
     def language(self) -> str | None:

@@ -7,6 +7,7 @@ from fst_mt.align import Link
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.errors import InputError
 from fst_mt.settings import override
+from fst_mt.tagging import Tagger
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.training.corpus import Corpus
@@ -37,7 +38,7 @@ def add_corpus(model: Model, written: Corpus) -> Model:
         raise InputError(problem, "Train it again with them, or use --system ebmt.")
     corpus = replace(
         written,
-        source=[_encode(model.source_codec, one) for one in written.source],
+        source=[_encode(model.source_codec, one, model.tagger) for one in written.source],
         target=[_encode(model.target_codec, one) for one in written.target],
     )
     if corpus.alignments:
@@ -52,5 +53,5 @@ def add_corpus(model: Model, written: Corpus) -> Model:
     return replace(model, decoder=decoder.with_examples(examples))
 
 
-def _encode(codec: TextCodec, sentence: Sentence) -> Sentence:
-    return codec.encode(sentence if sentence.layers else str(sentence))
+def _encode(codec: TextCodec, sentence: Sentence, tagger: Tagger | None = None) -> Sentence:
+    return codec.encode(sentence if sentence.layers else str(sentence), tagger and tagger.tag)

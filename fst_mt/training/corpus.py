@@ -11,7 +11,9 @@ from fst_mt.align import AlignedPair, Alignments, Link, align_words, read_alignm
 from fst_mt.align.links import parse_links
 from fst_mt.errors import InputError, display_name
 from fst_mt.parallel import Jobs
+from fst_mt.progress import track
 from fst_mt.storage import Indices
+from fst_mt.tagging import Tagger
 from fst_mt.text import Sentence, line_up, read_raw, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
@@ -42,6 +44,8 @@ class Corpus:
     source_codec: TextCodec = field(default_factory=TextCodec)
     target_codec: TextCodec = field(default_factory=TextCodec)
     _lines: Sequence[int] = ()
+    tagger: Tagger | None = None
+    """It tagged the sources that had no tags, and a model of the corpus remembers it."""
 
     @classmethod
     def read(
@@ -54,6 +58,8 @@ class Corpus:
         encoding: str | None = None,
         languages: Languages = (None, None),
         columns: Columns = None,
+        tagger: Tagger | None = None,
+        jobs: Jobs = None,
     ) -> Self:
         """Read plain text or CoNLL-U. Languages, for tokenising, default to the files' endings.
 
@@ -61,17 +67,21 @@ class Corpus:
 
         The links of `align` count the words between spaces. If tokenising would move those, the
         text is taken as `tokenized`.
+
+        A `tagger` tags the sources that have no tags, on `jobs` cores.
         """
         if target is None or is_one_file(source, target, encoding):
             pairs = read_pairs(source, encoding, languages, columns)
-            return cls.from_pairs(pairs, align, tokenized=tokenized, encoding=encoding)
+            return cls.from_pairs(
+                pairs, align, tokenized=tokenized, encoding=encoding, tagger=tagger, jobs=jobs
+            )
         sides = [(path, list(read_raw(path, encoding))) for path in (source, target)]
         for path in source, target:
             if holds_pairs(path, encoding):
                 message = "%s has columns, but is read as one language; for both, use --corpus"
                 _logger.warning(message, display_name(path))
         alignments = None if align is None else read_alignments(align, encoding)
-        return cls._encode(sides, alignments, align, tokenized, languages)
+        return cls._encode(sides, alignments, align, tokenized, languages, tagger, jobs)
 
     @classmethod
     def from_pairs(
@@ -81,11 +91,13 @@ class Corpus:
         *,
         tokenized: bool = False,
         encoding: str | None = None,
+        tagger: Tagger | None = None,
+        jobs: Jobs = None,
     ) -> Self:
         """`read` for what `read_pairs` gave."""
         sides = [("the corpus", side) for side in zip(*pairs.texts, strict=True)]
         alignments = None if align is None else read_alignments(align, encoding)
-        return cls._encode(sides, alignments, align, tokenized, pairs.languages)
+        return cls._encode(sides, alignments, align, tokenized, pairs.languages, tagger, jobs)
 
     @classmethod
     def from_text(
@@ -96,18 +108,20 @@ class Corpus:
         *,
         tokenized: bool = False,
         languages: Languages = (None, None),
+        tagger: Tagger | None = None,
+        jobs: Jobs = None,
     ) -> Self:
         """`read` for lists. A `Sentence` keeps its tokens and tags. Links may be `0-1 1-0`."""
         if any(isinstance(one, str) for one in (source, target, alignments)):
             raise InputError("expected lists, not one string", "For files, use Corpus.read.")
         sides = [("the source", list(source)), ("the target", list(target))]
         if alignments is None:
-            return cls._encode(sides, None, None, tokenized, languages)
+            return cls._encode(sides, None, None, tokenized, languages, tagger, jobs)
         links = Alignments.from_links(
             parse_links(row, "the alignment", number) if isinstance(row, str) else row
             for number, row in enumerate(alignments, 1)
         )
-        return cls._encode(sides, links, "the alignment", tokenized, languages)
+        return cls._encode(sides, links, "the alignment", tokenized, languages, tagger, jobs)
 
     @classmethod
     def _encode(
@@ -117,6 +131,8 @@ class Corpus:
         align: PathArgument | None,
         tokenized: bool,
         languages: Languages,
+        tagger: Tagger | None,
+        jobs: Jobs,
     ) -> Self:
         (source, _), (target, _) = sides
         source_lines, target_lines = line_up(*sides)
@@ -133,17 +149,23 @@ class Corpus:
         if align is not None and alignments is not None:
             alignments.check(lengths, align)
 
-        (source_codec, sources), (target_codec, targets) = (
-            TextCodec.learn(lines, language or guess_language(path), tokenized)
-            for (path, lines), language in zip(sides, languages, strict=True)
+        def tag_all(sentences: Sentences) -> Sentences:
+            if not tagger:
+                return sentences
+            return Sentences(track(tagger.tag_all(sentences, jobs), "Tagging", len(sentences)))
+
+        language = languages[0] or guess_language(source) or (tagger.language if tagger else None)
+        source_codec, sources = TextCodec.learn(source_lines, language, tokenized, tag_all)
+        target_codec, targets = TextCodec.learn(
+            target_lines, languages[1] or guess_language(target), tokenized
         )
-        corpus = cls(sources, targets, alignments, source_codec, target_codec)
+        corpus = cls(sources, targets, alignments, source_codec, target_codec, tagger=tagger)
         if align is None or np.array_equal(corpus._lengths().T, lengths):
             return corpus
         message = "%s counts the words between spaces, so the text is taken as with --tokenized"
         _logger.warning(message, display_name(align))
         sources, targets = (Sentences(map(TextCodec().encode, lines)) for _, lines in sides)
-        return cls(sources, targets, alignments)
+        return cls(tag_all(sources), targets, alignments, tagger=tagger)
 
     def aligned(self, seed: int = 0, jobs: Jobs = None) -> Self:
         """A copy with word alignments, unless it has some. An empty or huge pair gets no links."""

@@ -11,6 +11,7 @@ from fst_mt.progress import track
 from fst_mt.text import Ragged, Sentence, Vocabulary, read_sentences
 from fst_mt.text.corpus import parse_raw
 from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.untokenized import watched
 from fst_mt.training.corpus import Corpus
 
 MAX_LANGUAGE_MODELS = core.MAX_NGRAM_FEATURES - 3
@@ -24,7 +25,7 @@ _logger = logging.getLogger(__name__)
 
 def read_monolingual(path: PathArgument, encoding: str | None = None) -> tuple[Vocabulary, Ragged]:
     """Tokenised text."""
-    return _numbered(read_sentences(path, encoding), path)
+    return _numbered(watched(read_sentences(path, encoding), path), path)
 
 
 def read_language_models(

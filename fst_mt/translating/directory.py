@@ -15,7 +15,7 @@ from fst_mt.text.files import PathArgument
 from fst_mt.text.output import flush_to_disk
 from fst_mt.translating.manifest import MANIFEST, Manifest, own_files
 
-_PARTS = ("lattices", "decoder", "source", "target")
+_PARTS = ("lattices", "decoder", "source", "target", "tagger")
 _FOUND_BY_LOADING = (
     "*.npy",
     "*.compiled",
@@ -23,6 +23,7 @@ _FOUND_BY_LOADING = (
     "added-*.fst",
     "added-*.classes",
     "cascade.json",
+    "pipeline.json",
 )
 """Inside the parts, loading takes these for the model's, whoever put them there."""
 
@@ -117,7 +118,9 @@ def _users_entries(folder: Path, own: set[Path]) -> Iterator[Path]:
 def _would_be_loaded(entry: Path, name: Path) -> bool:
     """A folder of tables counts: under a damaged manifest, it may well be the older model's."""
     return name.parts[0] in _PARTS and (
-        any(map(name.match, _FOUND_BY_LOADING)) or any(entry.rglob("*.npy"))
+        name == Path("tagger")
+        or any(map(name.match, _FOUND_BY_LOADING))
+        or any(entry.rglob("*.npy"))
     )
 
 
