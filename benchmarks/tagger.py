@@ -61,7 +61,10 @@ def main() -> None:
     start = time.process_time()
     tagged = list(tagger.tag_all(plain, jobs=1))
     each = (time.process_time() - start) / len(plain) * 1000
-    changed = [sum((one @ grammar).count_paths() > 1 for one in side) for side in (plain, tagged)]
+    changed = [
+        sum(grammar.apply(one.acceptor()).count_paths() > 1 for one in side)
+        for side in (plain, tagged)
+    ]
     return print_table(
         ["training, CPU s", "ms a sentence", "sentences", "with a new path, plain", "tagged"],
         [[training, each, len(plain), *changed]],

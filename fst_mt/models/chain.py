@@ -97,7 +97,7 @@ def fit(
         with pycrfsuite.Tagger().open(path) as tagger:
             learned = tagger.info()
     weights = _matrix(learned.state_features, len(features) + 1, len(labels))
-    is_kept = weights.any(axis=1)
+    is_kept = np.abs(weights).sum(axis=1) > 0
     is_kept[-1] = True  # the row for unknown features
     return Vocabulary(compress(features, is_kept)), {
         "weights": weights[is_kept],

@@ -54,4 +54,6 @@ def add_corpus(model: Model, written: Corpus) -> Model:
 
 
 def _encode(codec: TextCodec, sentence: Sentence, tagger: Tagger | None = None) -> Sentence:
-    return codec.encode(sentence if sentence.layers else str(sentence), tagger and tagger.tag)
+    return codec.encode(
+        sentence if sentence.layers else str(sentence), tagger.tag if tagger else None
+    )

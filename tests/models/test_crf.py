@@ -38,7 +38,8 @@ def test_it_names_chunks(chunker):
 
 def test_inference_equals_enumeration(chunker):
     sentence = Sentence("a zebra has cats")
-    scores, steps = chunker._scores(sentence), chunker.arrays["transitions"]
+    scores = chunker._emissions(chunker._templates(sentence))
+    steps = chunker.arrays["transitions"]
     weights = {
         tuple(chunker.labels[n] for n in path): np.exp(
             scores[range(4), path].sum() + sum(steps[step] for step in pairwise(path))

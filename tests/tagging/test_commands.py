@@ -63,9 +63,8 @@ def test_without_a_tagger_they_warn_of_raw_text(fst_mt, corpus, command):
 
 
 def test_a_model_remembers_its_tagger(fst_mt, corpus):
-    fst_mt("train --src src --tgt tgt -o model --system ebmt --tagger de.tagger --jobs 1")
+    fst_mt("train --src src --tgt tgt -o model --system ngram --tagger de.tagger --jobs 1")
     Path("de.tagger").unlink()
-    fst_mt("add-examples model --src src --tgt tgt")
     assert Model.load("model").sentence(RAW).tags[-2] == "VERB"
     paths = fst_mt("lattice --model model --grammar de-en --format paths", stdin=RAW)
     assert any(line.endswith(MOVED) for line in paths.lines) and "warning" not in paths.errors
