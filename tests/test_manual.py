@@ -33,15 +33,17 @@ def test_the_manuals_examples_run(run, page):
     assert run(page)["lattice"].count_paths() == 2
 
 
-def test_the_page_on_cascades_prints_what_it_shows(run, capsys):
-    run("cascades.md")
-    assert f"```text\n{capsys.readouterr().out}```" in (DOCS / "cascades.md").read_text("utf-8")
+@pytest.mark.parametrize("page", ["cascades.md", "notation.md"])
+def test_a_page_prints_what_it_shows(run, page, capsys):
+    run(page)
+    assert f"```text\n{capsys.readouterr().out}```" in (DOCS / page).read_text("utf-8")
 
 
 def test_the_python_page_trains_and_translates(run, capsys):
     run("python.md")
     assert "\nreachable" in capsys.readouterr().out
     assert Model.load("model").translate("die Suppe").text == "The soup"
+    assert run("checking.md")["reviews"]
 
 
 def test_the_first_steps_run(fst_mt, tmp_path, monkeypatch):

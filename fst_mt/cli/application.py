@@ -16,6 +16,7 @@ from fst_mt.cli import (
     evaluate,
     lattices,
     moses,
+    report,
     steps,
     tagging,
     training,
@@ -27,7 +28,14 @@ from fst_mt.cli.options import Parameter
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Translate": [demo.demo, data.data, training.train, training.tune, translation.translate],
     "Lattices": [lattices.lattice, translation.decode, lattices.preorder],
-    "Look inside": [draw.draw, evaluate.score, evaluate.compare, translation.force, steps.info],
+    "Look inside": [
+        draw.draw,
+        report.report,
+        evaluate.score,
+        evaluate.compare,
+        translation.force,
+        steps.info,
+    ],
     "Tokens and tags": [tagging.tokenize, tagging.train_tagger, tagging.tag],
     "Single steps": [steps.align, steps.classes, steps.rules, steps.lm],
     "Examples and chunks": [training.add_examples, chunks.train_chunker, chunks.chunk],

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import option
+from fst_mt.cli.tagging import named_tagger
 from fst_mt.errors import InputError
 
 
@@ -38,7 +39,6 @@ def report(
     """Say what each rule of a grammar is worth on a dev set."""
     from fst_mt.reports import report_rules
     from fst_mt.rules import Grammar
-    from fst_mt.tagging import read_tagger
     from fst_mt.text.files import check_readable
     from fst_mt.text.output import check_writable, open_text_output
     from fst_mt.training.corpus import Corpus
@@ -51,8 +51,7 @@ def report(
     for path in filter(None, (output, fit)):
         check_writable(path)
     grammar = Grammar.read(grammar_path, encoding) if grammar_path else None
-    model = Model.load(model_path).with_beam(beam)
-    model = model.with_tagger(read_tagger(tagger) if tagger else None)
+    model = Model.load(model_path).with_beam(beam).with_tagger(named_tagger(tagger))
     dev = DevSet.read(dev_source, dev_references or (), encoding, languages=model.languages)
     result = report_rules(model, grammar, dev, metric=metric, jobs=jobs)
     with open_text_output(output) as stream:

@@ -113,7 +113,7 @@ def train(
             work=work_folder(output),
             tidy=True,
         )
-    model.with_tagger(tagger).save(output)
+    model.save(output)
 
 
 def tune(

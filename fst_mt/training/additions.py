@@ -6,12 +6,15 @@ from dataclasses import replace
 from fst_mt.align import Link
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.errors import InputError
+from fst_mt.rules import Grammar
+from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.settings import override
 from fst_mt.tagging import Tagger
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.training.corpus import Corpus
 from fst_mt.training.settings import Settings
+from fst_mt.training.steering import steer
 from fst_mt.translating.model import Model
 
 
@@ -49,6 +52,9 @@ def add_corpus(model: Model, written: Corpus) -> Model:
                 raise InputError(problem, "Put spaces between its tokens, or leave --align out.")
     limit = (one for one in model.settings if one.startswith("max_length="))
     corpus = corpus.cleaned(override(Settings(), limit).max_length)
+    if any(isinstance(step, StartingOrder) for step in model.cascade):
+        grammars = [step for step in model.builder.added if isinstance(step, Grammar)]
+        corpus = steer(corpus, grammars, has_next_word=False, jobs=1).corpus
     examples = decoder.examples.with_pairs(corpus.source, corpus.target, corpus.alignments)
     return replace(model, decoder=decoder.with_examples(examples))
 

@@ -101,6 +101,7 @@ def train(
         corpus.source_codec,
         corpus.target_codec,
         tuple(describe_settings(settings)),
+        corpus.tagger,
     ).with_grammars(steps)
     if dev is not None and settings.tuning.iterations:
         inputs = _digest(model, dev, language_models) if folder else ""

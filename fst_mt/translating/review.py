@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from fst_mt.decode import Translation
 from fst_mt.decode.confidence import RIVALS, Estimator
 from fst_mt.lattice import Lattice, Token
+from fst_mt.rules import Rule
 from fst_mt.translating.model import Model, Source
 
 # JSON allows these in a string, but some readers end a line at them.
@@ -95,6 +96,5 @@ def json_line(reviews: Sequence[Review], is_list: bool) -> str:
     return json.dumps(best, ensure_ascii=False).translate(_LINE_ENDS) + "\n"
 
 
-def _described(rule: object) -> dict[str, Any]:
-    file = getattr(rule, "file", None)
-    return {"rule": str(rule), "file": file and str(file), "line": getattr(rule, "line", None)}
+def _described(rule: Rule) -> dict[str, Any]:
+    return {"rule": str(rule), "file": rule.file, "line": rule.line}

@@ -53,7 +53,7 @@ class TagCheck:
         if lacking := " and ".join(", ".join(self._lacking(lattice)).rsplit(", ", 1)):
             _logger.warning(
                 "the model was trained with %s that the input lacks, so it will reorder words "
-                "less well. Give CoNLL-U that is annotated like its training data.",
+                "less well. Give a --tagger, or CoNLL-U, that annotates like its training data.",
                 lacking,
             )
 
