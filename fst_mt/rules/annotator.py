@@ -17,6 +17,7 @@ class Annotator:
         self._has_patterns = Kind.PATTERN in index.kinds
         self._spans = input_spans(source) if index.kinds & _SPAN_KINDS else []
         self._heads = [head - 1 for head in (index.has_heads and sentence and sentence.heads) or ()]
+        self._last: tuple[core.Lattice, bool, core.Annotations] | None = None
         self._tests: dict[tuple[str, int, int, int], list[int]] = {}
         if self._has_patterns and sentence and self._spans:
             offers = span_symbols(self._spans, sentence, classes)
@@ -27,6 +28,11 @@ class Annotator:
             ]
 
     def __call__(self, lattice: Lattice, any_order: bool) -> core.Annotations:
+        if not self._last or self._last[:2] != (lattice.native, any_order):
+            self._last = lattice.native, any_order, self._annotate(lattice, any_order)
+        return self._last[2]
+
+    def _annotate(self, lattice: Lattice, any_order: bool) -> core.Annotations:
         tags, tests = token_tags(lattice, self._classes), []
         if self._has_patterns:
             tokens, passed = lattice.native.tokens(), self._automata.passed

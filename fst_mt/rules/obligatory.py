@@ -72,15 +72,17 @@ class Rewriter:
                 if (following := (old[-1].target, barred)) not in states:
                     states[following] = next(new_states)
                     waiting.append(following)
-                tokens, rules = self._write(match, ()) if match else ([], [])
+                source, target = states[node], states[following]
+                if not match:
+                    arcs.append(Arc(source, target, old[0].token, old[0].scores, old[0].rules))
+                    continue
+                tokens, rules = self._write(match, ())
                 scores = Scores(*map(sum, zip(*(arc.scores for arc in old), strict=True)))
                 scores = scores._replace(rules_applied=scores.rules_applied + len(rules))
+                stops = [source, *(next(new_states) for _ in tokens[1:]), target]
                 history = (*chain(*(arc.rules for arc in old)), *rules)
-                written = [*tokens] or [None if match else old[0].token]
-                stops = [states[node], *(next(new_states) for _ in written[1:]), states[following]]
-                for (source, target), token in zip(pairwise(stops), written, strict=True):
-                    arcs.append(Arc(source, target, token, scores, history))
-                    scores, history = Scores(), ()
+                arcs.append(Arc(source, stops[1], next(iter(tokens), None), scores, history))
+                arcs += map(Arc, stops[1:], stops[2:], tokens[1:])
         if waiting:
             return None
         final = states[lattice.final_state, frozenset()]
@@ -91,8 +93,11 @@ class Rewriter:
     def _steps(self, state: int, barred: _Barred) -> Iterator[tuple[Match | None, _Route, _Barred]]:
         """Each match or single arc that may come next, what it reads, and what is barred then."""
         for arc in self._leaving[state]:
+            if not (barred or arc in self._matches):
+                yield None, (arc,), barred
+                continue
             better = set(barred)
-            for match in self._matches[arc]:
+            for match in self._matches.get(arc, ()):
                 if match.route not in better:
                     read = match.bounds[first_context(self._rules[match.rule], match.bounds)]
                     others = self._turns_off(match.route, read)
@@ -141,7 +146,7 @@ class Rewriter:
         """Rewrite inside an item, by matches that are shorter than `limit`."""
         tokens, rules = [], []
         while route:
-            for match in self._matches[route[0]]:
+            for match in self._matches.get(route[0], ()):
                 length = len(match.route)
                 if length < limit and match.rule not in outer and route[:length] == match.route:
                     written, used = self._write(match, outer)

@@ -7,13 +7,17 @@ import pytest
 from fst_mt import Grammar, InputError, Sentence, read_sentences
 from fst_mt.rules.bundled import bundled_grammars
 
-NAMES = ["de-en", "en-fr-negation", "en-head-final", "fr-en", "zh-en"]
+NAMES = ["de-en", "en-fr-negation", "en-head-final", "en-ja", "fr-en", "zh-en"]
 
 
 def annotated(text):
     """A sentence from words written as word, word/TAG or word/TAG/head/relation."""
     columns = zip(*(word.split("/") for word in text.split()), strict=True)
-    return Sentence(**dict(zip(("words", "tags", "heads", "relations"), columns, strict=False)))
+    given = dict(zip(("words", "tags", "heads", "relations"), columns, strict=False))
+    if "+" not in text:
+        return Sentence(**given)
+    tags, _, fine = zip(*(tag.partition("+") for tag in given["tags"]), strict=True)
+    return Sentence(**{**given, "tags": tags}, layers={"xpos": [tag or "_" for tag in fine]})
 
 
 def sections(name):
@@ -67,4 +71,10 @@ def test_grammars_are_found_by_name_from_any_folder(tmp_path, monkeypatch):
 def test_most_real_trees_get_a_head_final_order(shared, path):
     grammar = Grammar.read("en-head-final")
     sentences = list(read_sentences(shared / "corpora" / path))[:100]
-    assert sum(grammar.apply(one.acceptor()).num_arcs > len(one) for one in sentences) > 90
+    orders = [grammar.apply(one.acceptor()).best_path().positions for one in sentences]
+    assert all(sorted(order) == list(range(len(order))) for order in orders)
+    roots = [
+        order.index(one.heads.index(0)) / len(one)
+        for order, one in zip(orders, sentences, strict=True)
+    ]
+    assert sum(place >= 0.5 for place in roots) > 85
