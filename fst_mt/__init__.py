@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fst_mt.training.rules import learn_rules
     from fst_mt.training.train import train
     from fst_mt.training.tuning import tune_model
+    from fst_mt.translating.glossary import Glossary
     from fst_mt.translating.model import Model
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Corpus",
     "DevSet",
     "FstMtError",
+    "Glossary",
     "Grammar",
     "InputError",
     "Lattice",
@@ -48,6 +50,7 @@ _HOMES = {
     "Corpus": "training.corpus",
     "DevSet": "training.dev_set",
     "FstMtError": "errors",
+    "Glossary": "translating.glossary",
     "Grammar": "rules",
     "InputError": "errors",
     "Lattice": "lattice",

@@ -306,8 +306,18 @@ def extract_phrases(
     source_offsets: NDArray[Any], target_offsets: NDArray[Any], links: _Ragged, max_length: int
 ) -> tuple[NDArray[Any], ...]: ...
 
+class Terms:
+    def __init__(
+        self,
+        phrases: Sequence[tuple[Sequence[str], Sequence[int], Sequence[int]]],
+        terms: Sequence[tuple[Sequence[int], Sequence[int], bool]],
+        marks: Sequence[tuple[int, bool, bool]],
+    ) -> None: ...
+
 class Options:
-    def __init__(self, model: LogLinearModel, lattice: Lattice, by_depth: bool) -> None: ...
+    def __init__(
+        self, model: LogLinearModel, lattice: Lattice, by_depth: bool, terms: Terms
+    ) -> None: ...
 
 class Decoding:
     def __init__(
@@ -319,6 +329,7 @@ class Decoding:
         reordering: int | ChunkSettings | None,
         reference: Sequence[str] | None,
         found: Options | None = None,
+        terms: Terms | None = None,
     ) -> None: ...
     def texts(self) -> list[str]: ...
     def scores(self) -> list[float]: ...
@@ -352,7 +363,13 @@ def span_begins(lengths: NDArray[Any], links: _Ragged) -> NDArray[np.uint8]: ...
 
 class ChartSettings:
     def __init__(
-        self, links: _Ragged, order: int, max_span: int, tags: NDArray[Any], segments: Sequence[int]
+        self,
+        links: _Ragged,
+        order: int,
+        max_span: int,
+        tags: NDArray[Any],
+        segments: Sequence[int],
+        terms: Terms,
     ) -> None: ...
 
 class ChartDecoding:

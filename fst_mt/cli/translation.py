@@ -69,6 +69,10 @@ class _Request:
             model = model.with_tagger(read_tagger(self.tagger))
         if not reorder:
             model = model.without_reordering()
+        if self.glossaries:
+            from fst_mt.translating.glossary import Glossary
+
+            added += [Glossary.read(one, self.encoding, model.languages) for one in self.glossaries]
         model = model.with_grammars(*added)
         with options.workers(self.jobs, self.cluster) as workers, located(self.file):
             write_translations(model, sources, self.output, wanted, workers)

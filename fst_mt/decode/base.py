@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from itertools import count
+from itertools import count, product
 from pathlib import Path
-from typing import Generic, Self, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -21,8 +21,23 @@ from fst_mt.units import Unit, UnitTable
 from fst_mt.units.score_table import ScoreTable
 
 DEFAULT_BEAM = 100
+COPY = -1
+"""In place of a unit's number. Those below it count the phrases of `Input`."""
 
 Search = TypeVar("Search", core.Decoding, core.ChartDecoding)
+
+
+class Input(NamedTuple):
+    """A lattice as the search reads it, with what a glossary asks and the phrases that it gives."""
+
+    lattice: Lattice
+    terms: core.Terms = core.Terms([], [], [])
+    phrases: Sequence[tuple[str, ...]] = ()
+
+
+def all_links(sources: int, targets: int) -> list[tuple[int, int]]:
+    """For a copy or a glossary's phrase, of which nothing finer is known."""
+    return list(product(range(sources), range(targets)))
 
 
 class BaseDecoder(ABC, Generic[Search]):
@@ -75,13 +90,14 @@ class BaseDecoder(ABC, Generic[Search]):
 
     def nbest(self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
-        return self._translations(self._search(lattice, beam, size), lattice.in_source_positions())
+        source = self._input(lattice)
+        return self._translations(self._search(source, beam, size), source)
 
     def nbest_features(
         self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM
     ) -> tuple[list[str], Floats]:
         """`nbest` for tuning: the texts, and a row for each with the features in `weights`."""
-        decoding = self._search(lattice, beam, size)
+        decoding = self._search(self._input(lattice), beam, size)
         return decoding.texts(), self._features(decoding)
 
     def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
@@ -93,7 +109,7 @@ class BaseDecoder(ABC, Generic[Search]):
 
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """All translations that the search completed. A path's cost is minus its score."""
-        graph = self._search(lattice, beam, 1).graph()
+        graph = self._search(self._input(lattice), beam, 1).graph()
         new_states = count(max(source for source, *_ in graph) + 1)
         arcs = []
         for source, target, words, score in graph:
@@ -121,10 +137,18 @@ class BaseDecoder(ABC, Generic[Search]):
         return UnitTable.load(folder / "units"), ngrams, ScoreTable.from_arrays(arrays, "estimates")
 
     @abstractmethod
-    def _search(self, lattice: Lattice, beam: int, size: int) -> Search: ...
+    def _search(self, source: Input, beam: int, size: int) -> Search: ...
 
     @abstractmethod
-    def _translations(self, decoding: Search, lattice: Lattice) -> list[Translation]: ...
+    def _translations(self, decoding: Search, source: Input) -> list[Translation]: ...
+
+    def _input(self, lattice: Lattice) -> Input:
+        if not (terms := getattr(lattice.notes, "terms", None)):
+            return Input(lattice)
+        from fst_mt.decode.terms import native_terms, spelled_out
+
+        lattice, marks = spelled_out(lattice, terms)
+        return Input(lattice, *native_terms(terms, marks, self.table.target_words, self.lookup))
 
     @staticmethod
     def _check_room(beam: int, size: int) -> None:

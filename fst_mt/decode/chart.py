@@ -16,7 +16,7 @@ import numpy as np
 
 from fst_mt._native import core
 from fst_mt.align.spans import TAGS
-from fst_mt.decode.base import BaseDecoder
+from fst_mt.decode.base import COPY, BaseDecoder, Input, all_links
 from fst_mt.decode.derivation import ChartTranslation, Derivation
 from fst_mt.decode.features import NgramFeature
 from fst_mt.decode.forced import Reach
@@ -113,15 +113,16 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         firsts = np.searchsorted(begins, targets.offsets[:-1])
         return np.add.reduceat(ngram.estimate_rows(runs), firsts)
 
-    def _search(self, lattice: Lattice, beam: int, size: int) -> core.ChartDecoding:
+    def _search(self, source: Input, beam: int, size: int) -> core.ChartDecoding:
         self._check_room(beam, size)
         settings = core.ChartSettings(
             self.table.distinct_links,
             self._order,
             self.settings.max_span,
-            *self._constraints(lattice),
+            *self._constraints(source.lattice),
+            source.terms,
         )
-        return core.ChartDecoding(self._native, lattice.native, settings, beam, size)
+        return core.ChartDecoding(self._native, source.lattice.native, settings, beam, size)
 
     def _constraints(self, lattice: Lattice) -> tuple[Floats, list[int]]:
         """The tag matrix or the numbers of the predicted spans, by depth in the lattice. Where it
@@ -138,7 +139,8 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         matrix[: len(sentence)] = self.classifier.log_probabilities(sentence)
         return matrix, []
 
-    def _translations(self, decoding: core.ChartDecoding, lattice: Lattice) -> list[Translation]:
+    def _translations(self, decoding: core.ChartDecoding, source: Input) -> list[Translation]:
+        lattice = source.lattice.in_source_positions()
         return [
             ChartTranslation.of(
                 text,
@@ -146,13 +148,17 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
                 self.weights,
                 lattice,
                 values,
-                partial(self._tree, decoding, lattice, rank),
+                partial(self._tree, decoding, lattice, source.phrases, rank),
             )
             for rank, (text, score, values) in enumerate(self._results(decoding))
         ]
 
     def _tree(
-        self, decoding: core.ChartDecoding, lattice: Lattice, rank: int
+        self,
+        decoding: core.ChartDecoding,
+        lattice: Lattice,
+        phrases: Sequence[Sequence[str]],
+        rank: int,
     ) -> tuple[Derivation, list[range]]:
         rules, glued, begins, values = decoding.trace(rank)
         rows = values.reshape(-1, self._size)[:, self._active].tolist()
@@ -175,6 +181,11 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
                     for word in self.table.targets[unit]
                 ]
                 nodes.append(Derivation(source, target, self.table.links.pairs(unit), *scored()))
+            elif unit < COPY:
+                target = [*phrases[COPY - 1 - unit]]
+                nodes.append(
+                    Derivation(source, target, all_links(len(arcs), len(target)), *scored())
+                )
             else:
                 token = lattice.arcs[arcs[0]].token
                 target = [token.word] if token and token.part < 2 else []

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from fst_mt._native import core
-from fst_mt.decode.base import BaseDecoder
+from fst_mt.decode.base import COPY, BaseDecoder, Input, all_links
 from fst_mt.decode.features import JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.reordering import REORDERINGS, DynamicChunking, Reordering
@@ -46,12 +46,13 @@ class Decoder(BaseDecoder[core.Decoding]):
 
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
         """Search for a derivation of these very words."""
-        decoding = self._search(lattice, _FORCED_BEAM, 1, reference)
+        source = self._input(lattice)
+        decoding = self._search(source, _FORCED_BEAM, 1, reference)
         offered = set(decoding.offered_words())
         missing = [word for word in dict.fromkeys(reference) if word not in offered]
         return Reach(
             tuple(reference),
-            next(iter(self._translations(decoding, lattice.in_source_positions())), None),
+            next(iter(self._translations(decoding, source)), None),
             decoding.longest_prefix(),
             tuple(word for word in missing if word not in self.table.target_words),
             tuple(word for word in missing if word in self.table.target_words),
@@ -59,10 +60,11 @@ class Decoder(BaseDecoder[core.Decoding]):
 
     def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
         def search(decoder: Decoder, size: int, beam: int) -> tuple[list[str], Floats]:
-            decoding = decoder._search(lattice, beam, size, options=options)
+            decoding = decoder._search(source, beam, size, options=options)
             return decoding.texts(), decoder._features(decoding)
 
-        options = core.Options(self._native, lattice.native, self.reordering is not None)
+        source, by_depth = self._input(lattice), self.reordering is not None
+        options = core.Options(self._native, source.lattice.native, by_depth, source.terms)
         return search
 
     def save(self, folder: Path) -> None:
@@ -86,19 +88,21 @@ class Decoder(BaseDecoder[core.Decoding]):
 
     def _search(
         self,
-        lattice: Lattice,
+        source: Input,
         beam: int,
         size: int,
         reference: Sequence[str] | None = None,
         options: core.Options | None = None,
     ) -> core.Decoding:
         self._check_room(beam, size)
+        lattice, terms, _ = source
         reordering = self.reordering.native(lattice, beam) if self.reordering else None
         return core.Decoding(
-            self._native, lattice.native, beam, size, reordering, reference, options
+            self._native, lattice.native, beam, size, reordering, reference, options, terms
         )
 
-    def _translations(self, decoding: core.Decoding, lattice: Lattice) -> list[Translation]:
+    def _translations(self, decoding: core.Decoding, source: Input) -> list[Translation]:
+        lattice = source.lattice.in_source_positions()
         return [
             Translation(
                 text,
@@ -120,10 +124,10 @@ class Decoder(BaseDecoder[core.Decoding]):
                 name: values[at] for name, at in zip(self.weights, self._active, strict=True)
             }
             score = math.fsum(self.weights[name] * value for name, value in features.items())
-            links = self.table.links.pairs(unit) if unit >= 0 else [(0, 0)] * len(words)
+            links = self.table.links.pairs(unit) if unit >= 0 else all_links(len(arcs), len(words))
             if not all(0 <= s < len(arcs) and 0 <= t < len(words) for s, t in links):
                 raise ModelError("the links of a unit are damaged", RECOPY)
-            is_unknown = unit < 0 and arcs[0].token is not None
+            is_unknown = unit == COPY and arcs[0].token is not None
             steps.append(
                 Step(
                     arcs,

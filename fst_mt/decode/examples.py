@@ -56,7 +56,7 @@ class ExampleDecoder(Decoder):
 
     def for_input(self, lattice: Lattice) -> Decoder:
         """An ordinary decoder, whose table has the fragments for this lattice."""
-        table = self.examples.fragments(lattice)
+        table = self.examples.fragments(self._input(lattice).lattice)
         return Decoder(table, self.ngrams, self.weights, reordering=self.reordering)
 
     def nbest(self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM) -> list[Translation]:

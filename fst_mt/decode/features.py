@@ -33,6 +33,7 @@ BUILT_IN = (
     "words",
     "units",
     "unknown",
+    "glossary",
     "joint",
     "chunking",
     "chunks",

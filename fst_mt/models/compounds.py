@@ -87,12 +87,17 @@ class CompoundSplitter(WordTables, Step):
         return "the compound splitter"
 
     def apply(self, lattice: Lattice) -> Lattice:
-        """Add a path beside each arc of a rare word, at the cost `compounds`."""
+        """Add a path beside each arc of a rare word, at the cost `compounds`.
+
+        A glossary's terms stay whole.
+        """
         words, counts, most = lattice.native.words(), self._counts, self._max_count
+        terms = getattr(lattice.notes, "terms", {})
         alternatives = [
             (token, split.parts, split.cost)
             for token, number in enumerate(self.words.find(words))
             if number < 0 or counts[number] <= most
+            if not (words[token] in terms and terms[words[token]].is_binding)
             for split in self.splits(words[token])
         ]
         if not alternatives:

@@ -3,7 +3,7 @@ puts those at the start of a sentence back."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -47,7 +47,7 @@ class Truecaser:
         elsewhere: Counter[str] = Counter()
         capitals_lead = 0
         for tokens in sentences:
-            starts = set(_sentence_starts(tokens))
+            starts = set(sentence_starts(tokens))
             capitals_lead += sum(tokens[at][0].isupper() - tokens[at][0].islower() for at in starts)
             if _is_shouted(tokens):
                 elsewhere.update(tokens)
@@ -76,13 +76,18 @@ class Truecaser:
         lower-cased corpus lacks. Other capitals may mark a name (`Bill`), and stay.
         """
         result = list(tokens)
-        starts = set(_sentence_starts(tokens))
+        starts = set(sentence_starts(tokens))
         shouted = _is_shouted(tokens)
         for at, token in enumerate(tokens):
             usual, is_free = self._look_up(token)
             if shouted or is_free or (at in starts and not _all_capitals(token)):
                 result[at] = usual
         return result
+
+    def is_attested(self, word: str) -> bool:
+        """Whether the corpus has this very spelling inside a sentence."""
+        (form,) = self.forms.find([word])
+        return form >= 0 and bool(self.attested[form])
 
     @cached_property
     def _look_up(self) -> Callable[[str], tuple[str, bool]]:
@@ -118,14 +123,16 @@ class Truecaser:
             return cls(forms, arrays["usual"], arrays["attested"], bool(arrays["cased"][0]))
 
 
-def restore_case(tokens: Sequence[str], language: str | None = None) -> list[str]:
+def restore_case(
+    tokens: Sequence[str], language: str | None = None, fixed: Container[str] = ()
+) -> list[str]:
     """Begin each sentence with a capital.
 
-    Addresses, placeholders and words such as `iPhone` stay as they are.
+    Addresses, placeholders and words such as `iPhone` and `fixed` words stay as they are.
     """
     result = list(tokens)
-    for at in _sentence_starts(tokens):
-        if _is_lower_case_word(word := tokens[at]):
+    for at in sentence_starts(tokens):
+        if _is_lower_case_word(word := tokens[at]) and word not in fixed:
             dotted = word[0] == "i" and language in ("az", "tr")
             result[at] = ("İ" if dotted else word[0].title()) + word[1:]
     return result
@@ -149,7 +156,7 @@ def _folded(word: str) -> str:
     return "i" + lower[1:] if lower.startswith("ı") else lower
 
 
-def _sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
+def sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
     """The position of the first word of each sentence, and of speech after a colon."""
     expected, quoting, previous = True, False, ""
     for position, token in enumerate(tokens):

@@ -1,9 +1,14 @@
 """`ModelCascade`: a model's steps, of which some are its own and some the user's."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Self, TypeVar
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Self, TypeGuard, TypeVar
 
 from fst_mt.cascade import Cascade, Step
+from fst_mt.cascade.pieces import MAX_PIECE
 from fst_mt.decode.base import DEFAULT_BEAM
 from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
@@ -11,6 +16,10 @@ from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar, Rule
 from fst_mt.rules.starting_order import StartingOrder
+
+if TYPE_CHECKING:
+    from fst_mt.text.codec import TextCodec
+    from fst_mt.translating.glossary import Glossary
 
 Kind = TypeVar("Kind")
 Trained = StartingOrder | NextWordModel | CompoundSplitter
@@ -20,6 +29,12 @@ _STARTING_WEIGHTS: dict[type, dict[str, float]] = {
     NextWordModel: {"next_word": -0.5},
     CompoundSplitter: {"compounds": -0.05},
 }
+_GLOSSARY_WEIGHTS = {"glossary": 1.0}
+
+
+def is_glossary(step: Step) -> TypeGuard[Glossary]:
+    """It spares a model without one the import."""
+    return hasattr(step, "with_codecs")
 
 
 class ModelCascade(Cascade):
@@ -60,9 +75,14 @@ class ModelCascade(Cascade):
         return self._first(CompoundSplitter)
 
     @property
+    def glossary(self) -> Glossary | None:
+        return next(filter(is_glossary, self), None)
+
+    @property
     def starting_weights(self) -> dict[str, float]:
         """Of the features that only some cascades have."""
-        kinds = (weights for kind, weights in _STARTING_WEIGHTS.items() if self._first(kind))
+        kinds = [weights for kind, weights in _STARTING_WEIGHTS.items() if self._first(kind)]
+        kinds += [_GLOSSARY_WEIGHTS] if self.glossary else []
         return {name: weight for weights in kinds for name, weight in weights.items()}
 
     def with_steps(self, steps: Iterable[Step]) -> Self:
@@ -73,9 +93,31 @@ class ModelCascade(Cascade):
         return type(self)(adopted, named[0] if named else Grammar((), None, self.classes, name))
 
     def with_added(self, steps: Iterable[Step]) -> Self:
-        """These before the model's own steps, which so also apply to what they make."""
-        at = next((at for at, step in enumerate(self) if self._is_own(step)), len(self))
-        return type(self)([*self[:at], *map(self._adopted, steps), *self[at:]], self.learned)
+        """These before the model's own steps, which so also apply to what they make.
+
+        Glossaries become one, which follows the other added steps.
+        """
+        added, old = list(map(self._adopted, steps)), self.glossary
+        new = reduce(or_, found) if (found := list(filter(is_glossary, added))) else None
+        added = [step for step in added if not is_glossary(step)]
+        at = next((at for at, one in enumerate(self) if self._is_own(one) or one is old), len(self))
+        following = list(self[at:])
+        if new is not None and old is not None:
+            following[following.index(old)] = old.updated(new)
+        elif new is not None:
+            added.append(new)
+        return type(self)([*self[:at], *added, *following], self.learned)
+
+    def with_codecs(self, source: TextCodec, target: TextCodec) -> Self:
+        """A glossary's entries are tokenised and cased as the model's text is."""
+        steps = (one.with_codecs(source, target) if is_glossary(one) else one for one in self)
+        return type(self)(steps, self.learned)
+
+    def apply(self, lattice: Lattice) -> Lattice:
+        result = super().apply(lattice)
+        # A line that went through in pieces has lost its notes.
+        is_long = lattice.num_arcs > MAX_PIECE
+        return self.glossary.noted(result) if is_long and self.glossary else result
 
     def with_beam(self, beam: int) -> Self:
         steps = (one.with_beam(beam) if isinstance(one, NextWordModel) else one for one in self)

@@ -12,9 +12,10 @@ from fst_mt.models.next_word import NextWordModel
 from fst_mt.rules import Grammar
 from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.storage import load_json, save_json
-from fst_mt.translating.cascade import ModelCascade, Trained
+from fst_mt.translating.cascade import ModelCascade, Trained, is_glossary
 
 _ORDER, _LEARNED = "cascade.json", "learned.rules"
+_ADDED = ".rules", ".fst", ".csv"
 _TRAINED: dict[str, type[Trained]] = {
     "starting_order": StartingOrder,
     "next_word": NextWordModel,
@@ -41,10 +42,12 @@ def save_cascade(cascade: ModelCascade, folder: Path) -> None:
                 step.classes.save(folder / f"{added}.classes")
         elif isinstance(step, Transducer):
             (folder / (name := f"{added}.fst")).write_bytes(step.fst.write_to_string())
+        elif is_glossary(step):
+            step.save(folder / (name := f"{added}.csv"))
         elif isinstance(step, Trained) and trained not in names:
             step.save(folder / (name := trained))
         else:
-            remedy = "It holds rules, transducers, one next-word model and one compound splitter."
+            remedy = "It holds rules, transducers, glossaries, and one of each trained step."
             raise InputError(f"a model's folder cannot hold the step {step.name}", remedy)
         names.append(name)
     save_json(folder / _ORDER, names)
@@ -61,11 +64,15 @@ def load_cascade(folder: Path) -> ModelCascade:
             return _TRAINED[name].load(path)
         if path.suffix == ".fst":
             return load_transducer(path)
+        if path.suffix == ".csv":
+            from fst_mt.translating.glossary import Glossary
+
+            return Glossary.read(path)
         if name == _LEARNED:
             return learned
         return Grammar.load(path, _load_classes(path.with_suffix(".classes")) or classes)
 
-    added = [path.name for path in folder.glob("added-*") if path.suffix in (".rules", ".fst")]
+    added = [path.name for path in folder.glob("added-*") if path.suffix in _ADDED]
     added.sort(key=lambda name: (len(Path(name).stem), name))
     names = _read_order(folder, added)
     at = next((at for at, name in enumerate(names) if name not in added), len(names))

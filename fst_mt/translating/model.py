@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import count
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,7 @@ from fst_mt.rules import Grammar, Kind
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
-from fst_mt.translating.cascade import ModelCascade
+from fst_mt.translating.cascade import ModelCascade, is_glossary
 from fst_mt.translating.cascade_files import load_cascade, save_cascade
 from fst_mt.translating.checks.limits import check_lattice, check_text
 from fst_mt.translating.checks.tags import TagCheck
@@ -34,6 +35,7 @@ from fst_mt.units.table import Unit
 if TYPE_CHECKING:
     from fst_mt.decode import ChartDecoder
     from fst_mt.tagging import Tagger
+    from fst_mt.translating.glossary import Glossary
 
 Source = str | Sentence | Lattice
 
@@ -67,13 +69,13 @@ class Model:
         with located(folder / MANIFEST):
             kind = _decoder_of(manifest.system)
             decoder = kind.load(folder / "decoder", manifest.weights)
+        codecs = TextCodec.load(folder / "source"), TextCodec.load(folder / "target")
         model = cls(
             manifest.system,
-            load_cascade(folder / "lattices"),
+            load_cascade(folder / "lattices").with_codecs(*codecs),
             decoder,
             manifest.beam,
-            TextCodec.load(folder / "source"),
-            TextCodec.load(folder / "target"),
+            *codecs,
             tuple(manifest.settings),
             _load_tagger(folder / "tagger"),
         )
@@ -112,6 +114,10 @@ class Model:
         return self.builder.learned
 
     @property
+    def glossary(self) -> Glossary | None:
+        return self.builder.glossary
+
+    @property
     def chunker(self) -> BoundaryModel | None:
         """The model of chunk boundaries, if the system has one. Added grammars get its chunks."""
         return self.decoder.chunker
@@ -144,9 +150,25 @@ class Model:
         """
         return self._with_builder(self.builder.with_added(Cascade(grammars)))
 
+    def with_glossary(self, *glossaries: Glossary | Mapping[str, Any] | PathArgument) -> Model:
+        """A model that obeys these, which may be dictionaries or files.
+
+        Their entries replace any that its own `glossary` has for the same terms.
+        """
+        if not glossaries:
+            return self
+        from fst_mt.translating.glossary import Glossary
+
+        def made(one: Glossary | Mapping[str, Any] | PathArgument) -> Glossary:
+            if isinstance(one, str | PathLike):
+                return Glossary.read(one, languages=self.languages)
+            return one if isinstance(one, Glossary) else Glossary(one)
+
+        return self.with_grammars(*map(made, glossaries))
+
     def without_reordering(self) -> Model:
-        """A model that takes its input as it is, but for steps that are added afterwards."""
-        return self.with_cascade(())
+        """A model that takes its input as it is, but for its glossary and steps added later."""
+        return self.with_cascade(list(filter(is_glossary, self.cascade)))
 
     def sentence(self, text: str | Sentence) -> Sentence:
         """Text as the model reads it: tokenised and cased like its training data."""
@@ -180,8 +202,9 @@ class Model:
     def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
         distinct: dict[str, Translation] = {}
-        for translation in map(self._readable, self._nbest(lattice, size)):
-            distinct.setdefault(translation.text, translation)
+        for translation in self._nbest(lattice, size):
+            shown = self._readable(translation, lattice)
+            distinct.setdefault(shown.text, shown)
         return list(distinct.values())
 
     def mbr(
@@ -195,7 +218,9 @@ class Model:
         check_options(size, scale)
         translations = self._nbest(lattice, size)
         sentences, scores = [one.words for one in translations], [one.score for one in translations]
-        return self._readable(translations[expected_bleu(sentences, scores, scale).argmax()])
+        return self._readable(
+            translations[expected_bleu(sentences, scores, scale).argmax()], lattice
+        )
 
     def translate(self, source: Source) -> Translation:
         return self.decode(self.lattice(source))
@@ -213,7 +238,8 @@ class Model:
     def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
         """Whether the model can produce this very translation, and if not, what is missing."""
         reach = self.decoder.force(lattice, self.target_codec.encode(reference).words)
-        return replace(reach, translation=reach.translation and self._readable(reach.translation))
+        found = reach.translation and self._readable(reach.translation, lattice)
+        return replace(reach, translation=found)
 
     def lookup(self, words: str) -> list[Unit]:
         """The units that translate exactly these source tokens, the likeliest first."""
@@ -226,6 +252,7 @@ class Model:
         lines = [f"system: {self.system}", f"{kind}: {size:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
         lines.append(f"cascade: {' @ '.join(step.name for step in self.cascade) or 'empty'}")
+        lines += [f"glossary: {len(self.glossary):,} entries"] if self.glossary else []
         lines += [f"tagger: {self.tagger}"] if self.tagger else []
         for ngram in self.decoder.ngrams:
             lines.append(
@@ -251,14 +278,15 @@ class Model:
     def _with_builder(self, builder: ModelCascade) -> Model:
         new = {k: v for k, v in builder.starting_weights.items() if k not in self.decoder.weights}
         decoder = self.decoder.with_weights(new) if new else self.decoder
+        builder = builder.with_codecs(self.source_codec, self.target_codec)
         return replace(self, builder=builder, decoder=decoder)
 
     def _nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         search = partial(self.decoder.nbest, lattice, beam=self.beam)
         return with_placeholders_in_order(search, size, self.target_codec)
 
-    def _readable(self, translation: Translation) -> Translation:
-        return readable(translation, self.target_codec)
+    def _readable(self, translation: Translation, source: Lattice) -> Translation:
+        return readable(translation, self.target_codec, source)
 
     def _acceptor(self, source: Source) -> Lattice:
         acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()

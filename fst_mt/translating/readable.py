@@ -1,11 +1,13 @@
 """What a model of raw text does after the search: it minds placeholders, tags, case and spacing."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from fst_mt.decode import Translation
+from fst_mt.lattice import Lattice
+from fst_mt.text.casing import restore_case
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.verbatim import unnumbered_placeholders
 
@@ -15,12 +17,20 @@ _MOST_SPARE = 500
 _logger = logging.getLogger(__name__)
 
 
-def readable(translation: Translation, codec: TextCodec) -> Translation:
+def readable(
+    translation: Translation, codec: TextCodec, source: Lattice | None = None
+) -> Translation:
+    """`source` is what was decoded. A glossary's terms in it keep their case."""
     if not codec.tokenizer:
         return translation
     sentence = translation.lattice.sentence
     marked = () if sentence is None else sentence.marked
-    text = codec.decode(translation.words, marked, translation.alignment if marked else ())
+    words: Sequence[str] = translation.words
+    terms = getattr(source and source.notes, "terms", {}).values()
+    if codec.truecaser and (fixed := {word for term in terms for word in term.fixed_case}):
+        words = restore_case(words, codec.language, fixed) if codec.truecaser.cased else words
+        codec = replace(codec, truecaser=None)
+    text = codec.decode(words, marked, translation.alignment if marked else ())
     return replace(translation, text=text)
 
 

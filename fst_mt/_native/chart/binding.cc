@@ -18,10 +18,11 @@ void bind_chart(nb::module_& module) {
       ReleaseGil());
 
   nb::class_<ChartSettings>(module, "ChartSettings")
-      .def("__init__", [](ChartSettings* self, Ragged<int32_t> links, int32_t order,
-                          int32_t max_span, Array<float> tags, std::vector<int32_t> segments) {
-        new (self) ChartSettings{links, order, max_span, {tags}, std::move(segments)};
-      });
+      .def("__init__",
+           [](ChartSettings* self, Ragged<int32_t> links, int32_t order, int32_t max_span,
+              Array<float> tags, std::vector<int32_t> segments, const Terms& terms) {
+             new (self) ChartSettings{links, order, max_span, {tags}, std::move(segments), terms};
+           });
 
   bind_decoding<ChartDecoding>(module, "ChartDecoding")
       .def(nb::init<const LogLinearModel&, const Lattice&, ChartSettings, size_t, size_t>(),

@@ -43,11 +43,17 @@ Chart::Chart(const LogLinearModel& model, const Lattice& lattice, ChartSettings 
 void Chart::parse_from(int32_t start, size_t beam) {
   const Trie& trie = model_.table.trie;
   std::map<int32_t, std::vector<int32_t>> waiting;  // matches, by the state that they reach
+  const Terms& terms = settings_.terms;
+  auto begins_term = [&](const Match& match) {
+    return match.has_term && terms.spell_term(tokens_of(match), false);
+  };
   auto add_word = [&](int32_t number, const Arc& arc) {
     Match match = matches_[number];
     int32_t word = arc.token == kEpsilon ? -1 : words_[arc.token];
-    match.node = word < 0 ? -1 : trie.child(match.node, word);
-    if (match.node < 0 && number > 0) return;
+    match.node = word < 0 || match.node < 0 ? -1 : trie.child(match.node, word);
+    if (match.symbols >= kMaxRuleSymbols) match.node = -1;
+    if (match.node < 0 && number > 0 && !begins_term(match)) return;
+    match.has_term |= terms.mark(arc.token).term >= 0;
     match.previous = number, match.arc = &arc, ++match.words, ++match.symbols;
     for (size_t at = 0; at < kArcScores; ++at) match.score += model_.weights[at] * arc.scores[at];
     waiting[arc.target].push_back(matches_.size());
@@ -72,9 +78,10 @@ void Chart::parse_from(int32_t start, size_t beam) {
     bool crosses = crosses_segment(start, end);
     for (int32_t number : numbers) {
       const Match& match = matches_[number];
-      if (crosses && match.symbols > 1) continue;
-      Range rules = rules_at(match.node);
-      if (!rules.count && match.symbols == 1) rules = rules_at(-1);
+      if (crosses && match.symbols > 1 &&
+          !(match.has_term && terms.spell_term(tokens_of(match), true)))
+        continue;
+      Range rules = rules_for(match);
       if (!rules.count) continue;
       cubes_.push_back({number, {rules, match.gap_items[0], match.gap_items[1]}});
       words = std::min(words, match.words);
@@ -85,10 +92,11 @@ void Chart::parse_from(int32_t start, size_t beam) {
     }
     for (int32_t number : numbers) {
       const Match& match = matches_[number];
-      if (match.node < 0 || match.words >= settings_.max_span || match.symbols == kMaxRuleSymbols)
-        continue;
+      bool has_room =
+          match.node >= 0 && match.words < settings_.max_span && match.symbols < kMaxRuleSymbols;
+      if (!has_room && !begins_term(match)) continue;
       for (const Arc& arc : lattice_.arcs_from(end)) add_word(number, arc);
-      add_gaps(number, cells_[end]);
+      if (has_room) add_gaps(number, cells_[end]);
     }
   }
 }
@@ -117,16 +125,32 @@ bool Chart::crosses_segment(int32_t start, int32_t end) const {
          !(is_boundary(depths_[start]) && is_boundary(depths_[end]));
 }
 
-// The rules of a node of the trie, best first. Node -1 has the one that copies a word.
-Chart::Range Chart::rules_at(int32_t node) {
-  auto [number, is_new] = known_nodes_.insert(node, rule_ranges_.size());
+std::vector<int32_t> Chart::tokens_of(const Match& match) const {
+  std::vector<int32_t> tokens(match.symbols);
+  for (const Match* at = &match; at->previous >= 0; at = &matches_[at->previous])
+    tokens[at->symbols - 1] = at->arc ? at->arc->token : -1;
+  return tokens;
+}
+
+int32_t Chart::terms_in(const Item& item) const {
+  const Match& match = matches_[item.match];
+  if (item.unit < 0 || !match.has_term) return item.unit < kCopy;
+  return settings_.terms.judge(lattice_, tokens_of(match), model_.table.target_of(item.unit));
+}
+
+// Best first. A word that has no other rule is copied.
+Chart::Range Chart::rules_for(const Match& match) {
+  const std::vector<int32_t> tokens = match.has_term ? tokens_of(match) : std::vector{-1};
+  uint64_t key = match.node + 1;
+  for (int32_t token : tokens) key = combine(key, token + 1);
+  auto [number, is_new] = known_nodes_.insert(key, rule_ranges_.size());
   if (!is_new) return rule_ranges_[number];
   int32_t first = rules_.size();
-  auto add = [&](int32_t unit) {
+  auto add = [&](int32_t unit, int32_t terms) {
     WeightedSum sum{model_.weights.data()};
-    score_rule(unit, sum);
+    score_rule(unit, terms, sum);
     float score = sum.total;
-    if (unit != kCopy) {
+    if (unit >= 0) {
       for (int32_t symbol : model_.table.target_of(unit)) sum.add(kWords, symbol < target_gap_);
       for (size_t at = 0, models = model_.ngrams.size(); at < models; ++at)
         sum.add(model_.ngram_feature(at), model_.estimates.at(unit, at));
@@ -134,11 +158,9 @@ Chart::Range Chart::rules_at(int32_t node) {
     if (!std::isfinite(sum.total)) throw DamagedTable();
     rules_.push_back({unit, score, sum.total});
   };
-  const auto& first_unit = model_.table.first_unit;
-  if (node < 0)
-    add(kCopy);
-  else
-    for (int64_t unit = first_unit[node]; unit < first_unit[node + 1]; ++unit) add(unit);
+  settings_.terms.each_unit(model_.table, lattice_, match.node, tokens, add);
+  auto [term, begins, ends] = settings_.terms.mark(tokens[0]);
+  if (first == std::ssize(rules_) && match.symbols == 1 && begins && ends) add(kCopy, 0);
   std::sort(rules_.begin() + first, rules_.end(),
             [](const Rule& a, const Rule& b) { return a.estimate > b.estimate; });
   return rule_ranges_.emplace_back(Range{first, static_cast<int32_t>(rules_.size()) - first});
@@ -225,7 +247,7 @@ Chart::Item Chart::apply_glue(std::array<int32_t, 2> tails, bool is_goal) const 
 }
 
 RuleSpans Chart::spans(const Item& item, std::array<Shape, 2> of_tails) const {
-  if (item.unit == kCopy) return {};
+  if (item.unit < 0) return {};
   const Match& match = matches_[item.match];
   return RuleSpans::find(
       match.symbols, settings_.links[model_.table.shape_of(item.unit).links],

@@ -17,6 +17,7 @@ struct ChartSettings {
   int32_t max_span;
   TagMatrix tags;                 // by depth in the lattice; empty without the soft constraint
   std::vector<int32_t> segments;  // the hard constraint: the number of each depth's; or empty
+  Terms terms;
 };
 
 class Chart {
@@ -26,13 +27,14 @@ class Chart {
   };
   // The start of a rule's source side, laid over the lattice.
   struct Match {
-    int32_t node = Trie::kRoot;  // or -1 for an unknown word
+    int32_t node = Trie::kRoot;  // or -1 for an unknown word, or a term that the table lacks
     int32_t previous = -1;       // without the last symbol
     const Arc* arc = nullptr;    // of the last symbol, unless that is a gap
     float score = 0;             // of the arcs
     int32_t words = 0, symbols = 0, gaps = 0;
     std::array<int32_t, 2> gap_symbols{-1, -1};
     std::array<Range, 2> gap_items{};
+    bool has_term = false;
   };
   // A rule with its gaps filled. Without a match it is the glue rule, S -> S X; item 0 is the
   // empty S. Of the items that recombine, the first is the best and leads to the others.
@@ -56,6 +58,8 @@ class Chart {
   int32_t depth(const Arc& arc) const { return depths_[arc.source]; }
   RuleSpans spans(const Item& item, std::array<Shape, 2> of_tails) const;
 
+  int32_t terms_in(const Item& item) const;  // of a glossary, in its rule
+
   // Call word(number, a function that spells it) or gap(0 or 1) along a rule's target side.
   template <class Word, class Gap>
   void each_target(const Item& item, Word word, Gap gap) const {
@@ -66,6 +70,12 @@ class Chart {
       const std::string& spelling = lattice_.tokens[token].word;
       int32_t number = model_.table.target_words.find(spelling);
       return word(number < target_gap_ ? number : -1, [&] { return std::string_view(spelling); });
+    }
+    if (item.unit < 0) {
+      const Terms::Phrase& phrase = settings_.terms.phrase_of(item.unit);
+      for (size_t at = 0; at < phrase.words.size(); ++at)
+        word(phrase.scored[at], [&] { return std::string_view(phrase.words[at]); });
+      return;
     }
     for (int32_t symbol : model_.table.target_of(item.unit)) {
       if (symbol < target_gap_)
@@ -79,9 +89,10 @@ class Chart {
 
   // The features of a rule that need no context, but for the number of words.
   template <class Sink>
-  void score_rule(int32_t unit, Sink& sink) const {
+  void score_rule(int32_t unit, int32_t terms, Sink& sink) const {
     sink.add(kUnits, 1);
-    if (unit == kCopy) return sink.add(kUnknown, 1);
+    sink.add(kGlossary, terms);
+    if (unit < 0) return sink.add(kUnknown, unit == kCopy);
     size_t feature = kBuiltIn;
     for (float value : model_.table.scores_of(unit)) sink.add(feature++, value);
   }
@@ -110,7 +121,8 @@ class Chart {
   void parse_from(int32_t start, size_t beam);
   void glue(size_t beam);
   bool crosses_segment(int32_t start, int32_t end) const;
-  Range rules_at(int32_t node);
+  std::vector<int32_t> tokens_of(const Match& match) const;  // a gap is -1
+  Range rules_for(const Match& match);
   Range fill(size_t beam, bool is_goal);
   Item apply(int32_t match, const Rule& rule, std::array<int32_t, 2> tails);
   Item apply_glue(std::array<int32_t, 2> tails, bool is_goal) const;

@@ -119,7 +119,7 @@ void ChartDecoding::score_source(ChartDerivation& derivation, size_t stride,
       self(self, rule, match.previous, begins);
       begins = rules[rule].spans.begins_at(match.symbols - 1);
     } else if (!match.arc || match.arc->token != kEpsilon) {
-      chart_.score_rule(rules[rule].unit, sink);
+      chart_.score_rule(rules[rule].unit, chart_.terms_in(chart_[rules[rule].item]), sink);
     }
     if (!match.arc) {
       int32_t child = rules[rule].children[match.gaps - 1];

@@ -28,7 +28,7 @@ struct RuleSpans {
   Shape shape = kWhole;
 
   static RuleSpans find(int32_t symbols, std::span<const int32_t> links, std::array<Gap, 2> gaps);
-  bool begins_at(int32_t symbol) const { return begins >> symbol & 1; }
+  bool begins_at(int32_t symbol) const { return symbol < 16 && begins >> symbol & 1; }
 };
 
 inline bool glue_begins_span(Shape before, Shape after) {

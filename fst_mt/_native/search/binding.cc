@@ -56,8 +56,23 @@ void bind_search(nb::module_& module) {
   nb::class_<ChunkSettings>(module, "ChunkSettings")
       .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
 
+  using Numbers = std::vector<int32_t>;
+  nb::class_<Terms>(module, "Terms")
+      .def("__init__",
+           [](Terms* self,
+              std::vector<std::tuple<std::vector<std::string>, Numbers, Numbers>> phrases,
+              std::vector<std::tuple<Numbers, Numbers, bool>> terms,
+              std::vector<std::tuple<int32_t, bool, bool>> marks) {
+             new (self) Terms;
+             for (auto& [words, exact, scored] : phrases)
+               self->phrases.push_back({words, exact, scored});
+             for (auto& [targets, forbidden, is_forced] : terms)
+               self->terms.push_back({targets, forbidden, is_forced});
+             for (auto [term, begins, ends] : marks) self->marks.push_back({term, begins, ends});
+           });
+
   nb::class_<Options>(module, "Options")
-      .def(nb::init<const LogLinearModel&, const Lattice&, bool>(), nb::keep_alive<1, 2>(),
+      .def(nb::init<const LogLinearModel&, const Lattice&, bool, Terms>(), nb::keep_alive<1, 2>(),
            nb::keep_alive<1, 3>(), ReleaseGil());
 
   bind_decoding<Decoding>(module, "Decoding")
@@ -65,15 +80,16 @@ void bind_search(nb::module_& module) {
           "__init__",
           [](Decoding* self, const LogLinearModel& model, const Lattice& lattice, size_t beam,
              size_t nbest, Reordering reordering, std::optional<std::vector<std::string>> reference,
-             const Options* found) {
+             const Options* found, const Terms* terms) {
             Options options =
-                found ? Options(model, *found) : Options(model, lattice, reordering.index() > 0);
+                found ? Options(model, *found)
+                      : Options(model, lattice, reordering.index() > 0, terms ? *terms : Terms{});
             new (self) Decoding(std::move(options),
                                 {beam, std::move(reordering), std::move(reference)}, nbest);
           },
           "model"_a, "lattice"_a, "beam"_a, "nbest"_a, "reordering"_a.none(), "reference"_a.none(),
-          "found"_a.none() = nb::none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
-          ReleaseGil())
+          "found"_a.none() = nb::none(), "terms"_a.none() = nb::none(), nb::keep_alive<1, 2>(),
+          nb::keep_alive<1, 3>(), ReleaseGil())
       .def("trace",
            [](const Decoding& self, size_t rank) {
              nb::list steps;

@@ -20,7 +20,8 @@ struct Hypergraph {
   Yield yield(int32_t edge, std::array<Yield, 2> tails) const {
     if (edge == 0) return {};
     const Option& option = options[hypotheses[edge].option];
-    for (int32_t word : options.target_of(option)) tails[0].append(options.spelling(option, word));
+    for (size_t at = 0; at < options.target_of(option).size(); ++at)
+      tails[0].append(options.spelling(option, at));
     return tails[0];
   }
 };
@@ -120,8 +121,8 @@ void Decoding::add_translation(const Derivation& derivation) {
     score += step.score - graph_.hypotheses[step.previous].score;
     add(number);
     const Option& option = options_[step.option];
-    for (int32_t word : options_.target_of(option))
-      text.append(text.empty() ? "" : " ").append(options_.spelling(option, word));
+    for (size_t at = 0; at < options_.target_of(option).size(); ++at)
+      text.append(text.empty() ? "" : " ").append(options_.spelling(option, at));
   }
   translations_.texts.push_back(std::move(text));
   translations_.scores.push_back(derivation.empty() ? graph_.hypotheses[0].score : score);
@@ -129,8 +130,8 @@ void Decoding::add_translation(const Derivation& derivation) {
 
 std::vector<std::string> Decoding::words_of(const Option& option) const {
   std::vector<std::string> words;
-  for (int32_t word : options_.target_of(option))
-    words.emplace_back(options_.spelling(option, word));
+  for (size_t at = 0; at < options_.target_of(option).size(); ++at)
+    words.emplace_back(options_.spelling(option, at));
   return words;
 }
 

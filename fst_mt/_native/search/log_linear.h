@@ -32,6 +32,7 @@ enum Feature {
   kWords = kArcScores,
   kUnits,
   kUnknown,
+  kGlossary,
   kJoint,
   kChunking,
   kChunks,

@@ -11,8 +11,11 @@ constexpr float kContextShare = 0.25f, kMostFromContext = 2.5f;
 // The joint model's log ratio for a word that is taken. A copy gets none.
 constexpr float kJointEstimate = 1.5f;
 
-Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth)
-    : model_(&model), lattice_(lattice), by_depth_(by_depth) {
+Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth, Terms terms)
+    : model_(&model),
+      lattice_(lattice),
+      by_depth_(by_depth),
+      terms_(std::make_shared<Terms>(std::move(terms))) {
   if (model.joint) sources_ = std::make_shared<std::vector<float>>(model.joint->encode(lattice));
   find();
   weigh();
@@ -33,20 +36,23 @@ void Options::find() {
   struct Prefix {
     int32_t node, tokens, length;
     Range options;
+    bool goes_on;
   };
-  std::vector<Prefix> prefixes{{Trie::kRoot, 0, 0, {}}};
+  std::vector<Prefix> prefixes{{Trie::kRoot, 0, 0, {}, true}};
   FlatMap known(lattice.arcs.size());
   auto follow = [&](int32_t number, int32_t token) {
     auto [longer, is_new] = known.insert(pack(number, token), prefixes.size());
     if (!is_new) return longer;
     Prefix prefix = prefixes[number];
     int32_t word = token == kEpsilon ? -1 : words[token], first = tokens_.size();
-    int32_t node = word < 0 ? -1 : table.trie.child(prefix.node, word);
+    int32_t node = word < 0 || prefix.node < 0 ? -1 : table.trie.child(prefix.node, word);
     for (int32_t at = 0; at < prefix.length; ++at) tokens_.push_back(tokens_[prefix.tokens + at]);
     tokens_.push_back(token);
-    Range options = node < 0 ? Range{} : options_at(node, first);
-    if (number == 0 && !options.count) options = copy_of(first);
-    prefixes.push_back({node, first, prefix.length + 1, options});
+    Range options = options_at(node, first);
+    auto [term, begins, ends] = terms_->mark(token);
+    if (number == 0 && !options.count && begins && ends) options = copy_of(first);
+    bool goes_on = node >= 0 || terms_->spell_term(std::span(tokens_).subspan(first), false);
+    prefixes.push_back({node, first, prefix.length + 1, options, goes_on});
     return longer;
   };
 
@@ -64,15 +70,15 @@ void Options::find() {
       open.pop_back();
       for (const Arc& arc : lattice.arcs_from(partial.state)) {
         int32_t number = follow(partial.prefix, arc.token);
-        auto [node, tokens, length, options] = prefixes[number];
-        if (node < 0 && !options.count) continue;
+        auto [node, tokens, length, options, goes_on] = prefixes[number];
+        if (!goes_on && !options.count) continue;
         const Token& token = arc.token == kEpsilon ? nothing : lattice.tokens[arc.token];
         int32_t step = steps_.size(), begin = partial.step < 0 ? token.begin : partial.begin;
         steps_.push_back({&arc, partial.step});
         if (options.count)
           segments_.push_back(
               {source, arc.target, options.first, options.count, step, begin, token.end, 0});
-        if (node >= 0) open.push_back({number, arc.target, step, begin});
+        if (goes_on) open.push_back({number, arc.target, step, begin});
       }
     }
   }
@@ -85,10 +91,16 @@ void Options::find() {
 Options::Range Options::options_at(int32_t node, int32_t tokens) {
   const UnitTable& table = model_->table;
   Range range{static_cast<int32_t>(options_.size()), 0};
-  for (int32_t unit = table.first_unit[node]; unit < table.first_unit[node + 1];
-       ++unit, ++range.count)
-    options_.push_back({unit, 0, 0, 0, tokens, -1, table.target_of(unit), table.tuples_of(unit)});
-  return ranges_.emplace_back(range);
+  auto add = [&](int32_t unit, int32_t terms) {
+    Option& option = options_.emplace_back(Option{unit, 0, 0, 0, tokens, -1, terms});
+    if (unit < 0)
+      option.target = terms_->phrase_of(unit).scored;
+    else
+      option.target = table.target_of(unit), option.tuples = table.tuples_of(unit);
+    ++range.count;
+  };
+  terms_->each_unit(table, lattice_, node, std::span(tokens_).subspan(tokens), add);
+  return range.count ? ranges_.emplace_back(range) : range;
 }
 
 Options::Range Options::copy_of(int32_t tokens) {
@@ -121,12 +133,12 @@ void Options::weigh(Option& option, size_t main) const {
   option.score = sum.total;
   for (size_t index = 0; index < model_->ngrams.size(); ++index) {
     float before = sum.total;
-    sum.add(model_->ngram_feature(index), option.unit == kCopy
+    sum.add(model_->ngram_feature(index), option.unit < 0
                                               ? estimate_copy(option, model_->ngrams[index])
                                               : model_->estimates.at(option.unit, index));
     if (index == main) option.main_estimate = sum.total - before;
   }
-  if (model_->joint) sum.add(kJoint, kJointEstimate * option.target.size());
+  if (model_->joint && option.unit >= 0) sum.add(kJoint, kJointEstimate * option.target.size());
   option.estimate = sum.total;
   if (!std::isfinite(sum.total)) throw DamagedTable();
 }
@@ -134,8 +146,12 @@ void Options::weigh(Option& option, size_t main) const {
 float Options::estimate_copy(const Option& option, const NgramFeature& ngram) const {
   std::span<const int32_t> symbols = ngram.over_tuples ? tuples_of(option) : target_of(option);
   NgramModel::State state = NgramModel::kEmpty;
-  float alone = symbols.empty() ? 0 : ngram.model.score(state, ngram.number(symbols[0]));
-  return alone + std::min(-kContextShare * alone, kMostFromContext);
+  float sum = 0;
+  for (int32_t symbol : symbols) {
+    float alone = ngram.model.score(state, ngram.number(symbol));
+    sum += alone + std::min(-kContextShare * alone, kMostFromContext);
+  }
+  return sum;
 }
 
 std::vector<const Arc*> Options::arcs_of(const Segment& segment) const {
@@ -146,9 +162,10 @@ std::vector<const Arc*> Options::arcs_of(const Segment& segment) const {
   return arcs;
 }
 
-std::string_view Options::spelling(const Option& option, int32_t word) const {
+std::string_view Options::spelling(const Option& option, size_t place) const {
   if (option.unit == kCopy) return lattice_.tokens[tokens_[option.tokens]].word;
-  return model_->table.target_words[word];
+  if (option.unit < 0) return terms_->phrase_of(option.unit).words[place];
+  return model_->table.target_words[option.target[place]];
 }
 
 }  // namespace fst_mt

@@ -4,19 +4,20 @@
 #include <algorithm>
 
 #include "search/log_linear.h"
+#include "search/terms.h"
 
 namespace fst_mt {
 
-constexpr int32_t kCopy = -1;
-
-// A unit of the table, or the copy of an unknown word or of the empty sentence.
+// A unit of the table, a glossary's phrase, or the copy of an unknown word or of the empty
+// sentence.
 struct Option {
-  int32_t unit;              // or kCopy
+  int32_t unit;              // or kCopy, or Terms::unit_of a phrase
   float score;               // of the features that need no context
   float estimate;            // that, with a guess at the others
   float main_estimate;       // the part of that guess that is for the main n-gram model
   int32_t tokens;            // where its source tokens begin in Options::tokens_
   int32_t copied_word = -1;  // in the target vocabulary, or -1
+  int32_t terms = 0;         // how many of a glossary's it translates
   std::span<const int32_t> target{}, tuples{};  // of a unit
 };
 
@@ -51,7 +52,7 @@ class Options {
  public:
   // Precondition: the model and the lattice outlive this.
   // With `by_depth`, a word's position is its place in the lattice, and not in the source.
-  Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth);
+  Options(const LogLinearModel& model, const Lattice& lattice, bool by_depth, Terms terms);
   // The same options under other weights, without finding them again.
   // Precondition: the two models differ in nothing else.
   Options(const LogLinearModel& model, const Options& found);
@@ -64,14 +65,15 @@ class Options {
   std::vector<const Arc*> arcs_of(const Segment& segment) const;
   std::span<const int32_t> target_of(const Option& option) const;
   std::span<const int32_t> tuples_of(const Option& option) const;
-  std::string_view spelling(const Option& option, int32_t word) const;
+  std::string_view spelling(const Option& option, size_t place) const;  // in its target
 
   template <class Sink>
   void score_option(const Option& option, Sink& sink) const {
     if (option.unit == kCopy && tokens_[option.tokens] == kEpsilon) return;
     sink.add(kUnits, 1);
     sink.add(kWords, target_of(option).size());
-    if (option.unit == kCopy) return sink.add(kUnknown, 1);
+    sink.add(kGlossary, option.terms);
+    if (option.unit < 0) return sink.add(kUnknown, option.unit == kCopy);
     size_t feature = kBuiltIn;
     for (float value : model_->table.scores_of(option.unit)) sink.add(feature++, value);
   }
@@ -101,12 +103,13 @@ class Options {
   void weigh();
   void weigh(Option& option, size_t main) const;
   float estimate_copy(const Option& option, const NgramFeature& ngram) const;
-  Range options_at(int32_t node, int32_t tokens);
+  Range options_at(int32_t node, int32_t tokens);  // those that end `tokens_`
   Range copy_of(int32_t tokens);
 
   const LogLinearModel* model_;
   const Lattice& lattice_;
   bool by_depth_;
+  std::shared_ptr<const Terms> terms_;  // options point into it
   std::vector<Option> options_;
   std::vector<Range> ranges_;  // of `options_`, for each source side
   std::vector<Segment> segments_;
@@ -125,13 +128,13 @@ inline std::span<const int32_t> Options::target_of(const Option& option) const {
 
 inline std::span<const int32_t> Options::tuples_of(const Option& option) const {
   static constexpr int32_t unknown[] = {-1};
-  if (option.unit != kCopy) return option.tuples;
+  if (option.unit >= 0) return option.tuples;
   return {unknown, tokens_[option.tokens] == kEpsilon ? 0u : 1u};
 }
 
 inline float Options::score_joint(const Option& option, JointModel::History& history) const {
   const JointModel& joint = *model_->joint;
-  if (option.unit == kCopy) {
+  if (option.unit < 0) {
     for (int32_t word : target_of(option))
       JointModel::push(history, word < 0 ? JointModel::kUnknownWord : joint.row_of(word));
     return 0;

@@ -29,9 +29,9 @@ void score_order(const LogLinearModel& model, const Context& context, const Segm
   size_t count = model.table.orientation_count;
   if (!count) return;
   kind = std::min(kind, count - 1);  // a table may not tell the two jumps apart
-  if (option.unit != kCopy)
+  if (option.unit >= 0)
     sink.add(kBackwardReordering + kind, model.table.orientations_of(option.unit)[kind]);
-  if (context.unit != kCopy)
+  if (context.unit >= 0)
     sink.add(kForwardReordering + kind, model.table.orientations_of(context.unit)[count + kind]);
 }
 

@@ -213,9 +213,9 @@ class Search {
   }
 
   bool follows_reference(const Option& option, int32_t& emitted, bool is_last) const {
-    for (int32_t word : options_.target_of(option))
+    for (size_t at = 0; at < options_.target_of(option).size(); ++at)
       if (emitted == std::ssize(*reference_) ||
-          (*reference_)[emitted++] != options_.spelling(option, word))
+          (*reference_)[emitted++] != options_.spelling(option, at))
         return false;
     return !is_last || emitted == std::ssize(*reference_);
   }

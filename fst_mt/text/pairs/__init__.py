@@ -1,10 +1,13 @@
 """A corpus in one file: `read_pairs` reads a `table`, a `tmx` memory or a `po` catalogue.
+`read_terms` reads a glossary from the same formats.
 
 Each reader logs what it took as source and target, and refuses to choose among more than two.
 """
 
 import logging
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
@@ -16,14 +19,27 @@ from fst_mt.text.pairs.po import read_po
 from fst_mt.text.pairs.rows import SAMPLE, find_separator
 from fst_mt.text.pairs.sides import Columns, Languages, Pairs
 from fst_mt.text.pairs.table import read_table
+from fst_mt.text.pairs.terms import TermRow, read_term_table
 from fst_mt.text.pairs.tmx import read_tmx
 
-__all__ = ["Columns", "Languages", "Pairs", "holds_pairs", "is_one_file", "read_pairs"]
+__all__ = [
+    "Columns",
+    "Languages",
+    "Pairs",
+    "holds_pairs",
+    "is_one_file",
+    "read_pairs",
+    "read_terms",
+]
 
 _DECLARED_ENCODING = re.compile(
     rb"""(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^"Content-Type:[^"]*charset=)([\w.-]+)""",
     re.MULTILINE,
 )
+_READERS: dict[str, Callable[[Iterator[str], PathArgument, Languages], Pairs]] = {
+    "TMX": read_tmx,
+    "PO": read_po,
+}
 
 _logger = logging.getLogger(__name__)
 
@@ -39,16 +55,11 @@ def read_pairs(
     `languages` picks the source and target among those that the file names. `columns` picks them
     in a table, by heading or by number from 1.
     """
-    with open_bytes(path) as stream, located(path):
-        lines = decode_lines(stream, path, encoding or _declared_encoding(stream.peek()))
-        head = list(islice(lines, SAMPLE))
-        match marked_format(path, head):
-            case "TMX":
-                pairs = read_tmx(chain(head, lines), path, languages)
-            case "PO":
-                pairs = read_po(chain(head, lines), path, languages)
-            case _:
-                pairs = read_table([*head, *lines], path, languages, columns)
+    with _opened(path, encoding) as (marked, lines):
+        if marked:
+            pairs = _READERS[marked](lines, path, languages)
+        else:
+            pairs = read_table(list(lines), path, languages, columns)
         if not any(map(all, pairs.texts)):
             raise InputError("there is no sentence with a translation", "Check the file.")
     if pairs.languages == (None, None) and columns is None:
@@ -60,6 +71,16 @@ def read_pairs(
     message = "%s: %d pairs; the source is %s, the target is %s"
     _logger.info(message, display_name(path), len(pairs.texts), source, target)
     return pairs
+
+
+def read_terms(
+    path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
+) -> list[TermRow]:
+    """The rows of a glossary. Only those of a table have a kind and a line."""
+    with _opened(path, encoding) as (marked, lines):
+        if marked:
+            return [(*pair, "", None) for pair in _READERS[marked](lines, path, languages).texts]
+        return read_term_table(list(lines), path, languages)
 
 
 def holds_pairs(path: PathArgument, encoding: str | None = None) -> bool:
@@ -78,6 +99,16 @@ def holds_pairs(path: PathArgument, encoding: str | None = None) -> bool:
 def is_one_file(source: PathArgument, target: PathArgument, encoding: str | None = None) -> bool:
     """Whether a corpus of both languages was named as each of the two sides."""
     return Path(source).resolve() == Path(target).resolve() and holds_pairs(source, encoding)
+
+
+@contextmanager
+def _opened(path: PathArgument, encoding: str | None) -> Iterator[tuple[str | None, Iterator[str]]]:
+    """The name of its format unless it is a table, and its lines."""
+    with open_bytes(path) as stream, located(path):
+        lines = decode_lines(stream, path, encoding or _declared_encoding(stream.peek()))
+        head = list(islice(lines, SAMPLE))
+        marked = marked_format(path, head)
+        yield marked if marked in _READERS else None, chain(head, lines)
 
 
 def _declared_encoding(head: bytes) -> str | None:

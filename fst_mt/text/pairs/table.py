@@ -79,6 +79,22 @@ def read_table(
     return Pairs(texts, chosen, (_describe(source, header), _describe(target, header)))
 
 
+def names_both_sides(cells: Sequence[str]) -> bool:
+    """Whether these are the headings of two languages, or of a source and a target."""
+    headings = list(filter(_is_heading, cells))
+    roles = ({one for one in headings if _has([role], one)} for role in (_SOURCE, _TARGET))
+    return len(set(filter(None, map(_language_of, headings)))) > 1 or all(roles)
+
+
+def columns_by_heading(
+    header: Sequence[str], rows: Sequence[Row], languages: Languages
+) -> tuple[int, int]:
+    try:
+        return _choose_columns(header, list(map(_language_of, header)), rows, languages)
+    except InputError as error:
+        raise InputError(error.problem, "Head the two columns source and target.") from None
+
+
 def _find_start(rows: Sequence[Row], names: Sequence[str]) -> tuple[int, bool]:
     """The first row after any title, and whether it is a header."""
     asked = {name.casefold() for name in names if not name.isdecimal()}
