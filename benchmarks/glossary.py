@@ -54,7 +54,7 @@ def draw_terms(task: Task, outputs: Lines) -> dict[str, str]:
         best, *others = sorted(dice, key=dice.__getitem__, reverse=True)
         is_clear = dice[best] > 0.5 and all(dice[one] < dice[best] for one in others[:1])
         if is_clear and source_counts[word] <= 100 and missed[word, best] and best.isalpha():
-            found.append((-missed[word, best], -dice[best], word, best))
+            found.append((counts[best] < 2, -missed[word, best], -dice[best], word, best))
     return {word: target for *_, word, target in sorted(found)[:TERMS]}
 
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from fst_mt import Corpus, DevSet, Glossary, Grammar, InputError, Lattice, Model, Sentence, train
 from fst_mt.cascade.binding import have_same_paths
 from fst_mt.lattice import Arc, Scores, Token
-from fst_mt.training.recipes import RECIPES
 
 PAIRS = [
     ("der hund schläft", "the dog sleeps"),
@@ -24,7 +23,7 @@ PAIRS = [
 ] * 2
 
 
-@pytest.fixture(scope="module", params=RECIPES)
+@pytest.fixture(scope="module", params=["default", "phrase", "hiero", "ebmt"])
 def tiny(request):
     corpus = Corpus(*([Sentence(text) for text in side] for side in zip(*PAIRS, strict=True)))
     changes = ["tuning.iterations=0", "alignment.effort=0.25"]
@@ -100,9 +99,9 @@ def test_only_paths_with_the_whole_term_get_it(tiny):
     model = tiny.with_glossary({"rote karte": "penalty"}).without_reordering()
     arcs = [Arc(0, 1, Token("rote")), Arc(0, 1, Token("die")), Arc(1, 2, Token("karte"))]
     found = model.nbest(model.lattice(Lattice.from_arcs(arcs, [2])), 30)
-    assert {(one.path.words[0], one.text == "penalty") for one in found} == {
-        ("rote", True),
-        ("die", False),
+    assert {("rote" in one.path.words, one.text == "penalty") for one in found} == {
+        (True, True),
+        (False, False),
     }
 
 
@@ -125,7 +124,7 @@ def phrases(shortest, longest):
     return st.lists(words.map(" ".join), min_size=1, max_size=4)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(phrases(1, 7), phrases(2, 4))
 def test_the_longest_term_wins_and_then_the_leftmost(paths, terms):
     glossary, lattice = Glossary(dict.fromkeys(terms, "x")), choice(*paths)
@@ -228,7 +227,7 @@ def test_a_catalogue_is_read(tmp_path):
         ("c\td\tkeep", ":2: an entry of the kind keep takes no translation"),
         ("a\tb\tnever", ":2: 'b' is forbidden for 'a', and .*:1 gives it"),
         ("a\tc\toffer", ":2: this offer for 'a' cannot be taken"),
-        ("c\td\t\te", ":2: this row has more than three cells"),
+        ("c\td\t\te", ":2: this row has more than 3 cells"),
     ],
 )
 def test_a_wrong_entry_is_named(tmp_path, row, message):

@@ -19,7 +19,7 @@ from fst_mt.text.pairs.po import read_po
 from fst_mt.text.pairs.rows import SAMPLE, find_separator
 from fst_mt.text.pairs.sides import Columns, Languages, Pairs
 from fst_mt.text.pairs.table import read_table
-from fst_mt.text.pairs.terms import TermRow, read_term_table
+from fst_mt.text.pairs.terms import TermColumns, read_term_table
 from fst_mt.text.pairs.tmx import read_tmx
 
 __all__ = [
@@ -75,11 +75,14 @@ def read_pairs(
 
 def read_terms(
     path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
-) -> list[TermRow]:
+) -> TermColumns:
     """The rows of a glossary. Only those of a table have a kind and a line."""
     with _opened(path, encoding) as (marked, lines):
         if marked:
-            return [(*pair, "", None) for pair in _READERS[marked](lines, path, languages).texts]
+            pairs = _READERS[marked](lines, path, languages).texts
+            return TermColumns(
+                [one for one, _ in pairs], [one for _, one in pairs], [""] * len(pairs)
+            )
         return read_term_table(list(lines), path, languages)
 
 

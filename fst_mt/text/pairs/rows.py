@@ -4,6 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import zip_longest
 from typing import NamedTuple
 
 from fst_mt.errors import InputError
@@ -28,8 +30,8 @@ class Row(NamedTuple):
 
 def read_rows(lines: Sequence[str], is_named_csv: bool) -> list[Row]:
     """The rows that are not empty."""
-    if hint := _EXCEL_HINT.fullmatch(lines[0] if lines else ""):
-        return _split(["", *lines[1:]], hint[1])
+    if hint := hinted_separator(lines):
+        return _split(["", *lines[1:]], hint)
     separator = find_separator(lines[:SAMPLE], commas=True, sure=is_named_csv)
     if separator is None:
         raise InputError(
@@ -37,6 +39,28 @@ def read_rows(lines: Sequence[str], is_named_csv: bool) -> list[Row]:
             "Give files of one language each with --src and --tgt.",
         )
     return _split(lines, separator)
+
+
+def read_columns(lines: Sequence[str], separator: str) -> list[list[str]]:
+    """For a long table, far faster than `read_rows`. A column has a cell for each line.
+
+    A row of several lines is at its first one.
+    """
+    if '"' in "".join(lines):
+        columns = [*map(list, zip_longest(*_cells_by_line(lines, separator), fillvalue=""))]
+    else:
+        counts = [line.count(separator) for line in lines]
+        if min(counts) < (most := max(counts)):
+            lines = [line + separator * (most - n) for line, n in zip(lines, counts, strict=True)]
+        cells = "\n".join(lines).replace(separator, "\n").split("\n")
+        columns = [cells[at :: most + 1] for at in range(most + 1)]
+    return [column if _is_tidy(column) else list(map(one_line, column)) for column in columns]
+
+
+def hinted_separator(lines: Sequence[str]) -> str | None:
+    """The one that a spreadsheet names in the first line."""
+    hint = _EXCEL_HINT.fullmatch(lines[0] if lines else "")
+    return hint[1] if hint else None
 
 
 def find_separator(lines: Sequence[str], commas: bool, sure: bool = False) -> str | None:
@@ -70,6 +94,22 @@ def find_separator(lines: Sequence[str], commas: bool, sure: bool = False) -> st
 def usual_width(rows: Sequence[Row]) -> int:
     widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     return widths.most_common(1)[0][0] if widths else 0
+
+
+def _cells_by_line(lines: Sequence[str], separator: str) -> list[list[str]]:
+    if separator not in (_BARS, "\t"):
+        with suppress(csv.Error):
+            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+            if len(cells := list(reader)) == len(lines):
+                return cells
+    rows = dict(_split(lines, separator))
+    return [rows.get(number, []) for number in range(1, len(lines) + 1)]
+
+
+def _is_tidy(cells: Sequence[str]) -> bool:
+    """Whether `one_line` would change none. No space but the plain one is printable."""
+    text = " ".join(["", *filter(None, cells), ""])
+    return text.isprintable() and "  " not in text
 
 
 def _share(cases: Sequence[bool]) -> float:

@@ -4,15 +4,14 @@ that may look like headings."""
 import logging
 import re
 from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
 
 from fst_mt.errors import InputError, display_name
 from fst_mt.text.files import PathArgument
-from fst_mt.text.pairs.rows import SAMPLE, Row, find_separator, read_rows
+from fst_mt.text.pairs.rows import SAMPLE, Row, find_separator, hinted_separator, read_columns
 from fst_mt.text.pairs.sides import Languages
 from fst_mt.text.pairs.table import columns_by_heading, names_both_sides
-
-TermRow = tuple[str, str, str, int | None]
-"""Source, target, kind and line."""
 
 _KIND = re.compile(r"kind|mode", re.IGNORECASE)
 _TERM = re.compile(r"(?:source )?(?:term|word)s?", re.IGNORECASE)
@@ -20,30 +19,40 @@ _TERM = re.compile(r"(?:source )?(?:term|word)s?", re.IGNORECASE)
 _logger = logging.getLogger(__name__)
 
 
-def read_term_table(
-    lines: Sequence[str], path: PathArgument, languages: Languages
-) -> list[TermRow]:
+class TermColumns(NamedTuple):
+    """Columns, since to make an object of each of many rows takes longer than translating."""
+
+    sources: list[str]
+    targets: list[str]
+    kinds: list[str]
+    first_line: int | None = None
+    """A table has a row for each line from this one on, which may be empty."""
+
+
+def read_term_table(lines: Sequence[str], path: PathArgument, languages: Languages) -> TermColumns:
     lines = ["" if line.startswith("# ") else line for line in lines]
-    if not any(map(str.strip, lines)):
-        return []
-    if not find_separator(list(filter(None, lines))[:SAMPLE], commas=True, sure=True):
+    if separator := hinted_separator(lines):
+        lines[0] = ""
+    if not (sample := list(islice(filter(str.strip, lines), SAMPLE))):
+        return TermColumns([], [], [])
+    if not (separator := separator or find_separator(sample, commas=True, sure=True)):
         remedy = "Put a tab between a term and its translation, or use CSV, |||, TMX or PO."
         raise InputError("expected a table of two or three columns", remedy)
-    rows = read_rows(lines, is_named_csv=True)
-    start = next((at for at, row in enumerate(rows) if row.filled > 1), 0)
-    if columns := _named_columns(rows[start:], languages):
-        _logger.info("%s: line %d has the headings", display_name(path), rows[start].line)
-        rows = rows[start + 1 :]
-    elif wide := next((row for row in rows if any(row.cells[3:])), None):
-        remedy = "Quote a cell that holds the separator, or add the headings source, target, kind."
-        raise InputError("this row has more than three cells", remedy, line=wide.line)
-    source, target, kind = columns or (0, 1, 2)
-    padding = [""] * (max(source, target, kind) + 1)
-    return [
-        (cells[source], cells[target], cells[kind], line)
-        for line, some in rows
-        for cells in [some + padding]
-    ]
+    columns, start = read_columns(lines, separator), 0
+    rows = (Row(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1))
+    top = list(islice((row for row in rows if row.filled > 1), SAMPLE))
+    if named := _named_columns(top, languages):
+        start = top[0].line
+        _logger.info("%s: line %d has the headings", display_name(path), start)
+    chosen = named or (0, 1, 2)
+    for at, column in enumerate(columns):
+        if at > max(chosen) and not (named and top[0].cells[at]) and any(column[start:]):
+            line = next(line for line, cell in enumerate(column[start:], start + 1) if cell)
+            remedy = "Quote a cell that holds the separator, or give each column a heading."
+            raise InputError(f"this row has more than {at} cells", remedy, line=line)
+    columns += [[""] * len(lines) for _ in range(len(columns), max(chosen) + 1)]
+    sources, targets, kinds = (columns[at][start:] for at in chosen)
+    return TermColumns(sources, targets, kinds, start + 1)
 
 
 def _named_columns(rows: Sequence[Row], languages: Languages) -> tuple[int, int, int] | None:

@@ -1,19 +1,22 @@
-"""`Entry`: a row of a glossary; and the index that finds entries however a text was tokenised."""
+"""`Entry`: a row of a glossary; and `Entries`, which finds them however a text was tokenised."""
 
 import logging
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
 from fst_mt.errors import InputError, display_name
 from fst_mt.text.languages import IDEOGRAPHS, WIDE_PUNCTUATION
+from fst_mt.text.pairs.terms import TermColumns
 from fst_mt.text.verbatim import SPACE
 
 KINDS = ALWAYS, OFFER, KEEP, NEVER, NO_DROP = "always", "offer", "keep", "never", "no-drop"
 FORCING = ALWAYS, KEEP
 
+_WITH_TARGET = frozenset(["", ALWAYS, OFFER, NEVER])
 _JOINING = rf"""[-.,;:!?¡¿()\[\]{{}}/&…–—،؛؟۔।"'«»‹›‘‚“”„{WIDE_PUNCTUATION}{IDEOGRAPHS}]"""
 _OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} ))")
 
@@ -50,36 +53,62 @@ def key_of(text: str) -> str:
     return spelling(text).replace("İ", "i").lower()
 
 
-def usable(entries: Iterable[Entry]) -> list[Entry]:
-    """With their kinds spelled out. Precondition: their cells have only single, inner spaces."""
-    kept, skipped = [], []
-    for entry in entries:
-        if not (entry.kind == ALWAYS and entry.source and entry.target not in ("", NO_DROP)):
-            entry = _checked(entry)
-            if not (entry.source and (entry.translation or entry.kind == NO_DROP)):
-                skipped.append(entry)
-                continue
-        kept.append(entry)
-    if skipped:
-        message = "%s: skipped this entry, which lacks a term or a translation (%d in all)"
-        _logger.warning(message, skipped[0].place, len(skipped))
-    return kept
+class Entries:
+    """Those of one file or list, sorted for look-up. An `Entry` is made when it is asked for.
 
+    Precondition: the cells have only single, inner spaces.
+    """
 
-def index(entries: Sequence[Entry]) -> dict[str, tuple[Entry, ...]]:
-    """The entries by the `key_of` their source. Raises `InputError` for a contradiction."""
-    keys = key_of("\n".join([entry.source for entry in entries])).split("\n")
-    found: dict[str, tuple[Entry, ...]] = dict(zip(keys, zip(entries), strict=False))
-    if len(found) < len(entries):
-        shared: dict[str, list[Entry]] = {}
-        for key, entry in zip(keys, entries, strict=True):
-            if key in shared or found[key][0] is not entry:
-                shared.setdefault(key, []).append(entry)
-        for key, rivals in shared.items():
-            found[key] = tuple(rivals)
-            if len({entry.kind for entry in rivals}) > 1:
-                _check_together(rivals)
-    return found
+    def __init__(self, columns: TermColumns, path: str | None = None) -> None:
+        self._columns, self._path = columns, path
+        self._rows = self._usable_rows()
+        keys = key_of("\n".join(columns.sources)).split("\n")
+        self._order = sorted(self._rows, key=keys.__getitem__)
+        self._keys = list(map(keys.__getitem__, self._order))
+
+    def find(self, key: str) -> tuple[list[Entry], bool]:
+        """The entries for this `key_of` a term, and whether a longer key begins with it."""
+        keys = self._keys
+        begin = end = bisect_left(keys, key)
+        while end < len(keys) and keys[end] == key:
+            end += 1
+        goes_on = end < len(keys) and keys[end].startswith(key)
+        return list(map(self._entry, self._order[begin:end])), goes_on
+
+    def keys_of(self, kind: str) -> list[str]:
+        kinds = self._columns.kinds
+        if kind not in kinds:
+            return []
+        return [key for key, row in zip(self._keys, self._order, strict=True) if kinds[row] == kind]
+
+    def __iter__(self) -> Iterator[Entry]:
+        return map(self._entry, self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _entry(self, row: int) -> Entry:
+        sources, targets, kinds, first = self._columns
+        return Entry(
+            sources[row], targets[row], kinds[row] or ALWAYS, first and first + row, self._path
+        )
+
+    def _usable_rows(self) -> list[int]:
+        """Also spells the kinds as `KINDS` does."""
+        sources, targets, kinds, _ = self._columns
+        rows, skipped = [], []
+        for row, (source, target, kind) in enumerate(zip(sources, targets, kinds, strict=True)):
+            if source and target and kind in _WITH_TARGET and target != NO_DROP:
+                rows.append(row)
+            elif source or target:
+                entry = _checked(self._entry(row))
+                targets[row], kinds[row] = entry.target, entry.kind
+                is_usable = source and (entry.translation or entry.kind == NO_DROP)
+                (rows if is_usable else skipped).append(row)
+        if skipped:
+            message = "%s: skipped this entry, which lacks a term or a translation (%d in all)"
+            _logger.warning(message, self._entry(skipped[0]).place, len(skipped))
+        return rows
 
 
 def _checked(entry: Entry) -> Entry:
@@ -96,7 +125,8 @@ def _checked(entry: Entry) -> Entry:
     return entry._replace(target=target, kind=kind)
 
 
-def _check_together(entries: Sequence[Entry]) -> None:
+def check_together(entries: Sequence[Entry]) -> None:
+    """Raises `InputError` if two entries for one term contradict each other."""
     for one, other in permutations(entries, 2):
         if one.source != other.source:
             continue

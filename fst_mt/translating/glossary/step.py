@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import csv
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
-from itertools import groupby
+from itertools import chain, groupby, product
 from typing import TYPE_CHECKING, Any, Self
 
 from fst_mt.cascade import Step
@@ -21,19 +20,19 @@ from fst_mt.text.files import PathArgument
 from fst_mt.text.output import open_text_output
 from fst_mt.text.pairs import Languages, read_terms
 from fst_mt.text.pairs.sides import one_line
+from fst_mt.text.pairs.terms import TermColumns
 from fst_mt.text.verbatim import SPACE
 from fst_mt.translating.glossary.entries import (
-    ALWAYS,
     FORCING,
     KEEP,
     NEVER,
     NO_DROP,
     OFFER,
+    Entries,
     Entry,
-    index,
+    check_together,
     key_of,
     spelling,
-    usable,
 )
 from fst_mt.translating.glossary.joining import gather, join, runs
 
@@ -61,16 +60,14 @@ class Glossary(Step):
                 for source, some in entries.items()
                 for target in (some if isinstance(some, list | tuple) else [some])
             ]
-        self._set(usable(_entry(row, number) for number, row in enumerate(entries, 1)))
+        self._set([_listed(_cells(row, number) for number, row in enumerate(entries, 1))])
 
     @classmethod
     def read(
         cls, path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
     ) -> Self:
         """From TSV, CSV, `|||`, TMX or PO. `languages` picks among those that the file names."""
-        name, rows = str(path), read_terms(path, encoding, languages)
-        entries = (Entry(one, other, kind or ALWAYS, line, name) for one, other, kind, line in rows)
-        return cls()._set(usable(entries))
+        return cls()._set([Entries(read_terms(path, encoding, languages), str(path))])
 
     def save(self, path: PathArgument) -> None:
         """As CSV, which `read` takes."""
@@ -84,12 +81,12 @@ class Glossary(Step):
 
     def __or__(self, other: Glossary) -> Self:
         """The entries of both."""
-        return copy(self)._set([*self, *other])
+        return copy(self)._set([*self._parts, *other._parts])
 
     def updated(self, newer: Glossary) -> Self:
         """With the entries of `newer`, in place of any for the same terms."""
-        kept = [one for key, some in self._index.items() if key not in newer._index for one in some]
-        return copy(self)._set([*kept, *newer])
+        kept = (entry[:3] for entry in self if not newer._look_up(entry.source)[0])
+        return copy(self)._set([_listed(kept), *newer._parts])
 
     def with_codecs(self, source: TextCodec, target: TextCodec) -> Self:
         """For a model that tokenises and cases text so. A `Model` calls this itself."""
@@ -101,17 +98,20 @@ class Glossary(Step):
         return other
 
     def apply(self, lattice: Lattice) -> Lattice:
-        phrases = self._phrases(lattice)
         joined = lattice
-        for term in self._scattered(lattice):
-            joined = gather(joined, term)
+        if lattice.sentence is not None and _is_acceptor(lattice):
+            phrases = self._phrases_in(lattice.sentence.words)
+        else:
+            phrases = self._phrases(lattice)
+            for term in self._scattered(lattice):
+                joined = gather(joined, term)
         joined = self._join_forced(joined, phrases)
         if offered := {words for words in phrases if self._has(words, OFFER)}:
             joined = join(joined, offered, obligatory=False)
         return self.noted(joined, phrases)
 
     def noted(self, lattice: Lattice, phrases: Iterable[Phrase] | None = None) -> Lattice:
-        """`apply`, for a lattice whose terms are joined already."""
+        """`apply`, for a lattice whose terms are joined already. It has these `phrases`."""
         terms = {}
         for word in dict.fromkeys(lattice.native.words()):
             if self._find(word)[0] and (term := self._term(word, self._is_inside(word, lattice))):
@@ -143,13 +143,13 @@ class Glossary(Step):
         return builder.finish(final)
 
     def __iter__(self) -> Iterator[Entry]:
-        return iter(self._entries)
+        return chain.from_iterable(self._parts)
 
     def __len__(self) -> int:
-        return len(self._entries)
+        return sum(map(len, self._parts))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("_entries", "_index", "_keys", "_codecs")}
+        return {name: vars(self)[name] for name in ("_parts", "_codecs")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -158,11 +158,13 @@ class Glossary(Step):
     def __repr__(self) -> str:
         return f"<Glossary of {len(self):,} entries>"
 
-    def _set(self, entries: list[Entry]) -> Self:
-        self._entries, self._index = entries, index(entries)
-        self._keys = sorted(self._index)
+    def _set(self, parts: list[Entries]) -> Self:
+        self._parts = parts
         self._codecs: tuple[TextCodec, TextCodec] = TextCodec(), TextCodec()
         self._forget()
+        for part, kind in product(parts, (NEVER, OFFER)):
+            for key in dict.fromkeys(part.keys_of(kind)):
+                check_together([entry for one in parts for entry in one.find(key)[0]])
         return self
 
     def _forget(self) -> None:
@@ -171,20 +173,24 @@ class Glossary(Step):
 
     def _look_up(self, text: str) -> tuple[Sequence[Entry], bool]:
         """Its entries in any case, and whether a longer term may begin with it."""
-        key = key_of(text)
-        following = self._keys[(at := bisect_right(self._keys, key)) : at + 1]
-        return self._index.get(key, ()), any(one.startswith(key) for one in following)
+        key, entries, goes_on = key_of(text), list[Entry](), False
+        for part in self._parts:
+            found, is_beginning = part.find(key)
+            entries, goes_on = entries + found, goes_on or is_beginning
+        return entries, goes_on
 
     def _has(self, words: Phrase, *kinds: str) -> bool:
         return any(entry.kind in kinds for entry in self._entries_for(SPACE.join(words), False))
 
     def _phrases(self, lattice: Lattice) -> list[Phrase]:
         """The terms of several words that a path spells."""
-        find = self._find
-        if (sentence := lattice.sentence) is None or not _is_acceptor(lattice):
-            found = (one for one, _ in runs(lattice, lambda some: find(SPACE.join(some))[1]))
-            return [one for one in dict.fromkeys(found) if find(SPACE.join(one))[0]]
-        words, phrases = list(sentence.words), []  # the same, and faster
+        found = runs(lattice, lambda words: self._find(SPACE.join(words))[1])
+        distinct = dict.fromkeys(words for words, _ in found)
+        return [words for words in distinct if self._find(SPACE.join(words))[0]]
+
+    def _phrases_in(self, words: Sequence[str]) -> list[Phrase]:
+        """The same for one sentence, and faster."""
+        find, phrases = self._find, []
         for begin, text in enumerate(words):
             end = begin + 1
             while end < len(words) and find(text)[1]:
@@ -201,10 +207,10 @@ class Glossary(Step):
 
     def _scattered(self, lattice: Lattice) -> Iterator[list[Token]]:
         """The forced terms of the input, which some paths may have in another order or split."""
-        if _is_acceptor(lattice) or not (words := _input_words(lattice)):
+        if not (words := _input_words(lattice)):
             return
         plain = Sentence(words).acceptor()
-        for word, begin, end, _ in self._join_forced(plain, self._phrases(plain)).tokens:
+        for word, begin, end, _ in self._join_forced(plain, self._phrases_in(words)).tokens:
             is_at_risk = end - begin > 1 or lattice.has_score("compounds")
             if is_at_risk and self._has((word,), *FORCING):
                 yield [Token(words[at], at, at + 1) for at in range(begin, end)]
@@ -260,25 +266,27 @@ class Glossary(Step):
         return tuple(split_tokens(text))
 
 
-def _entry(row: Sequence[Any], number: int) -> Entry:
+def _listed(rows: Iterable[Sequence[str]]) -> Entries:
+    sources, targets, kinds = [*map(list, zip(*rows, strict=True))] or ([], [], [])
+    return Entries(TermColumns(sources, targets, kinds, 1))
+
+
+def _cells(row: Sequence[Any], number: int) -> list[str]:
     cells = row[:3] if isinstance(row, Entry) else row
     is_row = isinstance(cells, list | tuple) and len(cells) in (2, 3)
     if not (is_row and all(isinstance(cell, str | None) for cell in cells)):
         remedy = "Give a source, a target and perhaps a kind, as strings."
         raise InputError(f"{row!r} is no entry of a glossary", remedy, line=number)
-    source, target, kind, *_ = (one_line(cell or "") for cell in (*cells, ""))
-    return Entry(source, target, kind or ALWAYS, number)
+    return [one_line(cell or "") for cell in (*cells, "")][:3]
 
 
 def _is_acceptor(lattice: Lattice) -> bool:
     """Whether it has only its sentence, as that was written."""
-    sentence = lattice.sentence
-    return (
-        sentence is not None
-        and lattice.num_arcs == len(sentence) == lattice.final_state
-        and lattice.native.tokens() == [(one, at, at + 1, 0) for at, one in enumerate(sentence)]
-        and all(arc[0] == arc[2] for arc in lattice.native.arcs())
-    )
+    sentence = lattice.reordered_sentence
+    if sentence is None or lattice.num_arcs != len(sentence):
+        return False
+    begins = [begin for _, begin, _, _ in lattice.native.tokens()]
+    return all(begins[token] == state for state, _, token, _, _ in lattice.native.arcs())
 
 
 def _input_words(lattice: Lattice) -> Sequence[str]:
