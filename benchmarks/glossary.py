@@ -106,15 +106,23 @@ def main() -> None:
     print_table(["text", "kind", "terms that appear", "BLEU"], quality(task, model, plain, terms))
 
     write_large(task, terms, large := options.work / "glossary.tsv")
-    command = [*FST_MT, "translate", folder, task.source("test"), "--jobs", "1"]
-    if options.runs:
+    both = options.work / "dev-and-test"
+    both.write_text(
+        "".join(f"{one}\n" for part in PARTS for one in read_sentences(task.source(part))), "utf-8"
+    )
+
+    def seconds(name: str, text: Path) -> list[object]:
+        command = [*FST_MT, "translate", folder, text, "--jobs", "1"]
         runs = [
             [measure([*command, *more]).cpu for more in ([], ["--glossary", large])]
             for _ in range(options.runs)
         ]
         without, within = map(min, zip(*runs, strict=True))
-        row = [without, within, f"{within / without - 1:.0%}"]
-        print_table(["CPU seconds for test", f"with {ENTRIES:,} entries", "more"], [row])
+        return [name, without, within, f"{within / without - 1:.0%}"]
+
+    texts = {"test": task.source("test"), "dev and test": both} if options.runs else {}
+    columns = ["text", "CPU seconds", f"with {ENTRIES:,} entries", "more"]
+    print_table(columns, map(seconds, texts, texts.values()))
 
 
 if __name__ == "__main__":

@@ -236,6 +236,7 @@ def test_a_wrong_entry_is_named(tmp_path, row, message):
         Glossary.read(path)
 
 
-def test_an_entry_without_a_translation_is_reported(caplog):
-    assert len(Glossary([("a", "b"), ("c", "")])) == 1
+def test_doubtful_entries_are_reported(caplog):
+    assert len(Glossary([("a", "b"), ("c", ""), ("Ann", "keep")])) == 2
     assert "line 2: skipped this entry" in caplog.text
+    assert "line 3: 'Ann' is translated as 'keep'" in caplog.text

@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import repeat, zip_longest
+from operator import add
 from typing import NamedTuple
 
 from fst_mt.errors import InputError
@@ -46,13 +47,15 @@ def read_columns(lines: Sequence[str], separator: str) -> list[list[str]]:
 
     A row of several lines is at its first one.
     """
-    if '"' in "".join(lines):
+    text = "\n".join(lines)
+    if '"' in text:
         columns = [*map(list, zip_longest(*_cells_by_line(lines, separator), fillvalue=""))]
     else:
-        counts = [line.count(separator) for line in lines]
-        if min(counts) < (most := max(counts)):
-            lines = [line + separator * (most - n) for line, n in zip(lines, counts, strict=True)]
-        cells = "\n".join(lines).replace(separator, "\n").split("\n")
+        counts = list(map(str.count, lines, repeat(separator)))
+        if sum(counts) < (most := max(counts)) * len(lines):
+            paddings = [separator * (most - count) for count in range(most + 1)]
+            text = "\n".join(map(add, lines, map(paddings.__getitem__, counts)))
+        cells = text.replace(separator, "\n").split("\n")
         columns = [cells[at :: most + 1] for at in range(most + 1)]
     return [column if _is_tidy(column) else list(map(one_line, column)) for column in columns]
 

@@ -62,24 +62,23 @@ class Entries:
     def __init__(self, columns: TermColumns, path: str | None = None) -> None:
         self._columns, self._path = columns, path
         self._rows = self._usable_rows()
-        keys = key_of("\n".join(columns.sources)).split("\n")
-        self._order = sorted(self._rows, key=keys.__getitem__)
-        self._keys = list(map(keys.__getitem__, self._order))
+        self._keys = key_of("\n".join(columns.sources)).split("\n")
+        self._order = sorted(self._rows, key=self._keys.__getitem__)
 
     def find(self, key: str) -> tuple[list[Entry], bool]:
         """The entries for this `key_of` a term, and whether a longer key begins with it."""
-        keys = self._keys
-        begin = end = bisect_left(keys, key)
-        while end < len(keys) and keys[end] == key:
-            end += 1
-        goes_on = end < len(keys) and keys[end].startswith(key)
-        return list(map(self._entry, self._order[begin:end])), goes_on
+        keys, order, found = self._keys, self._order, list[Entry]()
+        for at in range(bisect_left(order, key, key=keys.__getitem__), len(order)):
+            if keys[row := order[at]] != key:
+                return found, keys[row].startswith(key)
+            found.append(self._entry(row))
+        return found, False
 
     def keys_of(self, kind: str) -> list[str]:
         kinds = self._columns.kinds
-        if kind not in kinds:
-            return []
-        return [key for key, row in zip(self._keys, self._order, strict=True) if kinds[row] == kind]
+        return (
+            [self._keys[row] for row in self._rows if kinds[row] == kind] if kind in kinds else []
+        )
 
     def __iter__(self) -> Iterator[Entry]:
         return map(self._entry, self._rows)
@@ -98,7 +97,7 @@ class Entries:
         sources, targets, kinds, _ = self._columns
         rows, skipped = [], []
         for row, (source, target, kind) in enumerate(zip(sources, targets, kinds, strict=True)):
-            if source and target and kind in _WITH_TARGET and target != NO_DROP:
+            if source and target and kind in _WITH_TARGET and target not in (NO_DROP, KEEP):
                 rows.append(row)
             elif source or target:
                 entry = _checked(self._entry(row))
@@ -115,6 +114,11 @@ def _checked(entry: Entry) -> Entry:
     source, target, kind, *_ = entry
     if target == NO_DROP and kind == ALWAYS:
         target, kind = "", NO_DROP
+    if target == KEEP and kind == ALWAYS and not source.islower():
+        message = (
+            "%s: %r is translated as 'keep'. To keep it as it is, put that in the third column."
+        )
+        _logger.warning(message, entry.place, source)
     kind = re.sub("[ _]", "-", kind.lower())
     if kind not in KINDS:
         remedy = f"Use {', '.join(KINDS)}. A column of notes needs a row of headings."

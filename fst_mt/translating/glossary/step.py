@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import csv
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
-from itertools import chain, groupby, product
+from itertools import chain, groupby
 from typing import TYPE_CHECKING, Any, Self
 
 from fst_mt.cascade import Step
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, display_name
 from fst_mt.lattice import Lattice, Token
 from fst_mt.lattice.terms import Phrase, Term, with_terms
 from fst_mt.text import Sentence, split_tokens
@@ -41,6 +42,8 @@ if TYPE_CHECKING:
 
 _CACHED = 1 << 16
 
+_logger = logging.getLogger(__name__)
+
 
 class Glossary(Step):
     """Terms and their translations: `Glossary({"Dachs": "badger"})`, or rows of a source, a target
@@ -67,7 +70,9 @@ class Glossary(Step):
         cls, path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
     ) -> Self:
         """From TSV, CSV, `|||`, TMX or PO. `languages` picks among those that the file names."""
-        return cls()._set([Entries(read_terms(path, encoding, languages), str(path))])
+        if not (entries := Entries(read_terms(path, encoding, languages), str(path))):
+            _logger.warning("%s: the glossary has no entries", display_name(path))
+        return cls()._set([entries])
 
     def save(self, path: PathArgument) -> None:
         """As CSV, which `read` takes."""
@@ -113,7 +118,7 @@ class Glossary(Step):
     def noted(self, lattice: Lattice, phrases: Iterable[Phrase] | None = None) -> Lattice:
         """`apply`, for a lattice whose terms are joined already. It has these `phrases`."""
         terms = {}
-        for word in dict.fromkeys(lattice.native.words()):
+        for word in lattice.native.words():
             if self._find(word)[0] and (term := self._term(word, self._is_inside(word, lattice))):
                 terms[word] = term
         # Such a phrase may be translated word by word, so each word answers for it.
@@ -162,9 +167,15 @@ class Glossary(Step):
         self._parts = parts
         self._codecs: tuple[TextCodec, TextCodec] = TextCodec(), TextCodec()
         self._forget()
-        for part, kind in product(parts, (NEVER, OFFER)):
-            for key in dict.fromkeys(part.keys_of(kind)):
-                check_together([entry for one in parts for entry in one.find(key)[0]])
+
+        def keys(*kinds: str) -> set[str]:
+            return {key for part in parts for kind in kinds for key in part.keys_of(kind)}
+
+        # Only a ban or an offer can contradict another entry.
+        never, offered = keys(NEVER), keys(OFFER)
+        forced = keys("", *FORCING) if never or offered else set()
+        for key in sorted((never & offered) | (forced & (never | offered))):
+            check_together([entry for part in parts for entry in part.find(key)[0]])
         return self
 
     def _forget(self) -> None:
