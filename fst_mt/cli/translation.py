@@ -61,7 +61,7 @@ class _Request:
         wanted = OutputOptions(
             nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices, json=self.json
         )
-        added = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
+        added: list[object] = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
         model = Model.load(self.model_path).with_beam(self.beam)
         if self.tagger:
             from fst_mt.tagging import read_tagger

@@ -43,7 +43,7 @@ def spelled_out(lattice: Lattice, terms: Mapping[str, Term]) -> tuple[Lattice, l
                 before[other, target] = states + len(before)
                 arcs.append((before[other, target], target, other, Scores(), list[int]()))
             target = before[other, target]
-        arcs.append((state, target, first, Scores(*scores), rules))
+        arcs.append((state, target, first, Scores(*scores), list(rules)))
     # Numbers stand in for positions, lest a term's word merge with the same word on another path.
     numbered = [(word, at, at + 1, part) for at, (word, _, _, part) in enumerate(tokens)]
     native = core.Lattice.from_arcs(numbered, arcs, 0, lattice.final_state)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.notes import Notes
@@ -34,5 +34,7 @@ class _TermNotes(Notes):
 
 def with_terms(lattice: Lattice, terms: Mapping[str, Term]) -> Lattice:
     """`terms` are by the lattice's words. Those that it has already stay."""
-    notes = vars(lattice.notes) | {"terms": {**terms, **getattr(lattice.notes, "terms", {})}}
+    notes: dict[str, Any] = vars(lattice.notes) | {
+        "terms": {**terms, **getattr(lattice.notes, "terms", {})}
+    }
     return Lattice(lattice.native, lattice.sentence, lattice.grammars, _TermNotes(**notes))

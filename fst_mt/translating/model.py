@@ -174,7 +174,7 @@ class Model:
         """Text as the model reads it: tokenised and cased like its training data."""
         if isinstance(text, str):
             check_text(text)
-        sentence = self.source_codec.encode(text, self.tagger and self.tagger.tag)
+        sentence = self.source_codec.encode(text, self.tagger.tag if self.tagger else None)
         if self._has_chunk_rules and self.chunker:
             return self.chunker.chunk(sentence, _CHUNK_MARGIN)
         return sentence

@@ -95,7 +95,7 @@ class Entries:
     def _usable_rows(self) -> list[int]:
         """Also spells the kinds as `KINDS` does."""
         sources, targets, kinds, _ = self._columns
-        rows, skipped = [], []
+        rows, skipped = list[int](), list[int]()
         for row, (source, target, kind) in enumerate(zip(sources, targets, kinds, strict=True)):
             if source and target and kind in _WITH_TARGET and target not in (NO_DROP, KEEP):
                 rows.append(row)

@@ -50,7 +50,7 @@ def join(lattice: Lattice, phrases: Collection[Phrase], obligatory: bool) -> Lat
                 token = _joined([arc.token for arc in run if arc.token])
                 yield Arc(state, run[-1].target, token, scores, rules), frozenset()
 
-    return _unrolled(lattice, frozenset(), leaving, lambda _: True) if found else lattice
+    return _unrolled(lattice, frozenset[Phrase](), leaving, lambda _: True) if found else lattice
 
 
 def gather(lattice: Lattice, term: Sequence[Token]) -> Lattice:
@@ -67,7 +67,7 @@ def gather(lattice: Lattice, term: Sequence[Token]) -> Lattice:
                 yield arc, seen
 
     try:
-        return _unrolled(lattice, frozenset(), leaving, lambda seen: len(seen) == len(term))
+        return _unrolled(lattice, frozenset[Token](), leaving, lambda seen: len(seen) == len(term))
     except NoPathError:
         return lattice
 
