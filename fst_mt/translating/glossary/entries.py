@@ -3,8 +3,7 @@
 import logging
 import re
 import unicodedata
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -18,7 +17,9 @@ FORCING = ALWAYS, KEEP
 
 _WITH_TARGET = frozenset(["", ALWAYS, OFFER, NEVER])
 _JOINING = rf"""[-.,;:!?¡¿()\[\]{{}}/&…–—،؛؟۔।"'«»‹›‘‚“”„{WIDE_PUNCTUATION}{IDEOGRAPHS}]"""
+_JOINING_SIGN = re.compile(_JOINING)
 _OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} ))")
+_PLAIN_WORDS = re.compile(f"[A-Za-z0-9À-ÿ{SPACE}]+")
 
 _logger = logging.getLogger(__name__)
 
@@ -50,11 +51,13 @@ def spelling(text: str) -> str:
 
 
 def key_of(text: str) -> str:
+    if _PLAIN_WORDS.fullmatch(text):  # the same, and faster
+        return text.replace(SPACE, " ").lower()
     return spelling(text).replace("İ", "i").lower()
 
 
 class Entries:
-    """Those of one file or list, sorted for look-up. An `Entry` is made when it is asked for.
+    """Those of one file or list, indexed by their terms. An `Entry` is made when it is asked for.
 
     Precondition: the cells have only single, inner spaces.
     """
@@ -62,17 +65,19 @@ class Entries:
     def __init__(self, columns: TermColumns, path: str | None = None) -> None:
         self._columns, self._path = columns, path
         self._rows = self._usable_rows()
-        self._keys = key_of("\n".join(columns.sources)).split("\n")
-        self._order = sorted(self._rows, key=self._keys.__getitem__)
+        text = key_of("\n".join(columns.sources))
+        self._keys = keys = text.split("\n")
+        self._last = dict(zip(map(keys.__getitem__, self._rows), self._rows, strict=True))
+        self._earlier: dict[str, list[int]] = {}
+        for row in self._rows if len(self._last) < len(self._rows) else ():
+            if self._last[keys[row]] != row:
+                self._earlier.setdefault(keys[row], []).append(row)
+        self._beginnings = _beginnings(keys, bool(_JOINING_SIGN.search(text)))
 
     def find(self, key: str) -> tuple[list[Entry], bool]:
-        """The entries for this `key_of` a term, and whether a longer key begins with it."""
-        keys, order, found = self._keys, self._order, list[Entry]()
-        for at in range(bisect_left(order, key, key=keys.__getitem__), len(order)):
-            if keys[row := order[at]] != key:
-                return found, keys[row].startswith(key)
-            found.append(self._entry(row))
-        return found, False
+        """The entries for this `key_of` a term, and whether a longer term may begin with it."""
+        rows = [*self._earlier.get(key, ()), self._last[key]] if key in self._last else []
+        return list(map(self._entry, rows)), key in self._beginnings
 
     def keys_of(self, kind: str) -> list[str]:
         kinds = self._columns.kinds
@@ -108,6 +113,15 @@ class Entries:
             message = "%s: skipped this entry, which lacks a term or a translation (%d in all)"
             _logger.warning(message, self._entry(skipped[0]).place, len(skipped))
         return rows
+
+
+def _beginnings(keys: Collection[str], have_signs: bool) -> set[str]:
+    """Each key up to each place where a token may end."""
+    signed = filter(_JOINING_SIGN.search, keys) if have_signs else ()
+    found = {key[:size] for key in signed for size in range(1, len(key))}
+    while keys := [key.rpartition(" ")[0] for key in keys if " " in key]:
+        found.update(keys)
+    return found
 
 
 def _checked(entry: Entry) -> Entry:

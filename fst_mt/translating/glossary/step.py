@@ -103,9 +103,10 @@ class Glossary(Step):
         return other
 
     def apply(self, lattice: Lattice) -> Lattice:
-        joined = lattice
-        if lattice.sentence is not None and _is_acceptor(lattice):
-            phrases = self._phrases_in(lattice.sentence.words)
+        joined, sentence = lattice, lattice.reordered_sentence
+        if sentence is not None and lattice.num_arcs == len(sentence) and not lattice.grammars:
+            if not (phrases := self._phrases_in(sentence.words)):
+                return self.noted(lattice, ())
         else:
             phrases = self._phrases(lattice)
             for term in self._scattered(lattice):
@@ -289,15 +290,6 @@ def _cells(row: Sequence[Any], number: int) -> list[str]:
         remedy = "Give a source, a target and perhaps a kind, as strings."
         raise InputError(f"{row!r} is no entry of a glossary", remedy, line=number)
     return [one_line(cell or "") for cell in (*cells, "")][:3]
-
-
-def _is_acceptor(lattice: Lattice) -> bool:
-    """Whether it has only its sentence, as that was written."""
-    sentence = lattice.reordered_sentence
-    if sentence is None or lattice.num_arcs != len(sentence):
-        return False
-    begins = [begin for _, begin, _, _ in lattice.native.tokens()]
-    return all(begins[token] == state for state, _, token, _, _ in lattice.native.arcs())
 
 
 def _input_words(lattice: Lattice) -> Sequence[str]:
