@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fst_mt.errors import FstMtError, InputError
     from fst_mt.lattice import Lattice
     from fst_mt.parallel import Cluster
+    from fst_mt.reports import report_rules
     from fst_mt.rules import Grammar, Rule
     from fst_mt.text import Sentence, read_sentences
     from fst_mt.training.corpus import Corpus
@@ -39,6 +40,7 @@ __all__ = [
     "Sentence",
     "learn_rules",
     "read_sentences",
+    "report_rules",
     "train",
     "tune_model",
 ]
@@ -59,6 +61,7 @@ _HOMES = {
     "Sentence": "text",
     "learn_rules": "training.rules",
     "read_sentences": "text",
+    "report_rules": "reports",
     "train": "training.train",
     "tune_model": "training.tuning",
 }

@@ -41,8 +41,6 @@ def build_trie(rows: _Ragged) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ..
 
 _Token = tuple[str, int, int, int]
 _Arc = tuple[int, int, int, Sequence[float], Sequence[int]]
-_Tags = Sequence[Sequence[str]]
-_Spans = Sequence[tuple[int, int, str]]
 
 class CyclicLattice(Exception): ...
 
@@ -56,7 +54,8 @@ class Lattice:
     def tokens(self) -> list[_Token]: ...
     def words(self) -> list[str]: ...
     def arcs(self) -> list[_Arc]: ...
-    def with_positions(self, spans: Sequence[tuple[int, int]]) -> Lattice: ...
+    def with_tokens(self, tokens: Sequence[tuple[str, int, int, int]]) -> Lattice: ...
+    def with_bonds(self, bonds: Sequence[tuple[int, int, int, int]]) -> Lattice: ...
     def only_reorders(self, words: Sequence[str]) -> bool: ...
     def has_score(self, score: int) -> bool: ...
     def determinized(self) -> Lattice: ...
@@ -67,6 +66,38 @@ class Lattice:
     def rules(self) -> list[int]: ...
     def pruned(self, beam: float, max_arcs: int) -> Lattice: ...
 
+class Annotations:
+    def __init__(
+        self,
+        tags: Sequence[Sequence[str]],
+        spans: Sequence[tuple[int, int, str]],
+        tests: Sequence[Sequence[int]],
+        heads: Sequence[int],
+        any_order: bool,
+    ) -> None: ...
+
+class Automaton:
+    def __init__(
+        self,
+        arcs: Sequence[Sequence[tuple[int, int]]],
+        is_final: Sequence[bool],
+        entries: Sequence[Sequence[tuple[int, int]]],
+    ) -> None: ...
+
+class RuleDetails:
+    def __init__(self, its_pass: int, head: int, words: Sequence[tuple[str, int, int]]) -> None: ...
+
+class RuleOptions:
+    def __init__(
+        self,
+        recursive: bool,
+        max_applications: int,
+        max_arcs: int,
+        max_cost: float,
+        first_rule: int,
+        its_pass: int,
+    ) -> None: ...
+
 class RuleIndex:
     def __init__(
         self,
@@ -76,19 +107,16 @@ class RuleIndex:
         orders: _Ragged,
         costs: NDArray[Any],
         longest: int,
+        automaton: Automaton,
+        details: Sequence[RuleDetails],
     ) -> None: ...
     def apply(
-        self,
-        lattice: Lattice,
-        tags: _Tags,
-        spans: _Spans,
-        recursive: bool,
-        max_applications: int,
-        max_arcs: int,
-        max_cost: float,
-        first_rule: int,
+        self, lattice: Lattice, annotations: Annotations, options: RuleOptions
     ) -> tuple[Lattice, bool]: ...
-    def matches(self, lattice: Lattice, tags: _Tags, spans: _Spans) -> NDArray[np.int32]: ...
+    def matches(self, lattice: Lattice, annotations: Annotations) -> NDArray[np.int32]: ...
+    def matched_paths(
+        self, lattice: Lattice, annotations: Annotations, its_pass: int, most: int
+    ) -> tuple[list[tuple[int, list[int], list[int]]], bool]: ...
 
 # N-gram models and word classes
 
@@ -142,6 +170,7 @@ class NextWordModel:
         sentences: _Ragged,
         tag_rows: _Ragged,
         orders: _Ragged,
+        jumps: _Ragged,
         schedule: Schedule,
     ) -> list[NDArray[np.float32]]: ...
     def lattice(
@@ -149,6 +178,7 @@ class NextWordModel:
         lattice: Lattice,
         sentence: Sequence[str],
         tag_rows: Sequence[int],
+        jumps: Sequence[int],
         width: int,
         margin: float,
     ) -> tuple[Lattice, bool]: ...

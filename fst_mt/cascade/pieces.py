@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from fst_mt.lattice import Arc, Lattice
-from fst_mt.lattice.notes import Notes, Renumbering
+from fst_mt.lattice.notes import Renumbering
 from fst_mt.text import Sentence
 
 MAX_PIECE = 200
@@ -18,7 +18,9 @@ def in_pieces(lattice: Lattice, apply: Callable[[Lattice], Lattice]) -> Lattice:
     if sentence is None or lattice.num_arcs != len(sentence):
         return apply(lattice)
     arcs: list[Arc] = []
-    state, words, spans, bonds = 0, [], [], []
+    words: list[str] = []
+    spans: list[tuple[int, int]] = []
+    state, notes = 0, lattice.notes
     for begin, end in _pieces(sentence):
         piece, shift = apply(sentence.part(begin, end).acceptor()), len(spans)
         for source, target, token, scores, rules in piece.arcs:
@@ -29,8 +31,9 @@ def in_pieces(lattice: Lattice, apply: Callable[[Lattice], Lattice]) -> Lattice:
         own = renumbering.spans if renumbering else [(at, at + 1) for at in range(end - begin)]
         spans += [(first + begin, last + begin) for first, last in own]
         words += piece.sentence or sentence.words[begin:end]
-        bonds += [bond.shifted(shift, len(spans)) for bond in piece.notes.bonds]
-    native, notes = Lattice.from_arcs(arcs, [state]).native, Notes(tuple(bonds))
+        bonds = (*notes.bonds, *(bond.shifted(shift, len(spans)) for bond in piece.notes.bonds))
+        notes = replace(notes, bonds=bonds, terms={**piece.notes.terms, **notes.terms})
+    native = Lattice.from_arcs(arcs, [state]).native
     if spans == [(at, at + 1) for at in range(len(sentence))]:
         return Lattice(native, sentence, piece.grammars, notes)
     notes = replace(notes, renumbering=Renumbering(sentence, tuple(spans)))

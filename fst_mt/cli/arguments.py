@@ -11,11 +11,21 @@ from typing import Any, NamedTuple
 
 from fst_mt.errors import FstMtError, InputError, ModelError
 
-PATH_METAVARS = ("FILE", "[FILE]", "MODEL", "CHUNKER", "MOSES_INI", "BASE", "HYP", "HYP...")
+PATH_METAVARS = (
+    "FILE",
+    "[FILE]",
+    "MODEL",
+    "CHUNKER",
+    "TAGGER",
+    "MOSES_INI",
+    "BASE",
+    "HYP",
+    "HYP...",
+)
 """What help calls the values that are paths. `guarding_files` looks at no others."""
 
-_OUTPUTS = ("-o", "--align-out", "--reordering")
-_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--lm", "--set")
+_OUTPUTS = ("-o", "--align-out", "--reordering", "--fit")
+_TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--glossary", "--lm", "--set")
 
 
 class _Path(NamedTuple):

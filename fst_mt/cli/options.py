@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from fst_mt.errors import InputError
 
 if TYPE_CHECKING:
-    from fst_mt import parallel
+    from fst_mt import Glossary, parallel
 
 
 class Parameter:
@@ -58,6 +58,17 @@ def workers(jobs: int | None, cluster: str | None) -> "AbstractContextManager[pa
     if cluster is not None and jobs is not None:
         raise InputError("--cluster uses all of its workers", "Leave --jobs out.")
     return nullcontext(jobs) if cluster is None else Cluster(cluster)
+
+
+def read_glossaries(
+    paths: list[str] | None, encoding: str | None, languages: tuple[str | None, str | None]
+) -> "list[Glossary]":
+    """What `--glossary` asks for."""
+    if not paths:
+        return []
+    from fst_mt.translating.glossary import Glossary
+
+    return [Glossary.read(path, encoding, languages) for path in paths]
 
 
 ModelPath = Annotated[str, argument("A model directory.", "MODEL")]

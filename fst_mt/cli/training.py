@@ -39,6 +39,7 @@ def train(
     columns: Annotated[str | None, _COLUMNS] = None,
     align: options.AlignFile = None,
     grammars: options.Grammars = None,
+    glossaries: options.Glossaries = None,
     tagger_name: options.Tagger = None,
     classes: options.Classes = None,
     language_models: Annotated[
@@ -78,6 +79,7 @@ def train(
     if target is None or is_one_file(source, target, encoding):
         pairs = read_pairs(source, encoding, languages, columns)
         languages = pairs.languages
+    terms = options.read_glossaries(glossaries, encoding, languages)
     if dev_source:
         references = dev_references or ()
         dev = DevSet.read(dev_source, references, encoding, languages=languages, columns=columns)
@@ -105,7 +107,7 @@ def train(
             dev,
             system=system,
             settings=settings,
-            grammars=added,
+            grammars=[*added, *terms],
             classes=word_classes,
             language_models=extra,
             seed=seed,
@@ -131,6 +133,7 @@ def tune(
         option("Write a new model, and leave this one.", "-o", "--output", metavar="MODEL"),
     ] = None,
     changes: options.Changes = None,
+    glossaries: options.Glossaries = None,
     tagger_name: options.Tagger = None,
     reorder: options.Reorder = False,
     format: options.InputFormat = None,
@@ -155,6 +158,7 @@ def tune(
     changes = [change.removeprefix("tuning.") for change in changes or ()]
     settings = override(TuningSettings(optimizer, seed=seed), changes)
     model = Model.load(model_path).with_tagger(named_tagger(tagger_name))
+    model = model.with_glossary(*options.read_glossaries(glossaries, encoding, model.languages))
     check_destination(output or model_path)
     sources = read_inputs(
         dev_source,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
+from fst_mt.cli.tagging import named_tagger
 from fst_mt.errors import located
 
 if TYPE_CHECKING:
@@ -61,19 +62,14 @@ class _Request:
         wanted = OutputOptions(
             nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices, json=self.json
         )
-        added: list[object] = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
-        model = Model.load(self.model_path).with_beam(self.beam)
-        if self.tagger:
-            from fst_mt.tagging import read_tagger
-
-            model = model.with_tagger(read_tagger(self.tagger))
+        added = [rules.read_step(path, self.encoding) for path in self.grammars or ()]
+        model = (
+            Model.load(self.model_path).with_beam(self.beam).with_tagger(named_tagger(self.tagger))
+        )
         if not reorder:
             model = model.without_reordering()
-        if self.glossaries:
-            from fst_mt.translating.glossary import Glossary
-
-            added += [Glossary.read(one, self.encoding, model.languages) for one in self.glossaries]
-        model = model.with_grammars(*added)
+        terms = options.read_glossaries(self.glossaries, self.encoding, model.languages)
+        model = model.with_grammars(*added, *terms)
         with options.workers(self.jobs, self.cluster) as workers, located(self.file):
             write_translations(model, sources, self.output, wanted, workers)
 

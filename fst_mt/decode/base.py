@@ -143,7 +143,7 @@ class BaseDecoder(ABC, Generic[Search]):
     def _translations(self, decoding: Search, source: Input) -> list[Translation]: ...
 
     def _input(self, lattice: Lattice) -> Input:
-        if not (terms := getattr(lattice.notes, "terms", None)):
+        if not (terms := lattice.notes.terms):
             return Input(lattice)
         from fst_mt.decode.terms import native_terms, spelled_out
 

@@ -151,6 +151,6 @@ class ChartTranslation(Translation):
         lines = []
         for node, depth in self.derivation.walk():
             positions = ",".join(str(token.begin) for token in node.step().source)
-            note = "  (unknown)" if node.is_unknown else ""
+            note = node.step().note
             lines.append(f"  {node.score:8.3f}  {positions:<9} {'  ' * depth}{node.rule}{note}")
         return [*lines, f"  segmentation: {self.segmentation}"]

@@ -49,7 +49,7 @@ def spelled_out(lattice: Lattice, terms: Mapping[str, Term]) -> tuple[Lattice, l
     native = core.Lattice.from_arcs(numbered, arcs, 0, lattice.final_state)
     assert native is not None, "the paths are the same"
     order = [number for _, number, _, _ in native.tokens()]
-    native = native.with_positions([tokens[number][1:3] for number in order])
+    native = native.with_tokens([tokens[number] for number in order])
     return lattice.derived(native), [marks[number] for number in order]
 
 

@@ -40,6 +40,13 @@ class Step:
     def source(self) -> tuple[Token, ...]:
         return tuple(arc.token for arc in self.arcs if arc.token)
 
+    @property
+    def note(self) -> str:
+        """What a trace adds to its line."""
+        return "  (unknown)" * self.is_unknown + "  (glossary)" * bool(
+            self.features.get("glossary")
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Translation(Drawable):
@@ -159,7 +166,7 @@ class Translation(Drawable):
         for step in self.steps:
             positions = ",".join(str(token.begin) for token in step.source)
             source = " ".join(token.label for token in step.source)
-            note = "  (unknown)" if step.is_unknown else ""
+            note = step.note
             lines.append(
                 f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
             )

@@ -1,9 +1,10 @@
 """`Notes`: what steps tell later ones about a lattice, beside its paths."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fst_mt.lattice.terms import Term
 from fst_mt.text import Sentence
 
 
@@ -41,6 +42,8 @@ class Notes:
     jumps: tuple[tuple[int, int], ...] = ()
     """Positions that optional rules put next to each other, for the next-word model."""
     renumbering: Renumbering | None = None
+    terms: Mapping[str, Term] = field(default_factory=dict)
+    """From a glossary, by the lattice's words."""
 
 
 NO_NOTES = Notes()

@@ -92,7 +92,7 @@ class CompoundSplitter(WordTables, Step):
         A glossary's terms stay whole.
         """
         words, counts, most = lattice.native.words(), self._counts, self._max_count
-        terms = getattr(lattice.notes, "terms", {})
+        terms = lattice.notes.terms
         alternatives = [
             (token, split.parts, split.cost)
             for token, number in enumerate(self.words.find(words))

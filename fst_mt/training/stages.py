@@ -86,7 +86,6 @@ class Stages(Pipeline):
     def grammar(self) -> Grammar:
         grammar = self._rules.with_classes(self._rule_classes)
         grammar.name = "the learned grammar"  # not its place in the work folder
-        grammar.is_learned = True
         return grammar
 
     @property

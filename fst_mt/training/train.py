@@ -3,11 +3,11 @@
 import hashlib
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -29,7 +29,8 @@ from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
 from fst_mt.training.steering import names_classes, steer
 from fst_mt.training.tuning import tune_model
-from fst_mt.translating.cascade import ModelCascade
+from fst_mt.translating.cascade import ModelCascade, is_glossary
+from fst_mt.translating.glossary import Glossary
 from fst_mt.translating.model import Model
 
 _logger = logging.getLogger(__name__)
@@ -53,12 +54,14 @@ def train(
     jobs: Jobs = None,
     work: PathArgument | None = None,
     tidy: bool = False,
+    glossary: Glossary | Mapping[str, Any] | PathArgument | None = None,
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
     `grammars`, or any other steps, come before the model's own. Their obligatory rules also apply
-    to the corpus, and the others inform the next-word model. `classes` replace the induced
-    source classes; `language_models` are further features beside the corpus' own.
+    to the corpus, and the others inform the next-word model. The model keeps them and the
+    `glossary`. `classes` replace the induced source classes; `language_models` are further features
+    beside the corpus' own.
     The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
     from the stages that this one finished, and redoes only those that a change affects; `tidy` then
     deletes the stored stages that this call had no use for.
@@ -103,6 +106,7 @@ def train(
         tuple(describe_settings(settings)),
         corpus.tagger,
     ).with_grammars(steps)
+    model = model if glossary is None else model.with_glossary(glossary)
     if dev is not None and settings.tuning.iterations:
         inputs = _digest(model, dev, language_models) if folder else ""
         tuned = stages.run(
@@ -162,6 +166,8 @@ def _identity(step: Step) -> bytes:
     if isinstance(step, Grammar):
         classes = step.classes and (step.classes.members(), step.classes.unknown_class)
         return repr((str(step), classes)).encode()
+    if is_glossary(step):
+        return repr([entry[:3] for entry in step]).encode()
     if isinstance(step, Transducer):
         return bytes(step.fst.write_to_string())
     return os.urandom(16)  # there is no telling whether such a step is as it was

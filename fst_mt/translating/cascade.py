@@ -8,7 +8,6 @@ from operator import or_
 from typing import TYPE_CHECKING, Self, TypeGuard, TypeVar
 
 from fst_mt.cascade import Cascade, Step
-from fst_mt.cascade.pieces import MAX_PIECE
 from fst_mt.decode.base import DEFAULT_BEAM
 from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
@@ -45,6 +44,7 @@ class ModelCascade(Cascade):
 
     def __init__(self, steps: Iterable[Step] = (), learned: Grammar | None = None) -> None:
         self.learned = Grammar(name="the learned grammar") if learned is None else learned
+        self.learned.is_learned = True
         super().__init__([step for step in steps if step is not learned or self.learned])
 
     @classmethod
@@ -112,12 +112,6 @@ class ModelCascade(Cascade):
         """A glossary's entries are tokenised and cased as the model's text is."""
         steps = (one.with_codecs(source, target) if is_glossary(one) else one for one in self)
         return type(self)(steps, self.learned)
-
-    def apply(self, lattice: Lattice) -> Lattice:
-        result = super().apply(lattice)
-        # A line that went through in pieces has lost its notes.
-        is_long = lattice.num_arcs > MAX_PIECE
-        return self.glossary.noted(result) if is_long and self.glossary else result
 
     def with_beam(self, beam: int) -> Self:
         steps = (one.with_beam(beam) if isinstance(one, NextWordModel) else one for one in self)

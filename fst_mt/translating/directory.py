@@ -21,11 +21,13 @@ _FOUND_BY_LOADING = (
     "*.compiled",
     "added-*.rules",
     "added-*.fst",
+    "added-*.csv",
     "added-*.classes",
     "cascade.json",
     "pipeline.json",
 )
 """Inside the parts, loading takes these for the model's, whoever put them there."""
+_OPTIONS = {".rules": "--grammar", ".fst": "--grammar", ".csv": "--glossary"}
 
 _logger = logging.getLogger(__name__)
 
@@ -100,8 +102,9 @@ def _move_users_files(old: Path, new: Path) -> None:
             place = kept / name
             place.parent.mkdir(parents=True, exist_ok=True)
             message = "your %s is now %s, where the new model does not read it"
-            if name.parent.name == "lattices" and name.suffix in (".rules", ".fst"):
-                message += ". Tuning keeps a copy in use; for training, give it with --grammar"
+            if name.parent.name == "lattices" and name.suffix in _OPTIONS:
+                option = _OPTIONS[name.suffix]
+                message += f". Tuning keeps a copy in use; for training, give it with {option}"
             _logger.warning(message, name, place)
         entry.rename(place)
 

@@ -26,7 +26,7 @@ def readable(
     sentence = translation.lattice.sentence
     marked = () if sentence is None else sentence.marked
     words: Sequence[str] = translation.words
-    terms = getattr(source and source.notes, "terms", {}).values()
+    terms = source.notes.terms.values() if source else ()
     if codec.truecaser and (fixed := {word for term in terms for word in term.fixed_case}):
         words = restore_case(words, codec.language, fixed) if codec.truecaser.cased else words
         codec = replace(codec, truecaser=None)

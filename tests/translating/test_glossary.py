@@ -240,3 +240,17 @@ def test_doubtful_entries_are_reported(caplog):
     assert len(Glossary([("a", "b"), ("c", ""), ("Ann", "keep")])) == 2
     assert "line 2: skipped this entry" in caplog.text
     assert "line 3: 'Ann' is translated as 'keep'" in caplog.text
+
+
+def test_train_and_tune_keep_a_glossary_and_the_trace_marks_it(fst_mt, sample, tmp_path):
+    (tmp_path / "a.tsv").write_text("Suppe\tbroth\n")
+    (tmp_path / "b.tsv").write_text("Brot\tloaf\n")
+    dev = ("--dev-src", sample / "dev.de", "--dev-ref", sample / "dev.en", "--jobs 1")
+    fst_mt(
+        *("train --src", sample / "dev.de", "--tgt", sample / "dev.en", "-o", tmp_path / "m"),
+        *("--system ngram --set tuning.iterations=0 --glossary", tmp_path / "a.tsv", "--jobs 1"),
+    )
+    fst_mt("tune", tmp_path / "m", *dev, "--set iterations=1 --glossary", tmp_path / "b.tsv")
+    text, *trace = fst_mt("translate", tmp_path / "m", "--trace", stdin="Suppe Brot\n").lines
+    assert sorted(text.lower().split()) == ["broth", "loaf"]
+    assert sum(line.endswith("(glossary)") for line in trace) == 2

@@ -30,6 +30,7 @@ Chart::Chart(const LogLinearModel& model, const Lattice& lattice, ChartSettings 
     int32_t word = model.table.source_word(token);
     words_.push_back(word < source_gap_ ? word : -1);
   }
+  if (!lattice.bonds.empty()) bonded_ = lattice.bonded_depths();
   size_t spans = size_t{1} * lattice.states() * std::clamp(settings_.max_span, 1, lattice.states());
   beam = std::max<size_t>(1, std::min(beam, kMaxItems / spans));
   items_.reserve(std::min<size_t>(beam, 1000) * spans / 2);
@@ -75,12 +76,13 @@ void Chart::parse_from(int32_t start, size_t beam) {
   for (const Arc& arc : lattice_.arcs_from(start)) add_word(0, arc);
   for (const auto& [end, numbers] : waiting) {
     int32_t words = INT32_MAX;
-    bool crosses = crosses_segment(start, end);
+    bool crosses = crosses_segment(start, end), is_bonded = has_bond(start, end);
     for (int32_t number : numbers) {
       const Match& match = matches_[number];
       if (crosses && match.symbols > 1 &&
           !(match.has_term && terms.spell_term(tokens_of(match), true)))
         continue;
+      if (is_bonded && match.gaps) continue;
       Range rules = rules_for(match);
       if (!rules.count) continue;
       cubes_.push_back({number, {rules, match.gap_items[0], match.gap_items[1]}});
@@ -123,6 +125,14 @@ bool Chart::crosses_segment(int32_t start, int32_t end) const {
   };
   return segments.at(depths_[start]) != segments.at(depths_[end] - 1) &&
          !(is_boundary(depths_[start]) && is_boundary(depths_[end]));
+}
+
+// Whether two words of a span may not change places, as a rule with a gap could make them.
+bool Chart::has_bond(int32_t start, int32_t end) const {
+  if (bonded_.empty()) return false;
+  for (int32_t arc = lattice_.first_arc[start]; arc < lattice_.first_arc[end]; ++arc)
+    if (lattice_.arcs[arc].target <= end && bonded_[arc] > depths_[start]) return true;
+  return false;
 }
 
 std::vector<int32_t> Chart::tokens_of(const Match& match) const {

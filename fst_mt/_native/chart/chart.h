@@ -121,6 +121,7 @@ class Chart {
   void parse_from(int32_t start, size_t beam);
   void glue(size_t beam);
   bool crosses_segment(int32_t start, int32_t end) const;
+  bool has_bond(int32_t start, int32_t end) const;
   std::vector<int32_t> tokens_of(const Match& match) const;  // a gap is -1
   Range rules_for(const Match& match);
   Range fill(size_t beam, bool is_goal);
@@ -134,6 +135,7 @@ class Chart {
   FringeScorer scorer_;
   int32_t source_gap_, target_gap_, goal_ = 0;
   std::vector<int32_t> depths_, words_;  // by state, and by token
+  std::vector<int32_t> bonded_;          // Lattice::bonded_depths, or empty
 
   std::vector<Match> matches_;
   std::vector<Rule> rules_;

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 from fst_mt.cascade import Step
 from fst_mt.errors import InputError, display_name
 from fst_mt.lattice import Lattice, Token
-from fst_mt.lattice.terms import Phrase, Term, with_terms
+from fst_mt.lattice.terms import Phrase, Term
 from fst_mt.text import Sentence, split_tokens
 from fst_mt.text.casing import sentence_starts
 from fst_mt.text.codec import TextCodec
@@ -106,7 +106,7 @@ class Glossary(Step):
         joined, sentence = lattice, lattice.reordered_sentence
         if sentence is not None and lattice.num_arcs == len(sentence) and not lattice.grammars:
             if not (phrases := self._phrases_in(sentence.words)):
-                return self.noted(lattice, ())
+                return self._noted(lattice, ())
         else:
             phrases = self._phrases(lattice)
             for term in self._scattered(lattice):
@@ -114,16 +114,16 @@ class Glossary(Step):
         joined = self._join_forced(joined, phrases)
         if offered := {words for words in phrases if self._has(words, OFFER)}:
             joined = join(joined, offered, obligatory=False)
-        return self.noted(joined, phrases)
+        return self._noted(joined, phrases)
 
-    def noted(self, lattice: Lattice, phrases: Iterable[Phrase] | None = None) -> Lattice:
+    def _noted(self, lattice: Lattice, phrases: Iterable[Phrase]) -> Lattice:
         """`apply`, for a lattice whose terms are joined already. It has these `phrases`."""
         terms = {}
         for word in lattice.native.words():
             if self._find(word)[0] and (term := self._term(word, self._is_inside(word, lattice))):
                 terms[word] = term
         # Such a phrase may be translated word by word, so each word answers for it.
-        for words in self._phrases(lattice) if phrases is None else phrases:
+        for words in phrases:
             whole = self._term(SPACE.join(words), False)
             if whole and (whole.forbidden or whole.is_needed) and not self._has(words, *FORCING):
                 avoided = tuple((max(one, key=len),) for one in whole.forbidden)
@@ -133,7 +133,7 @@ class Glossary(Step):
                     terms[word] = term._replace(
                         forbidden=term.forbidden + avoided, is_needed=is_needed
                     )
-        return with_terms(lattice, terms) if terms else lattice
+        return lattice.with_notes(terms={**terms, **lattice.notes.terms}) if terms else lattice
 
     def transducer(self, source: Sentence | Lattice) -> pynini.Fst:
         """It joins the words of terms. What they are to become is no part of a machine."""
