@@ -14,7 +14,7 @@ class Annotator:
 
     def __init__(self, index: RuleIndex, source: Lattice, classes: WordClasses | None) -> None:
         self._automata, self._classes, sentence = index.automata, classes, source.sentence
-        self._has_patterns = Kind.PATTERN in index.kinds
+        self._has_patterns = index.has_patterns
         self._spans = input_spans(source) if index.kinds & _SPAN_KINDS else []
         self._heads = [head - 1 for head in (index.has_heads and sentence and sentence.heads) or ()]
         self._last: tuple[core.Lattice, bool, core.Annotations] | None = None

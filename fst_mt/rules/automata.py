@@ -19,9 +19,7 @@ def test_symbol(test: Pattern) -> str:
 class Automata:
     def __init__(self, symbols: Vocabulary, trie: Ints, rules: Sequence[Rule]) -> None:
         automaton = Automaton()
-        items = dict.fromkeys(
-            one for rule in rules for one in rule.items if one.kind is Kind.PATTERN
-        )
+        items = dict.fromkeys(one for rule in rules for one in rule.items if one.is_pattern)
         labels = symbols.find([item.symbol for item in items])
         starts = dict(zip(labels, map(automaton.add, map(pattern_of, items)), strict=True))
         slots = trie.reshape(-1, 3).tolist() if starts else []

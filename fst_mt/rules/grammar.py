@@ -17,7 +17,6 @@ from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
 from fst_mt.rules.annotator import Annotator
 from fst_mt.rules.index import RuleIndex, passes_of
-from fst_mt.rules.items import Kind
 from fst_mt.rules.options import GrammarOptions
 from fst_mt.rules.passes import Passes
 from fst_mt.rules.rule import Rule
@@ -152,7 +151,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
 
         if source is not None:
             return bind_grammar(self, Lattice.of(source))
-        if Kind.PATTERN in self.compiled.kinds:
+        if self.compiled.has_patterns:
             raise InputError("patterns need an input to become a machine", "Give a sentence.")
         return marker(self.compiled)
 

@@ -42,6 +42,7 @@ class RuleIndex(WordTables):
         self.pass_of = passes_of(rules)
         self.passes = sorted(set(self.pass_of)) or [_FIRST_OPTIONAL]
         self.automata = Automata(symbols, arrays["trie"], rules)
+        self.has_patterns = any(item.is_pattern for rule in rules for item in rule.items)
         self.has_heads = any(rule.head >= 0 for rule in rules)
         self.native = core.RuleIndex(
             symbols.native,
@@ -66,7 +67,7 @@ class RuleIndex(WordTables):
         )
         moves = Ragged.from_rows([*chain.from_iterable(rule.order)] for rule in rules)
         bounded = all(item.is_one_word for item in numbers)
-        inner = [pattern_of(item) for item in numbers if item.kind is Kind.PATTERN]
+        inner = [pattern_of(item) for item in numbers if item.is_pattern]
         named = chain(numbers, *(pattern.atoms() for pattern in inner))
         arrays: Arrays = {
             "trie": trie,

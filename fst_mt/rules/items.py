@@ -18,12 +18,11 @@ class Kind(StrEnum):
     GAP = "*"
     CHUNK = "["
     SUBTREE = "<"
-    PATTERN = "("
-    """Anything else that notation 2 can say. The name is its text; see `patterns`."""
 
 
 class Item(NamedTuple):
-    """One element of a left-hand side."""
+    """One element of a left-hand side. A gap may have a name, the text of one of the `patterns`,
+    and then matches only that."""
 
     kind: Kind
     name: str = ""
@@ -32,6 +31,10 @@ class Item(NamedTuple):
     def symbol(self) -> str:
         """Its label in a compiled grammar."""
         return self.kind + self.name
+
+    @property
+    def is_pattern(self) -> bool:
+        return self.kind is Kind.GAP and bool(self.name)
 
     @property
     def is_one_word(self) -> bool:

@@ -101,7 +101,7 @@ def read_item(text: str) -> Item:
 def format_item(item: Item, is_bare: re.Pattern[str] | None = None) -> str:
     """`is_bare` matches the tags that need no quotes; by default, those of notation 1."""
     kind, name = item
-    if kind in (Kind.GAP, Kind.PATTERN):
+    if kind is Kind.GAP:
         return name or "*"
     is_plain = name.isprintable() and name[:1] not in CURLY_QUOTES
     if kind is Kind.TAG and is_plain and (is_bare or _IS_BARE).fullmatch(name):

@@ -50,12 +50,12 @@ def item_of(pattern: Pattern) -> Item:
     kind, name = pattern.atom
     if name and not (kind is Kind.TAG and is_feature(name)):
         return pattern.atom
-    return GAP if pattern == _GAP else Item(Kind.PATTERN, _format(pattern))
+    return GAP if pattern == _GAP else Item(Kind.GAP, _format(pattern))
 
 
 @lru_cache(10_000)
 def pattern_of(item: Item) -> Pattern:
-    if item.kind is Kind.PATTERN:
+    if item.is_pattern:
         return read_pattern(item.name, 0, {})
     return _GAP if item == GAP else Pattern.of(item)
 

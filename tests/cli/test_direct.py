@@ -19,7 +19,8 @@ from fst_mt.cli import app, direct
 def test_a_line_means_what_it_means_to_typer(line):
     name, *arguments = line.split()
     theirs = typer.main.get_command(app).commands[name].make_context(name, list(arguments)).params
-    theirs["grammars"] = list(theirs["grammars"] or ()) or None
+    for key in "grammars", "glossaries":
+        theirs[key] = list(theirs[key] or ()) or None
     assert direct.parse(direct.COMMANDS[name], arguments) == theirs
 
 

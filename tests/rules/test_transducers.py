@@ -83,7 +83,7 @@ KINDS = {
     "gaps": [Kind.TAG, Kind.TAG, Kind.GAP],
     "chunks": [Kind.TAG, Kind.CHUNK],
     "subtrees": [Kind.TAG, Kind.SUBTREE],
-    "all": [kind for kind in Kind if kind is not Kind.PATTERN],
+    "all": list(Kind),
 }
 
 
