@@ -19,7 +19,9 @@ def draw(
     *,
     output: Annotated[
         str,
-        option("A .svg, .png or .dot file. By default, SVG to standard output.", "-o", "--output"),
+        option(
+            "A .svg, .png, .pdf or .dot file. By default, SVG to standard output.", "-o", "--output"
+        ),
     ] = "-",
     number: Annotated[int, option("Which sentence, counted from 0.", metavar="N", min=0)] = 0,
     model_path: options.OptionalModel = None,

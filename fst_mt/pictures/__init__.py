@@ -1,6 +1,7 @@
 """Pictures. Objects reach them through `fst_mt.drawable`, so nothing below imports this package.
 
-- `picture`: `Picture`, with `fonts`; `canvas`: rows of boxed words with links between them.
+- `picture`: `Picture`, with `fonts`; `canvas`: rows of boxed words with links between them;
+  `wrapping`: where a row ends.
 - `lattices` with `simplify`, `paths`, `rules`, `cascades`, `units`, `translations` and
   `derivations`: one module for each kind of thing that is drawn.
 """

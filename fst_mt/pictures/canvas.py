@@ -1,5 +1,6 @@
 """`Canvas`: rows of boxed words with links between them, placed by us and rendered by Graphviz."""
 
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from fst_mt.pictures.picture import (
 # All lengths are in points, and y grows downwards.
 HEIGHT, GAP, LINE = 24, 6, 16
 _WORD_SIZE, _NOTE_SIZE = 12, 10
+_LONGEST_NOTE = 130
 
 
 class Cell(NamedTuple):
@@ -90,7 +92,7 @@ class Canvas:
 
     def notes(self, lines: Iterable[str], top: float, colour: str = FAINT) -> float:
         """One under the other at the left edge. Returns where they end."""
-        for line in lines:
+        for line in (part for whole in lines for part in textwrap.wrap(whole, _LONGEST_NOTE)):
             self.note(line, 0, top, colour=colour)
             top += LINE
         return top

@@ -23,6 +23,13 @@ MAX_WORDS = 60
 _LONGEST_WORD = 40
 _JOINERS = "\u200c\u200d"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ZOOM = (
+    '<fieldset aria-label="Zoom">'
+    '<label><input type="radio" name="zoom" checked=""/>fit</label>'
+    '<label><input type="radio" name="zoom" value="2"/>2×</label>'
+    '<label><input type="radio" name="zoom" value="4"/>4×</label>'
+    "</fieldset>"
+)
 
 _logger = logging.getLogger(__name__)
 
@@ -70,29 +77,39 @@ class Picture(Drawable):
 
     def png(self) -> bytes:
         """At 144 dots an inch. Warns of characters that no installed font has."""
+        self._check_fonts()
+        # The size, in inches, keeps a very wide picture within what a bitmap can hold.
+        return self._render("png", dpi="144", size="150,50")
+
+    def pdf(self) -> bytes:
+        """One page of the picture's size, with its fonts embedded. Warns as `png` does."""
+        self._check_fonts()
+        return self._render("pdf", margin="0", size="190,190")  # viewers stop at 200 inches
+
+    def save(self, path: PathArgument) -> None:
+        """Write SVG, PNG, PDF or DOT, as the name ends. `-` writes SVG to standard output."""
+        formats: dict[str, Callable[[], str | bytes]] = {
+            ".svg": self.svg,
+            ".png": self.png,
+            ".pdf": self.pdf,
+            ".dot": self.dot,
+            ".gv": self.dot,
+        }
+        ending = ".svg" if str(path) == "-" else suffix(path)
+        if ending not in formats:
+            remedy = "End the name in .svg, .png, .pdf or .dot."
+            raise InputError("cannot tell the format", remedy, path)
+        content = formats[ending]()
+        with open_output(path) as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+
+    def _check_fonts(self) -> None:
         if missing := without_glyph(self.dot()):
             _logger.warning(
                 "no installed font has %s, so the picture shows boxes. Install one (Noto has most "
                 "scripts), or save it as SVG.",
                 " ".join(missing[:5]),
             )
-        # The size, in inches, keeps a very wide picture within what a bitmap can hold.
-        return self._render("png", dpi="144", size="150,50")
-
-    def save(self, path: PathArgument) -> None:
-        """Write SVG, PNG or DOT, as the name ends. `-` writes SVG to standard output."""
-        formats: dict[str, Callable[[], str | bytes]] = {
-            ".svg": self.svg,
-            ".png": self.png,
-            ".dot": self.dot,
-            ".gv": self.dot,
-        }
-        ending = ".svg" if str(path) == "-" else suffix(path)
-        if ending not in formats:
-            raise InputError("cannot tell the format", "End the name in .svg, .png or .dot.", path)
-        content = formats[ending]()
-        with open_output(path) as file:
-            file.write(content.encode() if isinstance(content, str) else content)
 
     def _render(self, format: str, **settings: str) -> bytes:
         graph = _pygraphviz().AGraph(string=self.dot())
@@ -100,11 +117,15 @@ class Picture(Drawable):
         return bytes(graph.draw(format=format, prog="dot"))
 
     def _repr_html_(self) -> str:
-        # A wide picture scrolls, where a bare one would shrink until it is illegible.
-        data = base64.b64encode(self.svg().encode()).decode()
+        svg = self.svg()
+        width, data = svg.split('"')[1], base64.b64encode(svg.encode()).decode()
+        style = Path(__file__).with_suffix(".css").read_text("utf-8")
         return (
-            f'<div style="overflow-x:auto"><img alt="{html.escape(self.description)}" '
-            f'style="max-width:none" src="data:image/svg+xml;base64,{data}"/></div>'
+            '<form class="fst-mt-picture" data-lm-suppress-shortcuts="true">'
+            f"<style>{style}</style>{_ZOOM}"
+            f'<div><img alt="{html.escape(self.description)}" '
+            f'style="--width:{width};max-width:100%" src="data:image/svg+xml;base64,{data}"/></div>'
+            "</form>"
         )
 
     def __repr__(self) -> str:

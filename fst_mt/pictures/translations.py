@@ -2,7 +2,7 @@
 
 from fst_mt.decode.translation import Translation
 from fst_mt.pictures.canvas import LINE, Canvas, text_width
-from fst_mt.pictures.paths import rule_lines, source_cells
+from fst_mt.pictures.paths import rule_lines, source_cells, source_notes
 from fst_mt.pictures.picture import (
     BLUE,
     FAINT,
@@ -16,7 +16,7 @@ from fst_mt.pictures.picture import (
     legible,
     number,
 )
-from fst_mt.pictures.units import UNITS_END, Card, draw_cards
+from fst_mt.pictures.units import Card, draw_cards
 
 _COLUMN, _BARS = 58, 170
 
@@ -34,14 +34,14 @@ def draw_translation(translation: Translation) -> Picture:
         for step in steps
     ]
     tokens = [token for step in steps for token in step.source]
-    draw_cards(canvas, source_cells(translation.path, tokens), cards, "units")
-    canvas.note("score", -10, UNITS_END + 1, "right")
-    notes = rule_lines(translation.path)
+    source = source_cells(translation.path, tokens)
+    end = draw_cards(canvas, source, cards, "units", "score")
+    notes = [*rule_lines(translation.path), *source_notes(source)]
     if any(step.is_unknown for step in steps):
         notes.append("red words are unknown, and were copied")
     if len(steps) < len(translation.steps):
         notes.append(f"showing the first {len(steps)} of {len(translation.steps):,} units")
-    top = canvas.notes([legible(translation.text, 200)], UNITS_END + LINE + 10, INK)
+    top = canvas.notes([legible(translation.text, 200)], end + LINE + 10, INK)
     draw_features(canvas, translation, canvas.notes(notes, top) + 10)
     return canvas.picture(f"the translation {translation.text}")
 

@@ -8,13 +8,12 @@ from fst_mt.align.links import Link
 from fst_mt.align.pair import AlignedPair
 from fst_mt.lattice import Token
 from fst_mt.pictures.canvas import GAP, HEIGHT, Box, Canvas, Cell, row_width, text_width
-from fst_mt.pictures.paths import draw_source
+from fst_mt.pictures.paths import BETWEEN_ROWS, draw_source, rows_under, source_room
 from fst_mt.pictures.picture import BLUE, GREY, MAX_WORDS, Colour, Picture, legible
 
 _PADDING, _LINKS = 5, 22
 _TARGET_TOP = HEIGHT + _LINKS
-UNITS_END = _TARGET_TOP + HEIGHT + _PADDING
-"""The height at which the cards end."""
+_CARD_END = _TARGET_TOP + HEIGHT + _PADDING
 
 
 class Card(NamedTuple):
@@ -26,6 +25,15 @@ class Card(NamedTuple):
     """Counted within the unit."""
     note: str = ""
     colour: Colour = BLUE
+
+    @property
+    def sides(self) -> tuple[list[Cell], list[Cell]]:
+        target = [Cell(legible(word), self.colour) for word in self.target]
+        return [*map(Cell.of, self.source)], target
+
+    @property
+    def width(self) -> float:
+        return max(*map(row_width, self.sides), text_width(self.note), HEIGHT) + 2 * _PADDING
 
 
 def draw_pair(pair: AlignedPair, split: bool) -> Picture:
@@ -43,42 +51,48 @@ def draw_pair(pair: AlignedPair, split: bool) -> Picture:
     canvas, shown = Canvas(), cards[:MAX_WORDS]
     reach = max((token.end for card in shown for token in card.source), default=0)
     source = dict(enumerate(Cell(legible(word)) for word in pair.source[:reach]))
-    draw_cards(canvas, source, shown, "tuples")
+    end = draw_cards(canvas, source, shown, "tuples")
     if len(shown) < len(cards):
-        canvas.notes([f"showing the first {len(shown)} of {len(cards):,} tuples"], UNITS_END + GAP)
+        canvas.notes([f"showing the first {len(shown)} of {len(cards):,} tuples"], end + GAP)
     return canvas.picture(f"the tuples of {' '.join(pair.source)}")
 
 
 def draw_cards(
-    canvas: Canvas, source: Mapping[int, Cell], cards: Sequence[Card], name: str
-) -> None:
-    """The cards side by side with their source words at height 0, and the sentence above them."""
-    sides = [
-        (
-            [Cell.of(token) for token in card.source],
-            [Cell(legible(word), card.colour) for word in card.target],
-        )
-        for card in cards
-    ]
-    widths = [
-        max(*map(row_width, rows), text_width(card.note), HEIGHT) + 2 * _PADDING
-        for card, rows in zip(cards, sides, strict=True)
-    ]
-    total = sum(widths) + GAP * (len(cards) - 1)
-    centre = max(total, row_width([*source.values()])) / 2
-    left = centre - total / 2
-    placed: list[tuple[Token, Box]] = []
-    for card, (above, below), width in zip(cards, sides, widths, strict=True):
-        middle = left + width / 2
-        canvas.panel(left, -_PADDING, width, UNITS_END + _PADDING, GREY)
-        upper, lower = canvas.row(above, middle, 0), canvas.row(below, middle, _TARGET_TOP)
+    canvas: Canvas, source: Mapping[int, Cell], cards: Sequence[Card], name: str, notes: str = ""
+) -> float:
+    """The cards side by side under their sentence, in rows. Returns where they end.
+
+    `name` and `notes` say in the margin what the cards and their notes are.
+    """
+    top = 0.0
+    for row, above in rows_under(source, [c.source for c in cards], [c.width for c in cards]):
+        tokens = [token for card in cards[row] for token in card.source]
+        centre = max(_row_width(cards[row]), row_width([*above.values()])) / 2
+        lower = top + source_room(above, centre, tokens, _draw_row(Canvas(), cards[row], centre, 0))
+        boxes = _draw_row(canvas, cards[row], centre, lower)
+        draw_source(canvas, above, centre, top, tokens, boxes)
+        for label, height in (("source", top), (name, lower), ("target", lower + _TARGET_TOP)):
+            canvas.note(label, -10, height + 3, "right")
+        canvas.note(notes, -10, lower + _CARD_END + 1, "right")
+        top = lower + _CARD_END + BETWEEN_ROWS
+    return top - BETWEEN_ROWS
+
+
+def _draw_row(canvas: Canvas, cards: Sequence[Card], centre: float, top: float) -> list[Box]:
+    """Returns the boxes of their source words."""
+    left, boxes = centre - _row_width(cards) / 2, []
+    for card in cards:
+        middle, (above, below) = left + card.width / 2, card.sides
+        canvas.panel(left, top - _PADDING, card.width, _CARD_END + _PADDING, GREY)
+        upper, lower = canvas.row(above, middle, top), canvas.row(below, middle, top + _TARGET_TOP)
         canvas.links([(upper[one], lower[other]) for one, other in card.links])
         if not below:
-            canvas.note("∅", middle, _TARGET_TOP + 3, "centre")
-        if card.note:
-            canvas.note(card.note, middle, UNITS_END + 1, "centre")
-        placed += zip(card.source, upper, strict=True)
-        left += width + GAP
-    top = draw_source(canvas, source, centre, placed)
-    for label, height in (("source", top), (name, 0), ("target", _TARGET_TOP)):
-        canvas.note(label, -10, height + 3, "right")
+            canvas.note("∅", middle, top + _TARGET_TOP + 3, "centre")
+        canvas.note(card.note, middle, top + _CARD_END + 1, "centre")
+        boxes += upper
+        left += card.width + GAP
+    return boxes
+
+
+def _row_width(cards: Sequence[Card]) -> float:
+    return sum(card.width + GAP for card in cards) - GAP

@@ -76,7 +76,7 @@ def test_a_sentence_goes_in_and_svg_comes_out(monkeypatch, capsys):
         ("text.fr --translation -o x.svg", "Give --model"),
         ("text.fr --tgt text.en -o x.svg", "--tgt goes with --align"),
         ("text.en --tgt text.fr --align text.align -o x.svg", "text.align:2: link 3-1"),
-        ("text.fr -o x.jpg", ".svg, .png or .dot"),
+        ("text.fr -o x.jpg", ".svg, .png, .pdf or .dot"),
     ],
 )
 def test_mistakes_are_explained_and_leave_no_file(arguments, message, capsys):

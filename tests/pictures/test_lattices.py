@@ -2,6 +2,7 @@ import base64
 import re
 from xml.etree import ElementTree
 
+import pynini
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -39,8 +40,10 @@ def test_a_word_stays_text(word, texts_in):
     for thing in (lattice, lattice.paths()[1]):
         assert texts_in(thing.draw()).count(word) == 2
         page = ElementTree.fromstring(thing._repr_html_())
-        assert [node.tag for node in page.iter()] == ["div", "img"]
-        assert base64.b64decode(page[0].get("src").partition(",")[2]).decode() == thing._repr_svg_()
+        zoom = ["fieldset", *["label", "input"] * 3]
+        assert [node.tag for node in page.iter()] == ["form", "style", *zoom, "div", "img"]
+        data = page.find(".//img").get("src").partition(",")[2]
+        assert base64.b64decode(data).decode() == thing._repr_svg_()
 
 
 def test_characters_without_a_shape_are_spelt_out(texts_in):
@@ -57,24 +60,26 @@ def test_any_words_are_drawn(texts_in, words):
 
 
 def test_a_picture_is_saved_as_its_name_ends(picture, tmp_path):
-    for name, start in {"a.svg": b"<svg", "a.PNG": b"\x89PNG", "a.dot": b"digraph"}.items():
+    starts = {"a.svg": b"<svg", "a.PNG": b"\x89PNG", "a.pdf": b"%PDF", "a.dot": b"digraph"}
+    for name, start in starts.items():
         picture.save(tmp_path / name)
         assert (tmp_path / name).read_bytes().startswith(start)
-    with pytest.raises(InputError, match=r"a\.jpg: .*\.svg, \.png or \.dot"):
+    with pytest.raises(InputError, match=r"a\.jpg: .*\.svg, \.png, \.pdf or \.dot"):
         picture.save(tmp_path / "a.jpg")
-    assert len(list(tmp_path.iterdir())) == 3
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 def test_a_picture_has_its_own_ground(picture):
     assert re.search(r'<polygon fill="white"', picture.svg())
 
 
-def test_a_missing_font_is_reported_for_png_only(monkeypatch, caplog):
+@pytest.mark.parametrize("format", ["png", "pdf"])
+def test_a_missing_font_is_reported_but_for_svg(monkeypatch, caplog, format):
     monkeypatch.setattr(fonts, "_font_ranges", lambda: {range(0x3000)})
     picture = Sentence("été 猫").acceptor().draw()
     picture.svg()
     assert not caplog.messages
-    picture.png()
+    getattr(picture, format)()
     assert "no installed font has 猫," in caplog.text
 
 
@@ -131,3 +136,20 @@ def test_a_path_shows_its_source_and_its_rules(texts_in):
     assert texts_in(path.draw()) == ["b", "a", "a", "b", "cost 0.69", f"rule: {SWAP}"]
     bare = Lattice.from_fst(path.lattice.fst).find("b a")
     assert texts_in(bare.draw()) == ["b", "a", "a", "b", "cost 0.69"]
+
+
+def test_a_lattice_without_the_original_words_says_so_and_marks_new_ones(texts_in):
+    rewrite = pynini.string_map([("zum", "zu dem"), ("ja", "")])
+    lattice = Sentence("geh ja zum Arzt") @ rewrite @ Rule('"geh" * -> * "geh" @ 0.5')
+    picture = lattice.draw()
+    assert "original" not in picture.dot() and "no path is the input as it was" in picture.dot()
+    assert set(marked(picture, drawing.PURPLE)) == {"zu", "dem"}
+    picture = lattice.best_path().draw()
+    assert re.findall(r'label="(\w+)", style="[\w,]*dashed', picture.dot()) == ["ja"]
+    assert "purple words are new" in texts_in(picture)
+
+
+def test_a_sentence_that_was_deleted_whole_is_drawn(texts_in):
+    lattice = Sentence("ja") @ pynini.cross("ja", "")
+    assert "ε" in texts_in(lattice.draw())
+    assert "ja" in texts_in(lattice.best_path().draw())
