@@ -14,13 +14,17 @@ install = { $(PIP) --verbose $(1) 2>&1 && echo Installed.; } | tee $(2) \
   | grep --line-buffered -oE '$(STEPS)'; \
   tail -n 1 $(2) | grep -x Installed. || { cat $(2); exit 1; }
 
-.PHONY: demo test lint sanitize check-install notebook clean
+.PHONY: demo test test-browser lint sanitize check-install notebook clean
 
 demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
 
 test: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/python -m pytest
+
+# The workbench and the pictures, in JupyterLab in a headless browser. Needs Chromium or Chrome.
+test-browser: $(VENV)/installed $(VENV)/extra-test $(VENV)/extra-notebook $(VENV)/extra-browser
+	FST_MT_BROWSER_TESTS=1 $(BIN)/python -m pytest tests/workbench/test_browser.py
 
 lint: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/ruff check .
@@ -51,8 +55,9 @@ check-install:
 	done
 
 # Give Jupyter options with JUPYTER=..., such as --no-browser, or in a container --allow-root.
+# Jupyter serves the whole checkout, or the notebooks' links to docs/ would lead nowhere.
 notebook: $(VENV)/installed $(VENV)/extra-notebook
-	$(BIN)/jupyter lab $(JUPYTER) notebooks
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks $(JUPYTER)
 
 clean:
 	rm -rf $(VENV) build

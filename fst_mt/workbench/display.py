@@ -1,0 +1,75 @@
+"""What the page shows of a trial, as JSON. All of it is plain text, except for the picture."""
+
+from collections.abc import Callable
+from difflib import SequenceMatcher
+from typing import Any
+
+from fst_mt.lattice import Lattice
+from fst_mt.pictures import Picture
+from fst_mt.pictures.picture import MAX_WORDS, legible, number
+from fst_mt.text.sentence import NO_TAG
+from fst_mt.workbench.trial import Trial
+
+_ARCS, _PATHS, _RULES = 30, 4, 12
+
+VIEWS: dict[str, Callable[[Trial], Picture]] = {
+    "rules": lambda trial: _draw(trial.after_rules, trial),
+    "lattice": lambda trial: _draw(trial.lattice, trial),
+    "translation": lambda trial: (trial.translation or trial.lattice.best_path()).draw(),
+}
+
+
+def describe(trial: Trial, unedited: str, view: str) -> dict[str, Any]:
+    """`unedited` is the translation without the edits."""
+    shown: dict[str, Any] = {
+        "words": _words(trial),
+        "rules": _rules(trial),
+        "picture": VIEWS[view](trial)._repr_html_(),
+    }
+    if not trial.translation:
+        paths = trial.lattice.paths(_PATHS)
+        return shown | {"paths": [(number(path.cost), path.text) for path in paths]}
+    text = trial.translation.text
+    return shown | {"now": _compared(text, unedited), "before": _compared(unedited, text)}
+
+
+def _draw(lattice: Lattice, trial: Trial) -> Picture:
+    chosen = trial.translation and trial.translation.path
+    return lattice.draw(_ARCS, chosen.text if chosen and chosen in lattice else None)
+
+
+def _words(trial: Trial) -> list[dict[str, Any]]:
+    """Each token with all that a rule can call it: its tags and its class."""
+    sentence, classes = trial.sentence, trial.grammar.classes
+    layers = [sentence.rule_tags(layer) for layer in sentence.layers]
+    layers += [tuple(classes.tags(sentence.words))] if classes else []
+    steps = trial.translation.steps if trial.translation else ()
+    unknown = {token.begin for step in steps if step.is_unknown for token in step.source}
+    return [
+        {
+            "word": legible(word),
+            "tags": [tags[at] for tags in layers if tags[at] and tags[at] != NO_TAG],
+            "unknown": at in unknown,
+        }
+        for at, word in enumerate(sentence.words[:MAX_WORDS])
+    ]
+
+
+def _rules(trial: Trial) -> list[tuple[str, str]]:
+    """Each rule's fate and text, those that did something first."""
+    taken, mine = trial.taken, dict.fromkeys(trial.grammar)
+    offered = "not taken" if trial.translation else "matches"
+    rows = [("taken", str(rule)) for rule in mine if rule in taken]
+    rows += [(offered, str(rule)) for rule in mine if rule in trial.matched and rule not in taken]
+    rows += [("model’s", str(rule)) for rule in taken if rule not in mine]
+    idle = [rule for rule in mine if rule not in trial.matched and rule not in taken]
+    if len(rows) + len(idle) > _RULES and len(idle) > 1:
+        return [*rows, ("no match", f"{len(idle):,} rules")]
+    return rows + [("no match", str(rule)) for rule in idle]
+
+
+def _compared(text: str, other: str) -> list[tuple[str, bool]]:
+    """Runs of words, and whether the other text lacks each."""
+    words = text.split(" ")
+    runs = SequenceMatcher(None, words, other.split(" ")).get_opcodes()
+    return [(" ".join(words[i:j]), kind != "equal") for kind, i, j, _, _ in runs if i < j]
