@@ -1,7 +1,8 @@
 """How long the workbench takes to answer an edit, and how wide its lattices are drawn.
 
-Needs a model of raw Multi30k de-en. Each sentence of the dev set gets a rule over its own words, on
-top of the bundled `de-en` grammar. An answer includes its picture and its JSON, but not the browser.
+Needs a model of raw Multi30k de-en. Each sentence of the dev set gets a rule and a term of its own,
+beside the bundled `de-en` grammar and 100 other terms. An answer includes its picture and its JSON,
+but not the browser's work.
 """
 
 import json
@@ -29,7 +30,8 @@ def milliseconds(bench: Workbench, **texts: str) -> float:
 def edits(model: Model, lines: list[str], view: str) -> list[str]:
     """For each kind of edit, the median and the longest time."""
     grammar, times = str(Grammar.read("de-en")), []
-    bench = Workbench(model, lines[-1], grammar)
+    terms = "".join(f"Wort{number}, word\n" for number in range(100))
+    bench = Workbench(model, lines[-1], grammar, terms)
     bench.view = view
     for line in lines:
         words = [word for word in model.sentence(line) if word.isalpha()]
@@ -38,6 +40,7 @@ def edits(model: Model, lines: list[str], view: str) -> list[str]:
             [
                 milliseconds(bench, sentence=line),
                 milliseconds(bench, rules=f"{grammar}{rule}"),
+                milliseconds(bench, glossary=f"{terms}{words[1]}, thing"),
             ]
         )
     return [f"{np.median(kind):.0f}, {max(kind):.0f}" for kind in zip(*times, strict=True)]
@@ -62,7 +65,7 @@ def main() -> None:
     }
     print("CPU milliseconds: the median and the most")
     print_table(
-        ["words", "view", "sentence", "rule"],
+        ["words", "view", "sentence", "rule", "term"],
         ([name, view, *edits(model, groups[name], view)] for name in groups for view in VIEWS),
     )
     print("pixels: the median and the most")

@@ -17,6 +17,7 @@ from fst_mt.pictures.picture import (
     number,
 )
 from fst_mt.pictures.wrapping import WIDTH, split_rows
+from fst_mt.text.verbatim import SPACE
 
 BETWEEN_ROWS = 30
 _MAX_RULES, _MARGINS = 12, 70
@@ -42,8 +43,10 @@ def draw_path(path: Path) -> Picture:
 
 def is_new(token: Token, lattice: Lattice) -> bool:
     """Whether a step wrote this word: the sentence has another in its place."""
-    sentence = lattice.sentence
-    return sentence is not None and token.word not in sentence.words[token.begin : token.end]
+    if lattice.sentence is None:
+        return False
+    own = lattice.sentence.words[token.begin : token.end]
+    return token.word not in (*own, SPACE.join(own))  # a glossary joins the words of a term
 
 
 def source_cells(path: Path, tokens: Sequence[Token]) -> dict[int, Cell]:

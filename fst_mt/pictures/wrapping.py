@@ -10,10 +10,10 @@ _ROW, _OVERFLOW, _UNEVEN = 6, 40, 2
 
 
 def split_rows(widths: Sequence[float], cuts: Sequence[float], width: float = WIDTH) -> list[slice]:
-    """The columns of each row. `cuts` has the cost of a cut before each; a row costs 6.
+    """The columns of each row. `cuts` has the cost of a cut before each column.
 
-    Rows are few and even, and end at cheap cuts. They exceed `width` only a little, or where the cuts
-    are infinite.
+    Rows are few and even, and end at cheap cuts. They exceed `width` only a little, or where the
+    cuts are infinite.
     """
     edges = [0.0, *accumulate(widths)]
 

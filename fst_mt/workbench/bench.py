@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import logging
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,7 +20,9 @@ from fst_mt.tagging import Tagger, read_tagger
 from fst_mt.text import Sentence, Tokenizer, split_tokens
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument, read_lines
+from fst_mt.text.pairs.terms import read_term_table
 from fst_mt.translating.checks.limits import check_text
+from fst_mt.translating.glossary import Glossary
 from fst_mt.translating.model import Model
 from fst_mt.workbench.display import VIEWS, describe
 from fst_mt.workbench.trial import Trial
@@ -56,7 +60,7 @@ class Workbench:
         model: Model | PathArgument | None = None,
         sentence: str | Sentence = "",
         rules: str | Grammar | os.PathLike[str] = "",
-        glossary: str | os.PathLike[str] = "",
+        glossary: str | Glossary | Mapping[str, Any] | os.PathLike[str] = "",
         tagger: Tagger | PathArgument | None = None,
     ) -> None:
         self._tagger = read_tagger(tagger) if isinstance(tagger, str | os.PathLike) else tagger
@@ -65,6 +69,7 @@ class Workbench:
         self._texts = {"sentence": "", "tags": "", "rules": "", "glossary": "", "view": "rules"}
         self._given = self._sentence = Sentence("")
         self._grammar = Grammar(classes=loaded and loaded.grammar.classes)
+        self._glossary = Glossary()
         self._trial, self._unedited = Trial.run(self._sentence, self._grammar), (self._sentence, "")
         self.errors: dict[str, InputError] = {}
         """By the name of the text, or `result` if the texts are good but cannot be applied."""
@@ -100,7 +105,7 @@ class Workbench:
             self._given, texts = given, {"tags": " ".join(given.tags or ()), **texts}
         if isinstance(rules := texts.get("rules"), Grammar) and rules.classes:
             self._grammar = self._grammar.with_classes(rules.classes)
-        self._texts |= {name: _as_text(text) for name, text in texts.items()}
+        self._texts |= {name: self._as_text(name, text) for name, text in texts.items()}
         self.errors = {}
         with _collected_warnings() as self.warnings:
             self._update()
@@ -124,12 +129,15 @@ class Workbench:
                 self._sentence = self._tagged(sentence)
         with self._noting("rules"):
             self._grammar = Grammar(self.rules, classes=self._grammar.classes)
+        with self._noting("glossary"):
+            self._glossary = self._read_glossary()
         with self._noting("result"):
             model, sentence = self._original, self._sentence
             if model:
                 if self._unedited[0] != sentence:
                     self._unedited = sentence, model.translate(sentence).text
                 model = model.with_grammars([self._grammar] if self._grammar != Grammar() else [])
+                model = model.with_glossary(self._glossary) if self._glossary else model
                 sentence = model.sentence(sentence)  # chunk rules need the model's chunks
             self._trial = Trial.run(sentence, self._grammar, model)
 
@@ -151,6 +159,25 @@ class Workbench:
             raise InputError(problem, "Give one for each, and _ where there is none.")
         return sentence.with_layer("pos", tags) if tags and tags != sentence.tags else sentence
 
+    def _read_glossary(self) -> Glossary:
+        if not self.glossary.strip():
+            return Glossary()
+        if not self._original:
+            raise InputError("a glossary needs a model", "Give the workbench one.")
+        *columns, first = read_term_table(self.glossary.split("\n"), "", self._original.languages)
+        headings = [("", "")] * ((first or 1) - 1)  # so that each row keeps the number of its line
+        return Glossary([*headings, *zip(*columns, strict=True)])
+
+    def _as_text(self, name: str, value: Any) -> str:
+        if name != "glossary" or isinstance(value, str):
+            return "\n".join(read_lines(value)) if isinstance(value, os.PathLike) else str(value)
+        if isinstance(value, os.PathLike):
+            languages = self._original.languages if self._original else (None, None)
+            value = Glossary.read(value, languages=languages)
+        entries = value if isinstance(value, Glossary) else Glossary(value)
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(one[:3] for one in entries)
+        return text.getvalue()
+
     @contextmanager
     def _noting(self, name: str) -> Iterator[None]:
         try:
@@ -170,14 +197,11 @@ class Workbench:
         }
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
-        return self.widget._repr_mimebundle_(**options)
+        data, metadata = self.widget._repr_mimebundle_(**options) or ({}, {})
+        return data | {"text/plain": repr(self)}, metadata
 
     def __repr__(self) -> str:
         return f"<Workbench on {self.sentence!r}>"
-
-
-def _as_text(value: object) -> str:
-    return "\n".join(read_lines(value)) if isinstance(value, os.PathLike) else str(value)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.pictures import Picture
 from fst_mt.pictures.picture import MAX_WORDS, legible, number
 from fst_mt.text.sentence import NO_TAG
+from fst_mt.text.verbatim import SPACE
 from fst_mt.workbench.trial import Trial
 
 _ARCS, _PATHS, _RULES = 30, 4, 12
@@ -34,8 +35,10 @@ def describe(trial: Trial, unedited: str, view: str) -> dict[str, Any]:
 
 
 def _draw(lattice: Lattice, trial: Trial) -> Picture:
-    chosen = trial.translation and trial.translation.path
-    return lattice.draw(_ARCS, chosen.text if chosen and chosen in lattice else None)
+    """With the path that was translated, if it is there. A glossary may have joined its words."""
+    path = trial.translation and trial.translation.path
+    texts = (path.text, path.text.replace(SPACE, " ")) if path else ()
+    return lattice.draw(_ARCS, next(filter(lattice.__contains__, texts), None))
 
 
 def _words(trial: Trial) -> list[dict[str, Any]]:

@@ -107,8 +107,10 @@ function render({ model, el }) {
   const rules = make("div", { class: "verdicts" });
   const picture = make("div", { class: "picture" });
   const results = make("div", { class: "results" }, texts, rules, ...(hasModel ? [viewChooser(model)] : []), picture);
-  const editors = [field(model, "rules", "Rules", "NOUN ADJ -> ADJ NOUN @ 0.8", true)];
-  if (hasModel || model.get("glossary")) editors.push(field(model, "glossary", "Glossary", "Dachs, badger", true));
+  const editors = [field(model, "rules", "Rules", "one rule a line, such as NOUN ADJ -> ADJ NOUN", true)];
+  if (hasModel || model.get("glossary")) {
+    editors.push(field(model, "glossary", "Glossary", "term, translation", true));
+  }
   // Jupyter's one-key commands must not fire while the focus is in here.
   el.append(make("div", { class: "fst-mt-workbench", "data-lm-suppress-shortcuts": true },
     field(model, "sentence", "Sentence", "Type a sentence"),

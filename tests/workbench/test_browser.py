@@ -35,7 +35,7 @@ Workbench(model.without_reordering(), "Ich habe den Kuchen gegessen.")""",
 Workbench(sentence=sentence, rules="NOUN ADJ -> ADJ NOUN @ 0.8")""",
 ]
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="module")
@@ -84,9 +84,9 @@ def page(address):
             lambda route: (outside.append(route.request.url), route.abort()),
         )
         page.goto(address.format("try.ipynb"))
-        expect(page.get_by_text("| Idle")).to_be_visible()
+        expect(page.get_by_text("| Idle")).to_be_visible(timeout=120_000)
         run(page, "notebook:run-all-cells")
-        expect(page.locator(".fst-mt-workbench")).to_have_count(2)
+        expect(page.locator(".fst-mt-workbench")).to_have_count(2, timeout=60_000)
         yield page
         browser.close()
     assert outside == []
@@ -114,19 +114,26 @@ def test_typing_a_rule_changes_the_translation_and_loses_no_key(bench):
     rules.press_sequentially(RULE, delay=5)
     expect(bench.locator(".verdicts")).to_have_text(f"taken{RULE}")
     expect(bench.locator(".now")).to_contain_text("eaten the cake")
-    expect(bench.locator(".before del")).to_be_visible()
+    expect(bench.locator(".now ins")).to_contain_text("eaten")
     expect(rules).to_have_value(RULE)
     assert bench.locator("img").get_attribute("src") != picture
 
 
+def test_typing_a_term_changes_the_translation(bench):
+    bench.get_by_label("Glossary").press_sequentially("Kuchen, sponge cake", delay=5)
+    expect(bench.locator(".now")).to_contain_text("sponge cake")
+    expect(bench.locator(".error:visible")).to_have_count(0)
+
+
 def test_an_error_shows_at_its_line_in_both_themes(page, bench, tmp_path):
     rules = bench.get_by_label("Rules", exact=True)
+    bench.get_by_label("Glossary").fill("Kuchen, pie")
     rules.fill(f"{RULE}\nNOUN ADJ -> ADJ NOUN")
     expect(bench.locator(".warning")).to_contain_text("NOUN")
     rules.press_sequentially("\nDET NOUN -> NOUN")
     expect(bench.locator(".wrong")).to_have_text("3")
     expect(bench.locator(".rules .error")).to_contain_text("line 3: ")
-    expect(bench.locator(".now")).to_contain_text("eaten the cake")
+    expect(bench.locator(".now")).to_contain_text("eaten the pie")
     for theme in ("Dark", "Light"):
         run(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
         expect(page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {theme}")
