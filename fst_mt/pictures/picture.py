@@ -23,12 +23,10 @@ MAX_WORDS = 60
 _LONGEST_WORD = 40
 _JOINERS = "\u200c\u200d"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ZOOM = (
-    '<fieldset aria-label="Zoom">'
-    '<label><input type="radio" name="zoom" checked=""/>fit</label>'
-    '<label><input type="radio" name="zoom" value="2"/>2×</label>'
-    '<label><input type="radio" name="zoom" value="4"/>4×</label>'
-    "</fieldset>"
+_ZOOM = "".join(
+    # Without the last attribute, JupyterLab takes the arrow keys for itself.
+    f'<label><input type="radio" name="zoom" {state} data-lm-suppress-shortcuts=""/>{name}</label>'
+    for name, state in {"fit": 'checked=""', "2×": 'value="2"', "4×": 'value="4"'}.items()
 )
 
 _logger = logging.getLogger(__name__)
@@ -121,8 +119,8 @@ class Picture(Drawable):
         width, data = svg.split('"')[1], base64.b64encode(svg.encode()).decode()
         style = Path(__file__).with_suffix(".css").read_text("utf-8")
         return (
-            '<form class="fst-mt-picture" data-lm-suppress-shortcuts="true">'
-            f"<style>{style}</style>{_ZOOM}"
+            f'<form class="fst-mt-picture"><style>{style}</style>'
+            f'<fieldset aria-label="Zoom">{_ZOOM}</fieldset>'
             f'<div><img alt="{html.escape(self.description)}" '
             f'style="--width:{width};max-width:100%" src="data:image/svg+xml;base64,{data}"/></div>'
             "</form>"

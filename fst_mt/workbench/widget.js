@@ -2,6 +2,8 @@
 
 const VIEWS = { rules: "After your rules", lattice: "Whole lattice", translation: "Translation" };
 const VERDICTS = { taken: "good", matches: "good", "not taken": "offered" };
+// Or JupyterLab takes Enter and the arrow keys for itself. It must be on the input itself.
+const OWN_KEYS = { "data-lm-suppress-shortcuts": "" };
 let serial = 0;
 
 function make(tag, attributes = {}, ...children) {
@@ -15,7 +17,7 @@ function make(tag, attributes = {}, ...children) {
 function field(model, name, label, placeholder, hasLines = false) {
   const id = `fst-mt-${name}-${Date.now()}-${serial++}`;
   const input = make(hasLines ? "textarea" : "input", {
-    id, placeholder, spellcheck: false, autocomplete: "off", autocapitalize: "off",
+    id, placeholder, spellcheck: false, autocomplete: "off", autocapitalize: "off", ...OWN_KEYS,
     "aria-describedby": `${id}-error`, ...(hasLines ? { wrap: "off" } : { dir: "auto" }),
   });
   const lines = make("div", { class: "lines", "aria-hidden": true });
@@ -53,7 +55,7 @@ function field(model, name, label, placeholder, hasLines = false) {
 
 function viewChooser(model) {
   const choices = Object.entries(VIEWS).map(([value, label]) =>
-    make("label", {}, make("input", { type: "radio", name: "view", value }), label));
+    make("label", {}, make("input", { type: "radio", name: "view", value, ...OWN_KEYS }), label));
   const form = make("form", { class: "views", role: "radiogroup", "aria-label": "Picture" }, ...choices);
   const load = () => (form.elements.view.value = model.get("view"));
   form.addEventListener("change", () => {
@@ -111,8 +113,7 @@ function render({ model, el }) {
   if (hasModel || model.get("glossary")) {
     editors.push(field(model, "glossary", "Glossary", "term, translation", true));
   }
-  // Jupyter's one-key commands must not fire while the focus is in here.
-  el.append(make("div", { class: "fst-mt-workbench", "data-lm-suppress-shortcuts": true },
+  el.append(make("div", { class: "fst-mt-workbench" },
     field(model, "sentence", "Sentence", "Type a sentence"),
     field(model, "tags", "Tags", "optional: one for each token"),
     row("Tokens", words), make("div", { class: "editors" }, ...editors), notices, results));
