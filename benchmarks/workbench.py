@@ -29,7 +29,7 @@ def milliseconds(bench: Workbench, **texts: str) -> float:
 
 def edits(model: Model, lines: list[str], view: str) -> list[str]:
     """For each kind of edit, the median and the longest time."""
-    grammar, times = str(Grammar.read("de-en")), []
+    grammar, times = "\n".join([*Grammar.read("de-en").lines, ""]), []
     terms = "".join(f"Wort{number}, word\n" for number in range(100))
     bench = Workbench(model, lines[-1], grammar, terms)
     bench.view = view

@@ -40,6 +40,7 @@ def draw(
     symbols: options.Symbols = None,
     weights: options.Weights = "auto",
     encoding: options.Encoding = None,
+    one_row: Annotated[bool, flag("Do not wrap a wide lattice.", "--one-row")] = False,
 ) -> None:
     """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
     from itertools import chain
@@ -47,6 +48,7 @@ def draw(
     from fst_mt import Cascade, Grammar, Lattice, Sentence
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
+    from fst_mt.pictures.lattices import draw_lattice
     from fst_mt.rules import read_step
     from fst_mt.translating.model import Model
 
@@ -89,10 +91,11 @@ def draw(
         if steps:
             picture = cascade.draw(acceptor)
         elif not model:
-            picture = (acceptor @ cascade).draw(*sizes)
+            picture = draw_lattice(acceptor @ cascade, *sizes, wrap=not one_row)
+        elif translation:
+            picture = model.translate(acceptor).draw()
         else:
-            lattice = model.lattice(acceptor)
-            picture = model.decode(lattice).draw() if translation else lattice.draw(*sizes)
+            picture = draw_lattice(model.lattice(acceptor), *sizes, wrap=not one_row)
     return picture.save(output)
 
 

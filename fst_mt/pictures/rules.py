@@ -2,7 +2,7 @@
 
 import heapq
 
-from fst_mt.pictures.canvas import HEIGHT, LINE, Canvas, Cell, row_width
+from fst_mt.pictures.canvas import HEIGHT, LINE, Canvas, Cell, row_width, text_width
 from fst_mt.pictures.picture import (
     BLUE,
     GREEN,
@@ -25,6 +25,7 @@ _COLOURS = {
     Kind.GAP: PLAIN,
     Kind.CHUNK: GREEN,
     Kind.SUBTREE: PURPLE,
+    Kind.PATTERN: BLUE,
 }
 _PAGE_WIDTH, _PADDING, _LINKS = 680, 10, 38
 _CARD_HEIGHT = 2 * HEIGHT + _LINKS + LINE + _PADDING + 4
@@ -40,7 +41,7 @@ def draw_grammar(grammar: Grammar, max_rules: int) -> Picture:
     best = heapq.nlargest(max_rules, enumerate(grammar), key=lambda entry: entry[1].probability)
     canvas, left, top = Canvas(), 0.0, 0.0
     for _, rule in sorted(best):
-        width = max(map(row_width, _sides(rule))) + 2 * _PADDING
+        width = max(*map(row_width, _sides(rule)), text_width(_caption(rule))) + 2 * _PADDING
         if left and left + width > _PAGE_WIDTH:
             left, top = 0, top + _CARD_HEIGHT + _PADDING
         canvas.panel(left, top, width, _CARD_HEIGHT, GREY)
@@ -56,12 +57,29 @@ def draw_grammar(grammar: Grammar, max_rules: int) -> Picture:
 def _draw(canvas: Canvas, rule: Rule, centre: float, top: float) -> None:
     left, right = _sides(rule)
     upper, lower = canvas.row(left, centre, top), canvas.row(right, centre, top + HEIGHT + _LINKS)
-    canvas.links([(upper[move.item], box) for move, box in zip(rule.order, lower, strict=True)])
-    canvas.note(f"@ {rule.probability:.3g}", centre, lower[0].top + HEIGHT + 2, "centre")
+    kept = len(rule.items)
+    canvas.links(
+        [
+            (upper[source], box)
+            for (item, _), box in zip(rule.order, lower, strict=True)
+            for source in ([item] if item < kept else rule.replaced[item - kept])
+        ]
+    )
+    canvas.note(_caption(rule), centre, top + 2 * HEIGHT + _LINKS + 2, "centre")
+
+
+def _caption(rule: Rule) -> str:
+    if rule.wall:
+        return f"wall {rule.wall}"
+    return "obligatory" if rule.is_obligatory else f"@ {rule.probability:.3g}"
 
 
 def _sides(rule: Rule) -> tuple[list[Cell], list[Cell]]:
-    right = [_cell(rule.items[item], part) for item, part in rule.order]
+    new = [_cell(Item(Kind.WORD, word), 0)._replace(colour=PURPLE) for word in rule.words]
+    right = [
+        _cell(rule.items[item], part) if item < len(rule.items) else new[item - len(rule.items)]
+        for item, part in rule.order
+    ]
     return [_cell(item, 0) for item in rule.items], right
 
 

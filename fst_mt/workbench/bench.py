@@ -169,6 +169,10 @@ class Workbench:
         return Glossary([*headings, *zip(*columns, strict=True)])
 
     def _as_text(self, name: str, value: Any) -> str:
+        if isinstance(value, Grammar) and value.lines:
+            # As it was written, unless it names files beside its own.
+            is_whole = not any(line.lstrip().startswith("include") for line in value.lines)
+            return "\n".join(value.lines) if is_whole else str(value)
         if name != "glossary" or isinstance(value, str):
             return "\n".join(read_lines(value)) if isinstance(value, os.PathLike) else str(value)
         if isinstance(value, os.PathLike):

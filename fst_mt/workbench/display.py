@@ -7,11 +7,13 @@ from typing import Any
 from fst_mt.lattice import Lattice
 from fst_mt.pictures import Picture
 from fst_mt.pictures.picture import MAX_WORDS, legible, number
+from fst_mt.rules import Rule
 from fst_mt.text.sentence import NO_TAG
 from fst_mt.text.verbatim import SPACE
 from fst_mt.workbench.trial import Trial
 
-_ARCS, _PATHS, _RULES = 30, 4, 12
+_ARCS, _PATHS, _RULES = 30, 4, 8
+_IDLE = "no match"
 
 VIEWS: dict[str, Callable[[Trial], Picture]] = {
     "rules": lambda trial: _draw(trial.after_rules, trial),
@@ -58,17 +60,22 @@ def _words(trial: Trial) -> list[dict[str, Any]]:
     ]
 
 
-def _rules(trial: Trial) -> list[tuple[str, str]]:
-    """Each rule's fate and text, those that did something first."""
-    taken, mine = trial.taken, dict.fromkeys(trial.grammar)
-    offered = "not taken" if trial.translation else "matches"
-    rows = [("taken", str(rule)) for rule in mine if rule in taken]
-    rows += [(offered, str(rule)) for rule in mine if rule in trial.matched and rule not in taken]
-    rows += [("model’s", str(rule)) for rule in taken if rule not in mine]
-    idle = [rule for rule in mine if rule not in trial.matched and rule not in taken]
-    if len(rows) + len(idle) > _RULES and len(idle) > 1:
-        return [*rows, ("no match", f"{len(idle):,} rules")]
-    return rows + [("no match", str(rule)) for rule in idle]
+def _rules(trial: Trial) -> list[tuple[str, int | None, str]]:
+    """What became of each rule, its line and its text. Of many, those that did something."""
+    taken = trial.taken
+
+    def verdict(rule: Rule) -> str:
+        if rule in taken:
+            return "taken"
+        if rule not in trial.matched:
+            return _IDLE
+        return "not taken" if trial.translation and not rule.wall else "matches"
+
+    rows = [(verdict(rule), None if rule.file else rule.line, str(rule)) for rule in trial.grammar]
+    active = [row for row in rows if row[0] != _IDLE]
+    if len(rows) > _RULES and (idle := len(rows) - len(active)) > 1:
+        rows = [*active, (_IDLE, None, f"{idle:,} rules")]
+    return rows + [("model’s", None, str(rule)) for rule in taken if rule not in trial.grammar]
 
 
 def _compared(text: str, other: str) -> list[tuple[str, bool]]:

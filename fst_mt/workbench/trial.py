@@ -36,6 +36,7 @@ class Trial:
         # A rule may match only a path that another has made, or make none that stays.
         matched = {grammar[number] for number in grammar.matches(before)[:, 0].tolist()}
         matched |= {after.rule(number) for arc in after.arcs for number in arc.rules}
+        matched |= {after.rule(bond.rule) for bond in after.notes.bonds}
         return cls(sentence, grammar, frozenset(matched), after, model, translation)
 
     @property

@@ -34,7 +34,11 @@ function field(model, name, label, placeholder, hasLines = false) {
     if (!hasLines) return;
     const rows = input.value.split("\n");
     input.rows = Math.min(Math.max(rows.length + 1, 4), 14);
-    const line = (_, at) => make("div", at + 1 === error?.line ? { class: "wrong" } : {}, at + 1);
+    // After an error, the verdicts are those of an older text, whose lines may have moved.
+    const verdicts = name === "rules" && !error ? model.get("shown").rules : [];
+    const marks = new Map(verdicts.map(([verdict, line]) => [line, VERDICTS[verdict]]));
+    marks.set(error?.line, "wrong");
+    const line = (_, at) => make("div", { class: marks.get(at + 1) ?? "" }, at + 1);
     lines.replaceChildren(...rows.map(line));
     follow();
   }
@@ -86,8 +90,10 @@ function outcome({ now, before, paths }) {
   ];
 }
 
-function rule([verdict, text]) {
-  return row(make("i", { class: VERDICTS[verdict] ?? "" }, verdict), make("code", {}, text));
+function rule([verdict, line, text]) {
+  const place = line ? [make("small", {}, ` line ${line}`)] : [];
+  const badge = make("i", { class: VERDICTS[verdict] ?? "" }, verdict);
+  return row(badge, make("p", {}, make("code", {}, text), ...place));
 }
 
 // The picture is the only HTML that Python sends: an image and its zoom buttons, which stay as they are.

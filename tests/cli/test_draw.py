@@ -44,7 +44,7 @@ def inside(folder, monkeypatch):
         ("text.fr --grammar fr-en --number 1", "pas | 0.69"),
         ("text.fr --model model", "le | chat"),
         ("speech.plf", "le | 0.50 | la | 1.50 | chat"),
-        ("speech.plf --size 0", "showing the best 2 of 3 arcs"),
+        ("speech.plf --size 0 --one-row", "showing the best 2 of 3 arcs"),
         ("text.fr --model model --translation", "the cat | feature"),
         ("speech.plf --model model --translation", "the cat | feature"),
         ("text.fr --tgt text.en --align text.align --number 1", "ne | pas | don't | sais | know"),

@@ -21,3 +21,13 @@ def test_a_large_grammar_shows_its_likeliest_rules_in_order(texts_in):
 
 def test_an_empty_grammar_says_so(texts_in):
     assert texts_in(Grammar().draw()) == ["0 rules"]
+
+
+def test_rewrites_patterns_and_walls_are_drawn(texts_in):
+    grammar = Grammar('#! notation=2\n"zum" ADJ? => "zu" "dem" $2\n"ja" -> 0\nwall before ","')
+    assert texts_in(grammar.draw())[:-1] == [
+        *('"zum"', "(ADJ?)", '"zu"', '"dem"', "(ADJ?)", "obligatory"),
+        *('"ja"', "@ 1"),
+        *('","', '","', "wall before"),
+    ]
+    assert grammar[0].draw().dot().count(" -> ") == 3

@@ -27,7 +27,7 @@ def test_without_a_model_it_shows_tags_orders_and_matches(french):
     shown = french.widget.shown
     assert shown["words"][1] == {"word": "maison", "tags": ["NOUN"], "unknown": False}
     assert shown["paths"] == [("0.00", "la maison bleue"), ("0.22", "la bleue maison")]
-    assert shown["rules"] == [("matches", SWAP), ("no match", "ADV ADJ -> ADJ ADV")]
+    assert shown["rules"] == [("matches", 1, SWAP), ("no match", 2, "ADV ADJ -> ADJ ADV")]
     assert french.model is french.translation is None
 
 
@@ -83,15 +83,22 @@ def test_edits_from_the_page_change_the_translation_and_the_model(model):
     assert bench.translation.text == bench.model.translate(GERMAN).text == "I have eaten a pie."
     assert shown["now"] == [["I have", False], ["eaten a pie.", True]]
     assert " ".join(words for words, _ in shown["before"]) == model.translate(GERMAN).text
-    assert shown["rules"] == [["taken", RULE]]
+    assert shown["rules"] == [["taken", 1, RULE]]
     assert 'alt="the translation I have eaten a pie."' in shown["picture"]
 
 
 def test_a_rule_that_loses_and_an_unknown_word_are_pointed_out(model):
     rule = '"ich" "habe" -> "habe" "ich" @ 1e-09'
     shown = Workbench(model, "Ich habe Dachse.", rule).widget.shown
-    assert shown["rules"] == [("not taken", rule)]
+    assert shown["rules"] == [("not taken", 1, rule)]
     assert [word["word"] for word in shown["words"] if word["unknown"]] == ["Dachse"]
+
+
+def test_walls_and_obligatory_rewrites_show_in_every_view(model):
+    bench = Workbench(model, GERMAN, 'wall before "."\n"Kuchen" => "Salat"\n"habe" => 0')
+    for bench.view in ("rules", "lattice", "translation"):
+        assert [row[0] for row in bench.widget.shown["rules"]] == ["matches", "taken", "taken"]
+    assert "salad" in bench.translation.text and not bench.errors
 
 
 def test_a_mistake_in_the_glossary_has_its_line(model):
@@ -110,7 +117,7 @@ def test_objects_and_files_become_texts(model, tmp_path):
     for glossary in (bench.glossary, {"Kuchen": "pie, hot"}, Glossary({"Kuchen": "pie, hot"})):
         bench.edit(rules=Grammar(RULE), glossary=glossary)
         assert bench.translation.text == "I have eaten the pie, hot."
-    assert bench.widget.rules == f"{RULE}\n"
+    assert bench.widget.rules == RULE
 
 
 def test_an_empty_workbench_can_be_shown(model):

@@ -112,7 +112,7 @@ def test_typing_a_rule_changes_the_translation_and_loses_no_key(bench):
         bench.locator("img").get_attribute("src"),
     )
     rules.press_sequentially(RULE, delay=5)
-    expect(bench.locator(".verdicts")).to_have_text(f"taken{RULE}")
+    expect(bench.locator(".verdicts")).to_have_text(f"taken{RULE} line 1")
     expect(bench.locator(".now")).to_contain_text("eaten the cake")
     expect(bench.locator(".now ins")).to_contain_text("eaten")
     expect(rules).to_have_value(RULE)
