@@ -6,11 +6,15 @@ from dataclasses import replace
 from fst_mt.align import Link
 from fst_mt.decode.examples import ExampleDecoder
 from fst_mt.errors import InputError
+from fst_mt.rules import Grammar
+from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.settings import override
+from fst_mt.tagging import Tagger
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.training.corpus import Corpus
 from fst_mt.training.settings import Settings
+from fst_mt.training.steering import steer
 from fst_mt.translating.model import Model
 
 
@@ -37,7 +41,7 @@ def add_corpus(model: Model, written: Corpus) -> Model:
         raise InputError(problem, "Train it again with them, or use --system ebmt.")
     corpus = replace(
         written,
-        source=[_encode(model.source_codec, one) for one in written.source],
+        source=[_encode(model.source_codec, one, model.tagger) for one in written.source],
         target=[_encode(model.target_codec, one) for one in written.target],
     )
     if corpus.alignments:
@@ -48,9 +52,14 @@ def add_corpus(model: Model, written: Corpus) -> Model:
                 raise InputError(problem, "Put spaces between its tokens, or leave --align out.")
     limit = (one for one in model.settings if one.startswith("max_length="))
     corpus = corpus.cleaned(override(Settings(), limit).max_length)
+    if any(isinstance(step, StartingOrder) for step in model.cascade):
+        grammars = [step for step in model.builder.added if isinstance(step, Grammar)]
+        corpus = steer(corpus, grammars, has_next_word=False, jobs=1).corpus
     examples = decoder.examples.with_pairs(corpus.source, corpus.target, corpus.alignments)
     return replace(model, decoder=decoder.with_examples(examples))
 
 
-def _encode(codec: TextCodec, sentence: Sentence) -> Sentence:
-    return codec.encode(sentence if sentence.layers else str(sentence))
+def _encode(codec: TextCodec, sentence: Sentence, tagger: Tagger | None = None) -> Sentence:
+    return codec.encode(
+        sentence if sentence.layers else str(sentence), tagger.tag if tagger else None
+    )
