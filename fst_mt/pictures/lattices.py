@@ -35,7 +35,7 @@ from fst_mt.pictures.wrapping import WIDTH, split_rows
 
 _LEAST_COST = 0.05
 _CANDIDATES_PER_ARC = 20  # most arcs of a search graph only repeat the words of others
-_AROUND_A_WORD, _MARGINS = 32, 70  # in points
+_AROUND_A_WORD, _MARGINS = 37, 70  # in points
 
 
 def draw_lattice(

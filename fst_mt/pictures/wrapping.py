@@ -6,7 +6,7 @@ from itertools import accumulate
 WIDTH = 780
 """In points. Shrunk to a notebook's cell of 900 pixels, a row this wide has words of 14 pixels."""
 
-_ROW, _OVERFLOW, _UNEVEN = 6, 40, 2
+_ROW, _OVERFLOW, _UNEVEN = 6, 120, 2
 
 
 def split_rows(widths: Sequence[float], cuts: Sequence[float], width: float = WIDTH) -> list[slice]:

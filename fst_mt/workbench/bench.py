@@ -150,7 +150,9 @@ class Workbench:
         source = self._given if is_given else self.sentence
         if self._original:
             return self._original.sentence(source)
-        return TextCodec(Tokenizer(quiet=True)).encode(source, self._tagger and self._tagger.tag)
+        tagger = self._tagger
+        codec = TextCodec(Tokenizer(tagger.language if tagger else None, quiet=True))
+        return codec.encode(source, tagger.tag if tagger else None)
 
     def _tagged(self, sentence: Sentence) -> Sentence:
         tags = tuple(split_tokens(self.tags))

@@ -53,11 +53,18 @@ def _words(trial: Trial) -> list[dict[str, Any]]:
     return [
         {
             "word": legible(word),
-            "tags": [tags[at] for tags in layers if tags[at] and tags[at] != NO_TAG],
+            "tags": [name for tags in layers for name in _names(tags[at])],
             "unknown": at in unknown,
         }
         for at, word in enumerate(sentence.words[:MAX_WORDS])
     ]
+
+
+def _names(tag: str) -> list[str]:
+    """Features are named one by one."""
+    if tag.startswith("feats="):
+        return tag.removeprefix("feats=").split("|")
+    return [tag] if tag and tag != NO_TAG else []
 
 
 def _rules(trial: Trial) -> list[tuple[str, int | None, str]]:

@@ -8,6 +8,7 @@ from fst_mt.cascade import Cascade
 from fst_mt.decode import Translation
 from fst_mt.lattice import Lattice
 from fst_mt.rules import Grammar, Rule
+from fst_mt.rules.passes import Passes
 from fst_mt.text import Sentence
 from fst_mt.translating.model import Model
 
@@ -33,10 +34,9 @@ class Trial:
         else:
             grammar.check([before])
         after = grammar.apply(before)
-        # A rule may match only a path that another has made, or make none that stays.
-        matched = {grammar[number] for number in grammar.matches(before)[:, 0].tolist()}
+        matched = {grammar[match.rule] for match, _ in Passes(grammar, before).all_matches()}
+        # Some match only a path that another rule of their pass has made.
         matched |= {after.rule(number) for arc in after.arcs for number in arc.rules}
-        matched |= {after.rule(bond.rule) for bond in after.notes.bonds}
         return cls(sentence, grammar, frozenset(matched), after, model, translation)
 
     @property

@@ -2,7 +2,7 @@
 
 const VIEWS = { rules: "After your rules", lattice: "Whole lattice", translation: "Translation" };
 const VERDICTS = { taken: "good", matches: "good", "not taken": "offered" };
-// Or JupyterLab takes Enter and the arrow keys for itself. It must be on the input itself.
+// Or JupyterLab takes the arrow keys for itself. It must be on the input itself.
 const OWN_KEYS = { "data-lm-suppress-shortcuts": "" };
 let serial = 0;
 
@@ -46,6 +46,8 @@ function field(model, name, label, placeholder, hasLines = false) {
     if (input.value !== model.get(name)) input.value = model.get(name);
     paint();
   }
+  // JupyterLab cancels any line break in a cell if it hears of the key.
+  input.addEventListener("keydown", (event) => event.key === "Enter" && event.stopPropagation());
   input.addEventListener("scroll", follow);
   input.addEventListener("input", () => {
     model.set(name, input.value);
@@ -72,7 +74,7 @@ function viewChooser(model) {
 }
 
 function word({ word, tags, unknown }) {
-  const notes = tags.map((tag) => make("span", {}, tag));
+  const notes = tags.map((tag) => make("span", tag.includes("=") ? { class: "detail" } : {}, tag));
   if (unknown) notes.push(make("span", { class: "unknown" }, "unknown"));
   return make("li", {}, make("b", {}, word), ...notes);
 }
@@ -110,6 +112,8 @@ function showPicture(frame, html) {
 function render({ model, el }) {
   const hasModel = model.get("shown").has_model;
   const words = make("ol", { class: "words", "aria-label": "Tokens and their tags", dir: "auto" });
+  const details = make("label", { class: "details" },
+    make("input", { type: "checkbox", ...OWN_KEYS }), "lemmas, features and other layers");
   const notices = make("div", { class: "notices", role: "status" });
   const texts = make("div", { class: "outcome", "aria-live": "polite" });
   const rules = make("div", { class: "verdicts" });
@@ -122,7 +126,7 @@ function render({ model, el }) {
   el.append(make("div", { class: "fst-mt-workbench" },
     field(model, "sentence", "Sentence", "Type a sentence"),
     field(model, "tags", "Tags", "optional: one for each token"),
-    row("Tokens", words), make("div", { class: "editors" }, ...editors), notices, results));
+    row("Tokens", words, details), make("div", { class: "editors" }, ...editors), notices, results));
 
   function show() {
     const shown = model.get("shown");

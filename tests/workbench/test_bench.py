@@ -31,6 +31,12 @@ def test_without_a_model_it_shows_tags_orders_and_matches(french):
     assert french.model is french.translation is None
 
 
+def test_features_are_listed_as_rules_name_them():
+    sentence = Sentence("dem", "_", layers={"feats": "Case=Dat|Number=Sing", "lemma": "der"})
+    (word,) = Workbench(sentence=sentence).widget.shown["words"]
+    assert word["tags"] == ["Case=Dat", "Number=Sing", "lemma=der"]
+
+
 def test_a_rule_that_matches_only_what_another_made_is_seen(french):
     french.rules = 'DET NOUN ADJ -> ADJ NOUN DET\n"maison" "la" -> "la" "maison"'
     assert [row[0] for row in french.widget.shown["rules"]] == ["matches", "matches"]
@@ -65,10 +71,10 @@ def test_a_tree_lasts_until_the_words_change():
 
 def test_a_tagger_tags_what_is_typed_unless_tags_are_typed_too():
     class ByLength(Tagger):
-        save = None
+        language = save = None
 
-        def tag(self, sentence):
-            return sentence.with_layer("pos", ["NOUN" if len(w) > 4 else "ADJ" for w in sentence])
+        def annotate(self, words):
+            return Sentence(words, ["NOUN" if len(word) > 4 else "ADJ" for word in words])
 
     bench = Workbench(sentence="maison rose", rules=SWAP, tagger=ByLength())
     assert "rose maison" in bench.lattice
