@@ -55,7 +55,7 @@ def pixels(model: Model, lines: list[str], wrap: bool) -> str:
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("model", type=Path)
-    parser.add_argument("--sentences", type=int, default=30, help="of each length")
+    parser.add_argument("--sentences", type=int, default=12, help="of each length")
     options = parser.parse_args()
     model = Model.load(options.model)
     lines = list(read_lines(options.data / "corpora/multi30k/raw/dev.de.gz"))

@@ -43,6 +43,7 @@ def draw(
     one_row: Annotated[bool, flag("Do not wrap a wide lattice.", "--one-row")] = False,
 ) -> None:
     """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
+    from functools import partial
     from itertools import chain
 
     from fst_mt import Cascade, Grammar, Lattice, Sentence
@@ -64,6 +65,7 @@ def draw(
     added = [read_step(path, encoding, tags) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam) if model_path else None
     sizes = () if size is None else (size,)
+    draw_arcs = partial(draw_lattice, wrap=not one_row)
 
     may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
     inputs = read_inputs(
@@ -91,11 +93,11 @@ def draw(
         if steps:
             picture = cascade.draw(acceptor)
         elif not model:
-            picture = draw_lattice(acceptor @ cascade, *sizes, wrap=not one_row)
+            picture = draw_arcs(acceptor @ cascade, *sizes)
         elif translation:
             picture = model.translate(acceptor).draw()
         else:
-            picture = draw_lattice(model.lattice(acceptor), *sizes, wrap=not one_row)
+            picture = draw_arcs(model.lattice(acceptor), *sizes)
     return picture.save(output)
 
 

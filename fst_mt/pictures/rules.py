@@ -13,9 +13,10 @@ from fst_mt.pictures.picture import (
     Picture,
     with_part,
 )
-from fst_mt.rules.grammar import Grammar, GrammarOptions
+from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import Item, Kind
-from fst_mt.rules.notation import format_item
+from fst_mt.rules.lexemes import format_item
+from fst_mt.rules.options import GrammarOptions
 from fst_mt.rules.rule import Rule
 from fst_mt.settings import describe_settings
 

@@ -51,9 +51,9 @@ def draw_pair(pair: AlignedPair, split: bool) -> Picture:
     canvas, shown = Canvas(), cards[:MAX_WORDS]
     reach = max((token.end for card in shown for token in card.source), default=0)
     source = dict(enumerate(Cell(legible(word)) for word in pair.source[:reach]))
-    end = draw_cards(canvas, source, shown, "tuples")
+    bottom = draw_cards(canvas, source, shown, "tuples")
     if len(shown) < len(cards):
-        canvas.notes([f"showing the first {len(shown)} of {len(cards):,} tuples"], end + GAP)
+        canvas.notes([f"showing the first {len(shown)} of {len(cards):,} tuples"], bottom + GAP)
     return canvas.picture(f"the tuples of {' '.join(pair.source)}")
 
 

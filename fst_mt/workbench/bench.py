@@ -68,7 +68,7 @@ class Workbench:
         self._original = loaded and loaded.with_tagger(self._tagger)
         self._texts = {"sentence": "", "tags": "", "rules": "", "glossary": "", "view": "rules"}
         self._given = self._sentence = Sentence("")
-        self._grammar = Grammar(classes=loaded and loaded.grammar.classes)
+        self._grammar = Grammar(classes=loaded.grammar.classes if loaded else None)
         self._glossary = Glossary()
         self._trial, self._unedited = Trial.run(self._sentence, self._grammar), (self._sentence, "")
         self.errors: dict[str, InputError] = {}
