@@ -19,7 +19,9 @@ def draw(
     *,
     output: Annotated[
         str,
-        option("A .svg, .png or .dot file. By default, SVG to standard output.", "-o", "--output"),
+        option(
+            "A .svg, .png, .pdf or .dot file. By default, SVG to standard output.", "-o", "--output"
+        ),
     ] = "-",
     number: Annotated[int, option("Which sentence, counted from 0.", metavar="N", min=0)] = 0,
     model_path: options.OptionalModel = None,
@@ -38,13 +40,16 @@ def draw(
     symbols: options.Symbols = None,
     weights: options.Weights = "auto",
     encoding: options.Encoding = None,
+    one_row: Annotated[bool, flag("Do not wrap a wide lattice.", "--one-row")] = False,
 ) -> None:
     """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
+    from functools import partial
     from itertools import chain
 
     from fst_mt import Cascade, Grammar, Lattice, Sentence
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
+    from fst_mt.pictures.lattices import draw_lattice
     from fst_mt.rules import read_step
     from fst_mt.translating.model import Model
 
@@ -60,6 +65,7 @@ def draw(
     added = [read_step(path, encoding, tags) for path in grammars or ()]
     model = Model.load(model_path).with_beam(beam) if model_path else None
     sizes = () if size is None else (size,)
+    draw_arcs = partial(draw_lattice, wrap=not one_row)
 
     may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
     inputs = read_inputs(
@@ -87,10 +93,11 @@ def draw(
         if steps:
             picture = cascade.draw(acceptor)
         elif not model:
-            picture = (acceptor @ cascade).draw(*sizes)
+            picture = draw_arcs(acceptor @ cascade, *sizes)
+        elif translation:
+            picture = model.translate(acceptor).draw()
         else:
-            lattice = model.lattice(acceptor)
-            picture = model.decode(lattice).draw() if translation else lattice.draw(*sizes)
+            picture = draw_arcs(model.lattice(acceptor), *sizes)
     return picture.save(output)
 
 

@@ -44,7 +44,7 @@ def inside(folder, monkeypatch):
         ("text.fr --grammar fr-en --number 1", "pas | 0.69"),
         ("text.fr --model model", "le | chat"),
         ("speech.plf", "le | 0.50 | la | 1.50 | chat"),
-        ("speech.plf --size 0", "showing the best 2 of 3 arcs"),
+        ("speech.plf --size 0 --one-row", "showing the best 2 of 3 arcs"),
         ("text.fr --model model --translation", "the cat | feature"),
         ("speech.plf --model model --translation", "the cat | feature"),
         ("text.fr --tgt text.en --align text.align --number 1", "ne | pas | don't | sais | know"),
@@ -76,7 +76,7 @@ def test_a_sentence_goes_in_and_svg_comes_out(monkeypatch, capsys):
         ("text.fr --translation -o x.svg", "Give --model"),
         ("text.fr --tgt text.en -o x.svg", "--tgt goes with --align"),
         ("text.en --tgt text.fr --align text.align -o x.svg", "text.align:2: link 3-1"),
-        ("text.fr -o x.jpg", ".svg, .png or .dot"),
+        ("text.fr -o x.jpg", ".svg, .png, .pdf or .dot"),
     ],
 )
 def test_mistakes_are_explained_and_leave_no_file(arguments, message, capsys):
