@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fst_mt.training.tuning import tune_model
     from fst_mt.translating.glossary import Glossary
     from fst_mt.translating.model import Model
+    from fst_mt.workbench import Workbench
 
 __all__ = [
     "Cascade",
@@ -38,6 +39,7 @@ __all__ = [
     "Model",
     "Rule",
     "Sentence",
+    "Workbench",
     "learn_rules",
     "read_sentences",
     "report_rules",
@@ -59,6 +61,7 @@ _HOMES = {
     "Model": "translating.model",
     "Rule": "rules",
     "Sentence": "text",
+    "Workbench": "workbench",
     "learn_rules": "training.rules",
     "read_sentences": "text",
     "report_rules": "reports",

@@ -1,11 +1,12 @@
 """The command `draw`."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from fst_mt.cli import options
 from fst_mt.cli.options import flag, option
+from fst_mt.cli.tagging import named_tagger, without_model
 from fst_mt.errors import InputError, inputs_from, located
 
 if TYPE_CHECKING:
@@ -33,6 +34,9 @@ def draw(
     size: Annotated[
         int | None, option("The most rules, or arcs beside the best path.", metavar="N", min=0)
     ] = None,
+    glossaries: options.Glossaries = None,
+    tagger_name: options.Tagger = None,
+    tokenized: options.Tokenized = False,
     classes: options.Classes = None,
     beam: options.Beam = None,
     format: options.InputFormat = None,
@@ -43,13 +47,11 @@ def draw(
     one_row: Annotated[bool, flag("Do not wrap a wide lattice.", "--one-row")] = False,
 ) -> None:
     """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
-    from functools import partial
     from itertools import chain
 
     from fst_mt import Cascade, Grammar, Lattice, Sentence
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.models import WordClasses
-    from fst_mt.pictures.lattices import draw_lattice
     from fst_mt.rules import read_step
     from fst_mt.translating.model import Model
 
@@ -63,9 +65,12 @@ def draw(
         raise InputError("--steps and --translation are two pictures", "Give one of them.")
     tags = WordClasses.read(classes, encoding) if classes else None
     added = [read_step(path, encoding, tags) for path in grammars or ()]
-    model = Model.load(model_path).with_beam(beam) if model_path else None
+    tagger = named_tagger(tagger_name)
+    model = Model.load(model_path).with_beam(beam).with_tagger(tagger) if model_path else None
+    terms = options.read_glossaries(
+        glossaries, encoding, model.languages if model else (None, None)
+    )
     sizes = () if size is None else (size,)
-    draw_arcs = partial(draw_lattice, wrap=not one_row)
 
     may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
     inputs = read_inputs(
@@ -85,19 +90,19 @@ def draw(
         if model:
             if isinstance(source, Lattice) and not reorder:
                 model = model.without_reordering()
-            model = model.with_grammars(added)
+            model = model.with_grammars(added, terms)
             cascade, (acceptor,) = model.cascade, model.prepare([source])
         else:
-            cascade = Cascade(added)
-            acceptor = Lattice.of(Sentence(source) if isinstance(source, str) else source)
+            entries: Iterator[Lattice | Sentence] = without_model([source], file, tagger, tokenized)
+            cascade, acceptor = Cascade(added, terms), Lattice.of(next(entries))
         if steps:
             picture = cascade.draw(acceptor)
         elif not model:
-            picture = draw_arcs(acceptor @ cascade, *sizes)
+            picture = (acceptor @ cascade).draw(*sizes, wrap=not one_row)
         elif translation:
             picture = model.translate(acceptor).draw()
         else:
-            picture = draw_arcs(model.lattice(acceptor), *sizes)
+            picture = model.lattice(acceptor).draw(*sizes, wrap=not one_row)
     return picture.save(output)
 
 
@@ -105,9 +110,12 @@ def _read_pair(
     source: str, target: str, align: str, number: int, encoding: str | None
 ) -> "AlignedPair":
     from fst_mt.align import AlignedPair
+    from fst_mt.text.untokenized import warn_if_raw
     from fst_mt.training.corpus import Corpus
 
     corpus = Corpus.read(source, target, align, tokenized=True, encoding=encoding)
+    warn_if_raw(corpus.source, source)
+    warn_if_raw(corpus.target, target)
     pairs = zip(corpus.source, corpus.target, corpus.alignments or (), strict=True)
     return AlignedPair(*_nth(pairs, number, source))
 

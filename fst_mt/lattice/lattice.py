@@ -251,10 +251,12 @@ class Lattice(Drawable):
             number -= len(grammar)
         raise IndexError("no such rule was applied to this lattice")
 
-    def draw(self, max_arcs: int = 60, highlight: str | Path | None = None) -> Picture:
+    def draw(
+        self, max_arcs: int = 60, highlight: str | Path | None = None, wrap: bool = True
+    ) -> Picture:
         """The original order, the best path, a path to `highlight`, and the cheapest others while
-        they add no more than `max_arcs`."""
-        return self._picture(max_arcs, highlight)
+        they add no more than `max_arcs`. A wide lattice is cut into rows, unless `wrap` is off."""
+        return self._picture(max_arcs, highlight, wrap)
 
     __or__ = union
 

@@ -39,7 +39,7 @@ _AROUND_A_WORD, _MARGINS = 37, 70  # in points
 
 
 def draw_lattice(
-    lattice: Lattice, max_arcs: int = 60, highlight: str | Path | None = None, *, wrap: bool = True
+    lattice: Lattice, max_arcs: int = 60, highlight: str | Path | None = None, wrap: bool = True
 ) -> Picture:
     lattice = lattice.in_source_positions()
     marked = _marked_paths(lattice, highlight)

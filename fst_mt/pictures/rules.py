@@ -14,7 +14,7 @@ from fst_mt.pictures.picture import (
     with_part,
 )
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import Item, Kind
+from fst_mt.rules.items import GAP, Item, Kind
 from fst_mt.rules.lexemes import format_item
 from fst_mt.rules.options import GrammarOptions
 from fst_mt.rules.rule import Rule
@@ -23,10 +23,9 @@ from fst_mt.settings import describe_settings
 _COLOURS = {
     Kind.WORD: PLAIN,
     Kind.TAG: BLUE,
-    Kind.GAP: PLAIN,
+    Kind.GAP: BLUE,  # a pattern
     Kind.CHUNK: GREEN,
     Kind.SUBTREE: PURPLE,
-    Kind.PATTERN: BLUE,
 }
 _PAGE_WIDTH, _PADDING, _LINKS = 680, 10, 38
 _CARD_HEIGHT = 2 * HEIGHT + _LINKS + LINE + _PADDING + 4
@@ -85,6 +84,6 @@ def _sides(rule: Rule) -> tuple[list[Cell], list[Cell]]:
 
 
 def _cell(item: Item, part: int) -> Cell:
-    if item.kind is Kind.GAP:
-        return Cell("   *   ", _COLOURS[item.kind], is_dashed=True)
+    if item == GAP:
+        return Cell("   *   ", PLAIN, is_dashed=True)
     return Cell(with_part(format_item(item), part), ORANGE if part else _COLOURS[item.kind])

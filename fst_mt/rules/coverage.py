@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -102,7 +103,7 @@ class Offers:
         close = [name.upper()] if Item(kind, name.upper()) in self.possible else []
         for items in self.seen, self.possible:
             names = [one.name for one in items if one.kind is kind and "=" not in one.name]
-            close = close or get_close_matches(name, names, 1, 0.75)
+            close = close or _close_names(name, tuple(names))
         if not close and Item(Kind.WORD, name) in self.seen and kind is Kind.TAG:
             return Obstacle(f'{shown} is read as a tag. For the word, write "{name}"', True, True)
         hint = f". Is it {format_item(Item(kind, close[0]))}?" if close else ""
@@ -193,6 +194,12 @@ def _why_none_can_match(grammar: Grammar, offers: Offers) -> str | None:
     else:
         cause = f"the input has no {noun}. {remedy}"
     return f"{_some(missing, kind)}, but {cause}"
+
+
+@lru_cache(1000)
+def _close_names(name: str, names: tuple[str, ...]) -> list[str]:
+    """Remembered, since the workbench checks a grammar at each key."""
+    return get_close_matches(name, names, 1, 0.75)
 
 
 def _is_universal(rule: Rule) -> bool:

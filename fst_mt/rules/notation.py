@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from fst_mt.errors import InputError
@@ -9,7 +10,7 @@ from fst_mt.rules import lexemes, pattern_notation
 from fst_mt.rules.items import Item, Kind, Move
 from fst_mt.rules.lexemes import Lexeme, error_at, format_item
 from fst_mt.rules.pattern_notation import Definitions, item_of, joined, pattern_of
-from fst_mt.rules.patterns import EDGE, Operator
+from fst_mt.rules.patterns import EDGE, Operator, Pattern
 
 MAX_ITEMS = 100
 WALLS = ("around", "before", "after")
@@ -35,7 +36,15 @@ def scan(line: str, definitions: Definitions | None, column: int = 0) -> list[Le
     """With `definitions`, even if there are none, the line is in notation 2."""
     if definitions is None:
         return list(lexemes.scan(line, column))
-    return list(pattern_notation.scan(line, definitions, column))
+    return list(_scan_patterns(line, tuple(definitions.items()), column))
+
+
+@lru_cache(2000)
+def _scan_patterns(
+    line: str, definitions: tuple[tuple[str, Pattern], ...], column: int
+) -> tuple[Lexeme, ...]:
+    """Remembered, since the workbench reads a grammar again at each key."""
+    return tuple(pattern_notation.scan(line, dict(definitions), column))
 
 
 def parse_rule(line: str, definitions: Definitions | None = None) -> ParsedRule | None:

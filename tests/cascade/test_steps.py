@@ -65,7 +65,18 @@ def makers():
     def cascade(rng):
         return Cascade(*(simple[kind](rng) for kind in rng.sample(list(simple), 3)))
 
-    return {**simple, "cascade": cascade}
+    def with_patterns(rng):
+        rules = [
+            "N+ V => V N",
+            '"a" => "x" "y"',
+            "V -> 0 @ 0.5",
+            'wall "b"',
+            "N|V ? -> $2 $1",
+            "section",
+        ]
+        return Grammar("\n".join(["#! notation=2", *rng.sample(rules, 3)]))
+
+    return {**simple, "cascade": cascade, "grammar with patterns": with_patterns}
 
 
 @pytest.mark.parametrize("given", ["sentence", "lattice"])
@@ -73,7 +84,7 @@ def makers():
     "kind",
     [
         *("rule", "recursive grammar", "flat grammar", "machine of spellings", "machine of words"),
-        *("splitter", "next-word model", "cascade"),
+        *("splitter", "next-word model", "cascade", "grammar with patterns"),
     ],
 )
 def test_a_step_does_what_its_transducer_does(makers, kind, given):

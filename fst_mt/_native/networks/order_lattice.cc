@@ -133,7 +133,8 @@ class OrderBuilder {
               add({node, 0, alike, next_word, next_word + extra}, state, next_level, at, cut);
             if (rules <= 0) continue;
             float room = best_[next_level] + margin_ - (from.cost + extra - rules);
-            if (float own = follow(from.state, piece, room) - kCredit; own < room)
+            float own = follow(from.state, piece, next_level - level, room) - kCredit;
+            if (own < room)
               add({node, 0, alike, own, own + extra - rules, true}, state, next_level, at, cut);
           }
         }
@@ -169,18 +170,22 @@ class OrderBuilder {
     return cost;
   }
 
-  // What the model asks for a piece's own order, or infinity if that is over `most`.
-  float follow(Progress state, const Piece& piece, float most) {
+  // What the model asks for a piece's own order. Infinity if that is over `most`, or if the piece
+  // is more than an order of the slots that the model reads.
+  float follow(Progress state, const Piece& piece, int32_t slots, float most) {
     float cost = 0;
     pieces_.each_arc(piece, [&](const Arc& arc) {
-      int32_t slot = slot_of(slots_, input_.tokens[arc.token].begin);
-      if (cost > most || !state.can_take(slot)) return;
+      const Token& token = input_.tokens[arc.token];
+      int32_t slot = slot_of(slots_, token.begin);
+      if (token.part || token.word != slots_[slot].word || !state.can_take(slot)) cost = kInfinity;
+      if (cost > most || cost == kInfinity) return;
       size_t choice = choices_of(state);
       while (choices_[choice].position != slot) ++choice;
       cost += choices_[choice].cost;
       state = state.after(slot);
+      --slots;
     });
-    return cost > most ? kInfinity : cost;
+    return cost > most || slots ? kInfinity : cost;
   }
 
   bool breaks_bond(const Progress& state, int32_t slot, const Piece& piece) const {
