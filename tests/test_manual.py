@@ -52,6 +52,12 @@ def test_the_first_steps_run(fst_mt, tmp_path, monkeypatch):
     commands = re.findall(r"(?m)^fst-mt (.*)", (DOCS / "getting-started.md").read_text("utf-8"))
     lines = [line for command in commands for line in fst_mt(command).lines]
     assert lines[0].startswith("BLEU = ") and any("after.en" in line for line in lines)
+    before, after = (
+        float(re.search(r"\d+\.\d+", line)[0])
+        for line in lines
+        if re.match("(before|after).en", line)
+    )
+    assert after > before
     assert "My father has bought the milk." in (tmp_path / "output.en").read_text("utf-8")
 
 

@@ -70,7 +70,7 @@ def draw(
     terms = options.read_glossaries(
         glossaries, encoding, model.languages if model else (None, None)
     )
-    sizes = () if size is None else (size,)
+    sizes, arcs = ((), 60) if size is None else ((size,), size)
 
     may_be_grammar = file == "-" and bool(added or model) and not (translation or number)
     inputs = read_inputs(
@@ -98,11 +98,11 @@ def draw(
         if steps:
             picture = cascade.draw(acceptor)
         elif not model:
-            picture = (acceptor @ cascade).draw(*sizes, wrap=not one_row)
+            picture = (acceptor @ cascade).draw(arcs, wrap=not one_row)
         elif translation:
             picture = model.translate(acceptor).draw()
         else:
-            picture = model.lattice(acceptor).draw(*sizes, wrap=not one_row)
+            picture = model.lattice(acceptor).draw(arcs, wrap=not one_row)
     return picture.save(output)
 
 

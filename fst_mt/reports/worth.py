@@ -79,7 +79,7 @@ class RuleReport:
         ]
         for row in self.rows:
             counts = map(str, (row.matched, row.chosen, len(row.changes)))
-            gain = f"{row.gain:+.2f}" if row.changes else ""
+            gain = f"{row.gain:+z.2f}" if row.changes else ""
             table.append((self._place(row.rule), *counts, gain, str(row.rule)))
         widths = [max(len(cells[at]) for cells in table) for at in range(5)]
         lines = [

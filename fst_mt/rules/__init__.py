@@ -14,8 +14,9 @@
 from typing import TYPE_CHECKING
 
 from fst_mt.lazy import exports
-from fst_mt.rules.grammar import Grammar, GrammarOptions
+from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import Item, Kind, Move
+from fst_mt.rules.options import GrammarOptions
 from fst_mt.rules.rule import Rule
 
 if TYPE_CHECKING:

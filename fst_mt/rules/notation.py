@@ -159,7 +159,7 @@ def _resolve(left: list[Lexeme], right: list[Lexeme]) -> tuple[tuple[Move, ...],
     that is still free."""
     items = _items(left)
     taken = {Move(one.number - 1, one.part) for one in right if one.number is not None}
-    order, words, zeros = [], [], 0
+    order, words, zeros = list[Move](), list[str](), 0
     for lexeme in right:
         part = lexeme.part
         if not lexeme.item:

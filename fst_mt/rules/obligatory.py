@@ -64,7 +64,7 @@ class Rewriter:
         """None if that would take more arcs."""
         lattice, new_states = self._lattice, count(1)
         states: dict[tuple[int, _Barred], int] = {(0, frozenset()): 0}
-        waiting, arcs = list(states), []
+        waiting, arcs = list(states), list[Arc]()
         while waiting and len(arcs) <= max_arcs:
             node = waiting.pop()
             for match, route, barred in self._steps(*node):

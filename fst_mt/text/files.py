@@ -143,7 +143,8 @@ def decode_blocks(
             problem = f"the line has over {MAX_LINE:,} characters"
             raise InputError(problem, "Put each sentence on a line of its own.", path, count + 1)
         # Files that were joined keep a byte-order mark at the start of each.
-        yield [line.rstrip("\r").lstrip("\ufeff") for line in ended]
+        is_clean = not any(mark in part for part in (text, *ended[:1]) for mark in "\r\ufeff")
+        yield ended if is_clean else [line.rstrip("\r").lstrip("\ufeff") for line in ended]
         if not block:
             break
     if last := "".join(pieces).lstrip("\ufeff"):

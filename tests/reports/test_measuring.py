@@ -101,3 +101,23 @@ def test_a_models_own_grammar_is_not_applied_twice(corpus, dev, model):
         assert (row.matched, row.chosen) == (4, 4)
     with pytest.raises(InputError, match="0 grammars of yours"):
         report_rules(model, None, dev)
+
+
+def test_the_command_prints_the_report_and_fits_the_grammar(fst_mt, trained, sample, tmp_path):
+    (rules := tmp_path / "my.rules").write_text('"habe" * "gekauft" -> $1 $3 $2  # perfect\n')
+    output = fst_mt(
+        *("report", trained(), "--grammar", rules, "--jobs 1 --metric chrf"),
+        *("--dev-src", sample / "test.de", "--dev-ref", sample / "test.en"),
+        *(
+            "--fit",
+            tmp_path / "fit.rules",
+            "--src",
+            sample / "train.de",
+            "--tgt",
+            sample / "train.en",
+        ),
+    )
+    assert output.lines[0].startswith("chrF2 ") and output.lines[3].split()[0] == "1"
+    (fitted,) = Grammar.read(tmp_path / "fit.rules")
+    assert 0.5 < fitted.probability < 1
+    assert (tmp_path / "fit.rules").read_text().endswith("  # perfect\n")

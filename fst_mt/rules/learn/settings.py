@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from fst_mt.rules.grammar import GrammarOptions
+from fst_mt.rules.options import GrammarOptions
 from fst_mt.settings import require, require_ranges
 from fst_mt.text import Sentence
 

@@ -30,7 +30,7 @@ class TermColumns(NamedTuple):
 
 
 def read_term_table(lines: Sequence[str], path: PathArgument, languages: Languages) -> TermColumns:
-    lines = ["" if line.startswith("# ") else line for line in lines]
+    lines = ["" if line[:2] == "# " else line for line in lines]
     if separator := hinted_separator(lines):
         lines[0] = ""
     if not (sample := list(islice(filter(str.strip, lines), SAMPLE))):

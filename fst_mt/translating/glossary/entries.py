@@ -3,8 +3,8 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
-from itertools import permutations
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import compress, filterfalse, permutations
 from typing import NamedTuple
 
 from fst_mt.errors import InputError, display_name
@@ -16,6 +16,7 @@ KINDS = ALWAYS, OFFER, KEEP, NEVER, NO_DROP = "always", "offer", "keep", "never"
 FORCING = ALWAYS, KEEP
 
 _WITH_TARGET = frozenset(["", ALWAYS, OFFER, NEVER])
+_NO_TARGETS = frozenset(["", NO_DROP, KEEP])
 _JOINING = rf"""[-.,;:!?¡¿()\[\]{{}}/&…–—،؛؟۔।"'«»‹›‘‚“”„{WIDE_PUNCTUATION}{IDEOGRAPHS}]"""
 _JOINING_SIGN = re.compile(_JOINING)
 _OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} ))")
@@ -47,7 +48,7 @@ class Entry(NamedTuple):
 def spelling(text: str) -> str:
     """Without the spaces that depend on a tokeniser: beside punctuation and Chinese characters."""
     text = unicodedata.normalize("NFC", text).replace("’", "'").replace(SPACE, " ")
-    return _OPTIONAL_SPACE.sub("", text)
+    return _OPTIONAL_SPACE.sub("", text) if _JOINING_SIGN.search(text) else text
 
 
 def key_of(text: str) -> str:
@@ -67,7 +68,8 @@ class Entries:
         self._rows = self._usable_rows()
         text = key_of("\n".join(columns.sources))
         self._keys = keys = text.split("\n")
-        self._last = dict(zip(map(keys.__getitem__, self._rows), self._rows, strict=True))
+        used = keys if len(self._rows) == len(keys) else map(keys.__getitem__, self._rows)
+        self._last = dict(zip(used, self._rows, strict=True))
         self._earlier: dict[str, list[int]] = {}
         for row in self._rows if len(self._last) < len(self._rows) else ():
             if self._last[keys[row]] != row:
@@ -76,7 +78,9 @@ class Entries:
 
     def find(self, key: str) -> tuple[list[Entry], bool]:
         """The entries for this `key_of` a term, and whether a longer term may begin with it."""
-        rows = [*self._earlier.get(key, ()), self._last[key]] if key in self._last else []
+        if key not in self._last:
+            return [], key in self._beginnings
+        rows = [*self._earlier.get(key, ()), self._last[key]]
         return list(map(self._entry, rows)), key in self._beginnings
 
     def keys_of(self, kind: str) -> list[str]:
@@ -100,26 +104,29 @@ class Entries:
     def _usable_rows(self) -> list[int]:
         """Also spells the kinds as `KINDS` does."""
         sources, targets, kinds, _ = self._columns
-        rows, skipped = list[int](), list[int]()
-        for row, (source, target, kind) in enumerate(zip(sources, targets, kinds, strict=True)):
-            if source and target and kind in _WITH_TARGET and target not in (NO_DROP, KEEP):
-                rows.append(row)
-            elif source or target:
+        doubtful: Iterable[int] = range(len(sources))
+        if all(sources) and not any(kinds):
+            doubtful = compress(doubtful, map(_NO_TARGETS.__contains__, targets))
+        unused, skipped = set[int](), list[int]()
+        for row in doubtful:
+            if not (sources[row] or targets[row]):
+                unused.add(row)
+            elif kinds[row] not in _WITH_TARGET or targets[row] in _NO_TARGETS or not sources[row]:
                 entry = _checked(self._entry(row))
                 targets[row], kinds[row] = entry.target, entry.kind
-                is_usable = source and (entry.translation or entry.kind == NO_DROP)
-                (rows if is_usable else skipped).append(row)
+                if not (entry.source and (entry.translation or entry.kind == NO_DROP)):
+                    skipped.append(row)
         if skipped:
             message = "%s: skipped this entry, which lacks a term or a translation (%d in all)"
             _logger.warning(message, self._entry(skipped[0]).place, len(skipped))
-        return rows
+        return list(filterfalse(unused.union(skipped).__contains__, range(len(sources))))
 
 
 def _beginnings(keys: Collection[str], have_signs: bool) -> set[str]:
     """Each key up to each place where a token may end."""
     signed = filter(_JOINING_SIGN.search, keys) if have_signs else ()
     found = {key[:size] for key in signed for size in range(1, len(key))}
-    while keys := [key.rpartition(" ")[0] for key in keys if " " in key]:
+    while keys := {key.rpartition(" ")[0] for key in keys if " " in key}:
         found.update(keys)
     return found
 

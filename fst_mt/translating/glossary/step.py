@@ -186,6 +186,8 @@ class Glossary(Step):
     def _look_up(self, text: str) -> tuple[Sequence[Entry], bool]:
         """Its entries in any case, and whether a longer term may begin with it."""
         key, entries, goes_on = key_of(text), list[Entry](), False
+        if len(self._parts) == 1:
+            return self._parts[0].find(key)
         for part in self._parts:
             found, is_beginning = part.find(key)
             entries, goes_on = entries + found, goes_on or is_beginning
