@@ -84,7 +84,7 @@ def cost(task: Task, model: Model) -> list[float]:
 
 def main() -> None:
     parser = make_parser(__doc__)
-    parser.add_argument("--part", default="dev", choices=["dev", "test"], help="what to judge")
+    parser.set_defaults(part="dev")
     parser.add_argument("--fit", action="store_true", help="print new coefficients, and use them")
     options = parser.parse_args()
     words, times = {}, {}

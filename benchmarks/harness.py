@@ -5,11 +5,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from fst_mt import Corpus, DevSet, Model, evaluate, train
+from fst_mt.evaluate.metrics import measure as measure_texts
 from fst_mt.text import read_sentences
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
@@ -22,6 +25,7 @@ PAIRS = {
     "en-ja": ("tanaka", "en", "ja"),
     "zh-en": ("tatoeba", "zh", "en"),
     "news": ("news", "de", "en"),
+    "news-en-de": ("news", "en", "de"),
     "tr-en": ("atis", "tr", "en"),
     "es-en": ("fisher", "es", "en"),
     "fr-en": ("europarl", "fr", "en"),
@@ -30,6 +34,9 @@ PAIRS = {
 }
 RAW = {"chr-en", "fr-bam"}
 """These are not tokenised, and are scored with sacrebleu's defaults."""
+TRIALS = 10_000
+
+Runs = Sequence[Sequence[str]]
 
 
 def make_parser(description: str | None) -> argparse.ArgumentParser:
@@ -37,6 +44,8 @@ def make_parser(description: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--data", type=Path, default=Path("../shared"), help="holds corpora/")
     parser.add_argument("--work", type=Path, default=Path("build/benchmarks"), help="for models")
     parser.add_argument("--jobs", type=int, help="cores to use; by default all")
+    parser.add_argument("--seeds", type=int, default=3, help="where a mean is taken")
+    parser.add_argument("--part", default="test", help="or dev, where a mean is taken")
     return parser
 
 
@@ -48,6 +57,8 @@ class Task:
     options: argparse.Namespace
     tagged: bool = False
     """Read the source as CoNLL-U."""
+    every: int = 1
+    """Train on one pair in so many."""
 
     @property
     def is_tokenized(self) -> bool:
@@ -67,7 +78,8 @@ class Task:
         return DevSet.read(self.source(part), self.references(part))
 
     def corpus(self) -> Corpus:
-        return Corpus.read(self.source("train"), self.target("train"), tokenized=self.is_tokenized)
+        files = self.source("train"), self.target("train")
+        return Corpus.read(*files, tokenized=self.is_tokenized)[:: self.every]
 
     def model_path(self, system: str) -> Path:
         return self.options.work / f"{self.name}.{system}"
@@ -77,6 +89,23 @@ class Task:
         work, jobs = self.options.work / "stages", self.options.jobs
         dev = self.read("dev")
         return train(self.corpus(), dev, system=system, settings=changes, jobs=jobs, work=work)
+
+    def models(self, system: str, *changes: str) -> list[Model]:
+        """One for each of `--seeds`. They share the word alignment, which no seed changes."""
+        stages, work = self.stages(Settings()), self.options.work / "stages"
+        corpus, dev = replace(stages.corpus, alignments=stages.alignments), self.read("dev")
+        return [
+            train(
+                corpus,
+                dev,
+                system=system,
+                settings=changes,
+                seed=seed,
+                jobs=self.options.jobs,
+                work=work,
+            )
+            for seed in range(self.options.seeds)
+        ]
 
     def stages(self, settings: Settings) -> Stages:
         """Single stages, which `train` shares."""
@@ -122,6 +151,36 @@ class Task:
         """Each test score of `other`, with its p-value by approximate randomisation."""
         result = self._estimates(baseline, other, metrics, "test")
         return [f"{result[m].value:.2f} (p = {result[m].randomization_p:.3f})" for m in metrics]
+
+    def runs(self, models: Iterable[Model]) -> list[list[str]]:
+        """Each model's translation of `--part`."""
+        return [self.translate(model, self.options.part) for model in models]
+
+    def mean(self, runs: Runs, baseline: Runs = (), metric: str = "bleu") -> str:
+        """The mean score of several seeds, and with a `baseline` the gain and its p-value.
+
+        That is by approximate randomisation, in which all runs of a sentence change sides together
+        (Clark et al., "Better Hypothesis Testing for Statistical Machine Translation").
+        """
+        systems = {str(number): run for number, run in enumerate([*runs, *baseline])}
+        tokenize = "none" if self.is_tokenized else "13a"
+        scorer, rows = measure_texts(systems, self._texts(self.options.part), metric, tokenize)[
+            metric
+        ]
+        scores = [scorer.value(run.sum(axis=0).tolist()) for run in rows]
+        score = np.mean(scores[: len(runs)])
+        if not baseline:
+            return f"{score:.2f}"
+        ours, theirs = rows[: len(runs)].sum(axis=0), rows[len(runs) :].sum(axis=0)
+        swaps = np.random.default_rng(0).integers(2, size=(TRIALS, len(ours)))
+        shifts = [0, *(swaps @ (theirs - ours))]
+        first, *others = (
+            abs(scorer.value(list(ours.sum(0) + one)) - scorer.value(list(theirs.sum(0) - one)))
+            for one in shifts
+        )
+        p = (sum(other >= first for other in others) + 1) / (TRIALS + 1)
+        gain = score - np.mean(scores[len(runs) :])
+        return f"{score:.2f} ({gain:+.2f}, p {'< 0.001' if p < 0.001 else f'= {p:.3f}'})"
 
     def moses(self, recipe: str) -> list[str] | None:
         """Moses' translation of the test set: `stock`, `strong` or `hiero`."""

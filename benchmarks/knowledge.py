@@ -12,8 +12,6 @@ def main():
     parser = make_parser(__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[500, 2000, 10_000, 50_000])
     parser.add_argument("--grammars", nargs="+", default=["en-head-final", "en-ja"])
-    parser.add_argument("--seeds", type=int, default=1, help="how many to take the mean of")
-    parser.add_argument("--part", default="test")
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     task = Task("en-ja", options, tagged=True)

@@ -13,7 +13,7 @@ TAGGED = {"en-de", "en-ja"}  # only these have trees, and so chunks
 
 def main():
     parser = make_parser(__doc__)
-    parser.add_argument("pairs", nargs="*", default=["de-en", "zh-en", "en-de", "en-ja"])
+    parser.add_argument("pairs", nargs="*", default=["de-en", "zh-en", "en-de"])
     options = parser.parse_args()
 
     def cell(task, changes):

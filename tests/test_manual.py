@@ -55,7 +55,7 @@ def test_the_first_steps_run(fst_mt, tmp_path, monkeypatch):
     before, after = (
         float(re.search(r"\d+\.\d+", line)[0])
         for line in lines
-        if re.match("(before|after).en", line)
+        if re.search("(before|after).en", line)
     )
     assert after > before
     assert "My father has bought the milk." in (tmp_path / "output.en").read_text("utf-8")

@@ -39,6 +39,8 @@ def checked(
             )
         elif step is not trusted:
             step.check(sample)
+            with suppress(InputError):
+                step.check_after(cascade[:number] or None, sample)
     yield from remaining
 
 

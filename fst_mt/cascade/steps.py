@@ -41,6 +41,9 @@ class Step(ABC):
     def check(self, sample: Sequence[Lattice]) -> None:  # noqa: B027
         """Warn if these inputs lack something that the step needs."""
 
+    def check_after(self, before: Step | None, sample: Sequence[Lattice]) -> None:  # noqa: B027
+        """Warn if the steps `before` this one take from these inputs what it would work on."""
+
     def __matmul__(self, following: object) -> Cascade:
         return Cascade(self, following)
 

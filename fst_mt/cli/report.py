@@ -31,6 +31,7 @@ def report(
     ] = None,
     target: Annotated[str | None, option("Their translations.", "--tgt")] = None,
     align: options.AlignFile = None,
+    glossaries: options.Glossaries = None,
     tagger: options.Tagger = None,
     beam: options.Beam = None,
     encoding: options.Encoding = None,
@@ -52,6 +53,7 @@ def report(
         check_writable(path)
     grammar = Grammar.read(grammar_path, encoding) if grammar_path else None
     model = Model.load(model_path).with_beam(beam).with_tagger(named_tagger(tagger))
+    model = model.with_glossary(*options.read_glossaries(glossaries, encoding, model.languages))
     dev = DevSet.read(dev_source, dev_references or (), encoding, languages=model.languages)
     result = report_rules(model, grammar, dev, metric=metric, jobs=jobs)
     with open_text_output(output) as stream:

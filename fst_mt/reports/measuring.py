@@ -10,7 +10,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
 from fst_mt.reports.worth import Change, RuleReport, RuleWorth
-from fst_mt.rules import Grammar
+from fst_mt.rules import Grammar, Rule
 from fst_mt.rules.coverage import Offers, why_unmatched
 from fst_mt.rules.passes import Passes
 from fst_mt.training.dev_set import DevSet
@@ -79,6 +79,15 @@ class _Trial:
         source = self.dev.sources[number]
         return source.best_path().text if isinstance(source, Lattice) else str(source)
 
+    def why_unmatched(self, rule: Rule) -> str:
+        alone = Grammar([rule], self.grammar.options, self.grammar.classes)
+        given, left = (
+            any(map(len, map(alone.matches, one))) for one in (self._acceptors, self.inputs)
+        )
+        if given and not left:
+            return "a grammar or step of the model's, which comes first, has changed its words"
+        return why_unmatched(self.grammar, rule, self.offers, self.inputs)
+
     def _use(self, number: int) -> _Use:
         with located(None, number + 1):
             translation = self.model.translate(self._acceptors[number])
@@ -141,7 +150,8 @@ def _worth(trial: _Trial, scores: _Scores, number: int) -> RuleWorth:
     chosen = sum(number in one.chosen for one in trial.uses)
     notes = trial.offers.misspelt(rule)
     if not matched:
-        notes = [f"never matches: {why_unmatched(trial.grammar, rule, trial.offers, trial.inputs)}"]
+        reason = trial.why_unmatched(rule)
+        notes = [f"never matches: {reason}", *(note for note in notes if note != reason)]
     elif rule.is_obligatory and not chosen:
         notes.append("never applies: another obligatory rule always wins, or another path")
     return RuleWorth(
@@ -151,8 +161,7 @@ def _worth(trial: _Trial, scores: _Scores, number: int) -> RuleWorth:
 
 def _holding(model: Model, grammar: Grammar | None) -> tuple[Model, int]:
     """The model with the grammar among its steps, and its place there."""
-    steps = list(model.cascade)
-    own = [at for at, step in enumerate(steps) if isinstance(step, Grammar) and not step.is_learned]
+    steps, own = list(model.cascade), _users_grammars(model)
     if grammar is None:
         if len(own) != 1:
             raise InputError(
@@ -164,4 +173,10 @@ def _holding(model: Model, grammar: Grammar | None) -> tuple[Model, int]:
     for at in own:
         if steps[at] == grammar:  # training has put it there
             return model.with_cascade([*steps[:at], grammar, *steps[at + 1 :]]), at
-    return model.with_grammars(grammar), len(model.builder.added)
+    model = model.with_grammars(grammar)
+    return model, max(_users_grammars(model))
+
+
+def _users_grammars(model: Model) -> list[int]:
+    steps = enumerate(model.cascade)
+    return [at for at, step in steps if isinstance(step, Grammar) and not step.is_learned]

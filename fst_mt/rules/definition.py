@@ -7,7 +7,6 @@ from typing import NamedTuple
 from fst_mt.lattice import Arc, Lattice, Token
 from fst_mt.models import WordClasses
 from fst_mt.rules.items import Kind, input_spans, span_symbols, token_symbols, token_tags
-from fst_mt.rules.obligatory import first_context
 from fst_mt.rules.patterns import EDGE, Operator, Pattern
 from fst_mt.rules.rule import Rule
 
@@ -175,14 +174,13 @@ def obliged(
     rule = max(fitting, key=lambda one: len(one.arcs)).rule
     own = (one for one in fitting if one.rule is rule)
     best = max(own, key=lambda one: (len(one.arcs), list(map(len, one.covered))))
-    bounds = [sum(map(len, best.covered[:item])) for item in range(len(rule.items) + 1)]
-    context, tokens = first_context(rule, bounds), []
+    context, tokens = rule.context, []
     for (item, part), written in zip(rule.order, best.written, strict=True):
         if item < context and recursive and not part:
             tokens += obliged(best.covered[item], found, recursive, [*outer, best])
         elif item < context or item >= len(rule.items):
             tokens += written
-    return tokens + obliged(path[bounds[context] :], found, recursive, outer)
+    return tokens + obliged(path[sum(map(len, best.covered[:context])) :], found, recursive, outer)
 
 
 def tokens_of(arcs: Iterable[Arc]) -> Tokens:

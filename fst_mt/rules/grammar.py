@@ -47,7 +47,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
     """A model's own grammar does not undo what the user's obligatory rules did."""
     lines: tuple[str, ...] = ()
     """The text that it was read from, if it is still as read."""
-    _includes = False
+    _flat: Sequence[str] = ()
 
     def __init__(
         self,
@@ -94,12 +94,13 @@ class Grammar(Step, Sequence[Rule], Drawable):
     def save(self, path: Path) -> None:
         """Write the text, and beside it the compiled form, for `load`.
 
-        Any but a plain grammar is written as it was read, and compiled at each start.
+        Any but a plain grammar is written as it was read, with the files that it includes, and is
+        compiled at each start.
         """
         if not self.compiled.is_plain:
             with open_text_output(path) as file:
-                is_whole = self.lines and not self._includes
-                file.write("\n".join([*self.lines, ""]) if is_whole else str(self))
+                is_whole = self.lines and self._flat
+                file.write("\n".join([*self._flat, ""]) if is_whole else str(self))
             return
         self.write(path)
         self.compiled.save(path.with_suffix(".compiled"))
@@ -132,6 +133,11 @@ class Grammar(Step, Sequence[Rule], Drawable):
         from fst_mt.rules.coverage import check_tags
 
         check_tags(self, sample)
+
+    def check_after(self, before: Step | None, sample: Sequence[Lattice]) -> None:
+        from fst_mt.rules.coverage import check_turns
+
+        check_turns(self, before, sample)
 
     def matches(self, source: Sentence | Lattice) -> Ints:
         """One row for each match: the rule's number, and the states where it begins and ends."""
@@ -176,7 +182,8 @@ class Grammar(Step, Sequence[Rule], Drawable):
     def __add__(self, other: Rule | str | Iterable[Rule | str]) -> Grammar:
         """Both, with the first one's options. A rule in both keeps its higher probability."""
         merged: dict[tuple[Rule, str], Rule] = {}
-        for rule in (*self, *Grammar([other] if isinstance(other, Rule) else other)):
+        notation = GrammarOptions(notation=self.options.notation)
+        for rule in (*self, *Grammar([other] if isinstance(other, Rule) else other, notation)):
             key = rule.changed(probability=1.0), rule.section
             if rule.probability > merged.setdefault(key, rule).probability:
                 merged[key] = rule
@@ -233,7 +240,7 @@ class Grammar(Step, Sequence[Rule], Drawable):
         statements, lines = Statements(encoding), tuple(lines)
         written = statements.read(lines, path, options.notation if options else 1)
         self._hold(statements.rules, options or written)
-        self.lines, self._includes = () if options else lines, bool(statements.included)
+        self.lines, self._flat = () if options else lines, statements.as_one_file
 
     def _hold(self, rules: Iterable[Rule], options: GrammarOptions) -> None:
         self.rules: tuple[Rule, ...] | SavedRules = tuple(rules)

@@ -29,16 +29,6 @@ class Match(NamedTuple):
         return -len(self.route), self.rule, [-bound for bound in self.bounds]
 
 
-def first_context(rule: Rule, bounds: Sequence[int]) -> int:
-    """Where the words at a match's end begin that keep their place. The next match may use them."""
-    item = len(rule.items)
-    for move in reversed(rule.order):
-        if move != (item - 1, 0):
-            break
-        item -= 1
-    return item if bounds[item] else len(rule.items)
-
-
 class Rewriter:
     """`first_rule` is the number that `rules[0]` has in the arcs of the result."""
 
@@ -99,7 +89,7 @@ class Rewriter:
             better = set(barred)
             for match in self._matches.get(arc, ()):
                 if match.route not in better:
-                    read = match.bounds[first_context(self._rules[match.rule], match.bounds)]
+                    read = match.bounds[self._rules[match.rule].context]
                     others = self._turns_off(match.route, read)
                     if (after := _after(better | others, match.route[:read])) is not None:
                         yield match, match.route[:read], after
@@ -124,7 +114,7 @@ class Rewriter:
         rule, bounds = self._rules[match.rule], match.bounds
         routes = [match.route[begin:end] for begin, end in pairwise(bounds)]
         covered = list(map(self._tokens, routes))
-        context = first_context(rule, bounds)
+        context = rule.context
         moves = rule.order[: len(rule.order) - (len(rule.items) - context)]
         tokens, rules = [], [self._first_rule + match.rule]
         outer += (match.rule,) if rule.words else ()
@@ -150,7 +140,7 @@ class Rewriter:
                 length = len(match.route)
                 if length < limit and match.rule not in outer and route[:length] == match.route:
                     written, used = self._write(match, outer)
-                    read = match.bounds[first_context(self._rules[match.rule], match.bounds)]
+                    read = match.bounds[self._rules[match.rule].context]
                     break
             else:
                 written, used, read = self._tokens(route[:1]), [], 1

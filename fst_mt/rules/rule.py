@@ -111,6 +111,17 @@ class Rule(Step, Drawable):
             found += [next(runs, range(0))] * len(list(moves)) if is_new else []
         return found
 
+    @cached_property
+    def context(self) -> int:
+        """The first of the items that keep their place at the end, which the next obligatory match
+        may use. There are none unless a word must come before them."""
+        item = len(self.items)
+        for move in reversed(self.order):
+            if move != (item - 1, 0):
+                break
+            item -= 1
+        return item if any(one.lengths[0] for one in self.patterns[:item]) else len(self.items)
+
     def write(self, covered: Sequence[Sequence[Token]]) -> list[list[Token]]:
         """The tokens of each element of the right side, given those of each item."""
         written: list[list[Token]] = []

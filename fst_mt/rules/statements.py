@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -23,6 +24,14 @@ _KEYWORD = lazy.pattern(r"\s*(define|section|include|wall)(?:\s+|$)")
 _SIDE = lazy.pattern(rf"({'|'.join(WALLS)})\s+")
 _NAME = lazy.pattern(r"([^\W\d][\w-]*)\s*=\s*")
 _FILE = lazy.pattern(r"""(?:"([^"]+)"|([^\s"#]+))\s*(?:#.*)?""")
+# What people bring from other tools. These are only looked for in a line that is wrong.
+_HABITS = (
+    (r"\s;\s*(#|$)", "A line needs no ; at its end."),
+    (r"\s(\|\||/)\s.*_", 'Write the context on both sides: "a" NOUN => "b" NOUN.'),
+    (r"@->|@>", "For an obligatory rule, write =>."),
+    (r"\(->\)", "For an optional rule, write ->."),
+    (r'>.*\s(∅|ε|"")(\s|$)', "For nothing, write 0."),
+)
 
 _logger = logging.getLogger(__name__)
 
@@ -35,11 +44,14 @@ class Statements:
     rules: list[Rule] = field(default_factory=list)
     included: set[Path] = field(default_factory=set)
     _definitions: dict[str, Pattern] = field(default_factory=dict)
+    _lines: list[str] = field(default_factory=list)
+    _notations: set[int] = field(default_factory=set)
     _sections: list[str] = field(default_factory=lambda: [""])
 
     def read(
         self, lines: Iterable[str], path: PathArgument | None, notation: int = 1
     ) -> GrammarOptions:
+        is_included = bool(self._lines)
         options, has_begun = GrammarOptions(notation=notation), False
         file = None if path is None else display_name(path)
         for number, line in enumerate(lines, 1):
@@ -49,17 +61,26 @@ class Statements:
                     before, options = options, override(options, assignments)
                     if has_begun and options.notation != before.notation:
                         raise InputError("the notation changes here", "Set it on the first line.")
+                    self._lines += [] if is_included else [line]
                     continue
+                self._lines.append(line)
                 has_begun |= line.strip()[:1] not in ("", "#")
                 definitions = self._definitions if options.notation == 2 else None
-                parsed, written = self._statement(line.rstrip(), definitions, path)
+                with _advising(line, definitions):
+                    parsed, written = self._statement(line.rstrip(), definitions, path)
                 if parsed:
                     rule = Rule.from_parts(*parsed[:3])
                     place = {"section": self._sections[-1], "file": file, "line": number}
                     vars(rule).update(parsed._asdict(), **place)
                     vars(rule).update(notation=options.notation, written=written)
                     self.rules.append(rule)
+        self._notations.add(options.notation)
         return options
+
+    @property
+    def as_one_file(self) -> list[str]:
+        """All lines, with those of included files in their place. Empty if notations differ."""
+        return self._lines if len(self._notations) == 1 else []
 
     def _statement(
         self, line: str, definitions: Definitions | None, path: PathArgument | None
@@ -76,6 +97,7 @@ class Statements:
                 side = _SIDE.match(line, column)
                 column = side.end() if side else column
                 parsed = parse_wall(line, column, side[1] if side else WALLS[0], definitions)
+                _check_wall(parsed, line)
             elif keyword[1] == "define":
                 self._define(line, column, definitions)
             elif keyword[1] == "section":
@@ -90,6 +112,8 @@ class Statements:
             raise InputError("definitions need notation 2", "Begin the file with #! notation=2.")
         if not (found := _NAME.match(line, column)):
             raise error_at(line, column, "this is no definition", "Write define Name = PATTERN.")
+        if line.partition("#")[0].rstrip().endswith(" ;"):
+            raise error_at(line, line.rindex(";"), "a line needs no ; at its end", "Leave it out.")
         pattern, tag = read_pattern(line, found.end(), definitions), Item(Kind.TAG, found[1])
         if found[1] in definitions:
             raise error_at(line, column, f"{found[1]} is defined already", "Choose another name.")
@@ -109,6 +133,7 @@ class Statements:
 
         if not (found := _FILE.fullmatch(line, column)):
             raise error_at(line, column, "this is no file's name", 'Write include "other.rules".')
+        self._lines[-1] = f"# {line}"
         name = found[1] or found[2]
         beside = Path(path or "").parent / name
         try:
@@ -122,3 +147,33 @@ class Statements:
         options = self.read(read_lines(other, self.encoding), other)
         if replace(options, notation=1) != GrammarOptions():
             _logger.warning("%s is included, so its own options do not count", other)
+
+
+@contextmanager
+def _advising(line: str, definitions: Definitions | None) -> Iterator[None]:
+    """Give an error in this line a better remedy, if it was written for another notation."""
+    try:
+        yield
+    except InputError as error:
+        advice = next((remedy for habit, remedy in _HABITS if re.search(habit, line)), None)
+        keyword = _KEYWORD.match(line)
+        with suppress(InputError):
+            if definitions is None and not advice and re.search(r"[|(&!]|\.#\.", line):
+                is_wall = keyword and keyword[1] == "wall"
+                if (
+                    parse_wall(line, keyword.end(), "", {})
+                    if keyword and is_wall
+                    else parse_rule(line, {})
+                ):
+                    advice = "For patterns, begin the file with #! notation=2."
+        if advice and error.path is None:
+            error.remedy = advice + "".join(error.remedy.partition("\n")[1:])
+        raise
+
+
+def _check_wall(wall: ParsedRule, line: str) -> None:
+    words = [name for kind, name in wall.items if kind is Kind.WORD]
+    if len(words) == len(wall.items) > 1 and not any(map(str.isalnum, "".join(words))):
+        _logger.warning(
+            "%s is one wall, where these signs follow each other. Give each a line.", line
+        )

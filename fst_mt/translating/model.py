@@ -18,6 +18,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.rules import Grammar, Kind
+from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.files import PathArgument
@@ -25,7 +26,7 @@ from fst_mt.translating.cascade import ModelCascade, is_glossary
 from fst_mt.translating.cascade_files import load_cascade, save_cascade
 from fst_mt.translating.checks.limits import check_lattice, check_text
 from fst_mt.translating.checks.tags import TagCheck
-from fst_mt.translating.checks.unknown_words import check_words
+from fst_mt.translating.checks.unknown_words import check_new_words, check_words
 from fst_mt.translating.manifest import MANIFEST, Manifest, read_manifest
 from fst_mt.translating.readable import readable, with_placeholders_in_order
 from fst_mt.translating.remaking import remakeable, remaker_of, with_remaker
@@ -144,11 +145,19 @@ class Model:
 
     @remakeable
     def with_grammars(self, *grammars: object) -> Model:
-        """A model that applies these, or any other steps, before its own.
+        """A model that applies these, or any other steps, after any earlier ones of the user's and
+        before its own.
 
         Rules may name its word classes.
         """
-        return self._with_builder(self.builder.with_added(Cascade(grammars)))
+        steps = Cascade(grammars)
+        other = self._with_builder(self.builder.with_added(steps))
+        # The words of a grammar in training are in the corpus if they are anywhere.
+        if not (other.glossary or any(isinstance(step, StartingOrder) for step in self.builder)):
+            for step in steps:
+                if isinstance(step, Grammar):
+                    check_new_words(step, self.decoder.table.source_words)
+        return other
 
     def with_glossary(self, *glossaries: Glossary | Mapping[str, Any] | PathArgument) -> Model:
         """A model that obeys these, which may be dictionaries or files.

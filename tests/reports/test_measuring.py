@@ -121,3 +121,16 @@ def test_the_command_prints_the_report_and_fits_the_grammar(fst_mt, trained, sam
     (fitted,) = Grammar.read(tmp_path / "fit.rules")
     assert 0.5 < fitted.probability < 1
     assert (tmp_path / "fit.rules").read_text().endswith("  # perfect\n")
+
+
+def test_a_grammar_takes_its_place_before_a_glossary(model, dev):
+    (row,) = report_rules(model.with_glossary({"vin": "claret"}), Grammar(RULES)[:1], dev, jobs=1)
+    assert row.chosen == 4
+
+
+def test_what_cannot_take_effect_is_said(model, caplog):
+    steered = model.with_glossary({"vin": "claret"}).with_grammars(Grammar('"vin" => "pain"'))
+    list(steered.translate_all([phrase("vin", "sec")], jobs=1))
+    assert "changes 'vin' before the glossary sees it" in caplog.text
+    model.with_grammars(Grammar('"vin" => "pian"'))
+    assert "never seen: pian" in caplog.text

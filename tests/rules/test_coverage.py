@@ -67,6 +67,30 @@ def test_one_rule_that_cannot_match_is_named_among_others_that_do(rule, message,
     assert message in warning
 
 
+def test_a_typo_inside_a_pattern_is_named_and_a_tag_of_another_set_is_not(caplog):
+    UNIVERSAL @ Grammar("#! notation=2\nART|DET *!PUNKT? NOUN -> $3 $2 $1")
+    assert [one.partition(", no input ")[2] for one in caplog.messages] == [
+        "has PUNKT. Is it PUNCT?"
+    ]
+
+
+def test_a_sentence_need_not_have_every_tag_of_its_set(caplog):
+    Sentence("der Hund", "DET NOUN", layers={"xpos": "ART NN"}) @ Grammar("VAFIN VVPP -> $2 $1")
+    assert not caplog.messages
+
+
+def test_a_new_word_is_for_later_sections(caplog):
+    PLAIN @ Grammar('"le" => "un"\nsection\n"un" => "a"')
+    assert not caplog.messages
+    PLAIN @ Grammar('"le" => "un"\n"un" => "a"')
+    assert "only a later section sees" in caplog.text
+
+
+def test_a_rule_that_an_earlier_grammar_forestalls_is_named(caplog):
+    list(checked([PLAIN.acceptor()], Cascade(Grammar('"le" => "un"'), Grammar('"le" => "a"'))))
+    assert "an earlier grammar or step is in its way" in caplog.text
+
+
 def test_classes_stand_in_for_tags(caplog):
     classes = WordClasses(Vocabulary(["le", "chat"]), np.array([0, 1], np.int32), 3, 2)
     assert "chat le" in PLAIN @ Grammar("C0 C1 -> C1 C0", classes=classes)

@@ -39,6 +39,7 @@ def results(rules, sentence):
         ("Q V -> 0 V", "ja/Q kommt/V", "ja kommt | kommt"),
         ('N V => N "ga" V', "neko/N iru/V", "neko ga iru"),
         ('"a" => "a" "a"', "a/N b/N", "a a b"),
+        ('A* N => A "x" N', "a/A b/N c/N", "a x b x c"),
         ('A+ => "x" A', "a/A b/A", "x a b"),
         (
             "D? N A+ => D A N",
@@ -244,6 +245,31 @@ def test_a_mistake_is_named_and_pointed_at(marked, message):
     first, _, caret = str(raised.value).split("\n")
     assert first.startswith("line 3: ")
     assert caret == " " * (4 + marked.index("¦")) + "^"
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("A B -> B A ;", "needs no ;"),
+        ('"a" -> "b" || _ N', "context on both sides"),
+        ('"a" @-> "b"', "write =>"),
+        ('"a" (->) "b"', "write ->"),
+        ('"a" => ""', "write 0"),
+        (".#. DET => 0", "#! notation=2"),
+        ('wall ","|";"', "#! notation=2"),
+    ],
+)
+def test_habits_from_other_tools_get_advice(line, advice):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        Grammar(line)
+
+
+def test_a_saved_grammar_holds_what_it_includes_as_written(tmp_path):
+    grammar = Grammar.read("en-ja")
+    grammar.save(tmp_path / "a.rules")
+    loaded = Grammar.load(tmp_path / "a.rules")
+    assert (loaded, list(map(str, loaded))) == (grammar, list(map(str, grammar)))
+    assert "\ninclude" not in (tmp_path / "a.rules").read_text("utf-8")
 
 
 PIECES = [

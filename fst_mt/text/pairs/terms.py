@@ -43,7 +43,8 @@ def read_term_table(lines: Sequence[str], path: PathArgument, languages: Languag
     top = list(islice((row for row in rows if row.filled > 1), SAMPLE))
     if named := _named_columns(top, languages):
         start = top[0].line
-        _logger.info("%s: line %d has the headings", display_name(path), start)
+        if top[0].cells != ["source", "target", "kind"]:  # which leaves no doubt
+            _logger.info("%s: line %d has the headings", display_name(path), start)
     chosen = named or (0, 1, 2)
     for at, column in enumerate(columns):
         if at > max(chosen) and not (named and top[0].cells[at]) and any(column[start:]):

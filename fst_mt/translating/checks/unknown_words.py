@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from fst_mt.cascade.checks import SAMPLE
 from fst_mt.lattice import Lattice
+from fst_mt.rules import Grammar
 from fst_mt.text import Vocabulary
 from fst_mt.text.languages import IDEOGRAPH, WIDE_PUNCTUATION
 from fst_mt.text.verbatim import is_verbatim
@@ -35,6 +36,18 @@ def check_words(
         if warning:
             break
     yield from remaining
+
+
+def check_new_words(grammar: Grammar, known: Vocabulary) -> None:
+    """Warn of the words that rules write, and that the model would copy."""
+    rules = () if grammar.compiled.is_plain else grammar
+    read = {atom.name for rule in rules for pattern in rule.patterns for atom in pattern.atoms()}
+    new = dict.fromkeys(word for rule in rules for word in rule.words if word not in read)
+    if unknown := [word for word in new if word not in known]:
+        message = (
+            "%s writes words that the model has never seen: %s. Train with it, or change them."
+        )
+        _logger.warning(message, grammar.name, " ".join(unknown[:10]))
 
 
 def _warning(words: int, unknown: int, raw: int) -> str | None:

@@ -135,6 +135,18 @@ class Glossary(Step):
                     )
         return lattice.with_notes(terms={**terms, **lattice.notes.terms}) if terms else lattice
 
+    def check_after(self, before: Step | None, sample: Sequence[Lattice]) -> None:
+        for lattice in sample if before else ():
+            terms = self.apply(lattice).notes.terms
+            kept = self.apply(before.apply(lattice)).notes.terms if before and terms else {}
+            for word, term in terms.items():
+                if term.is_binding and word not in kept and self._is_first(word):
+                    _logger.warning(
+                        "a rule or a transducer changes %r before the glossary sees it. "
+                        "Write the entry as they leave it, or make an exception for it.",
+                        " ".join(term.source),
+                    )
+
     def transducer(self, source: Sentence | Lattice) -> pynini.Fst:
         """It joins the words of terms. What they are to become is no part of a machine."""
         from fst_mt.lattice.fst import FstBuilder
