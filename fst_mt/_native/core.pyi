@@ -270,6 +270,8 @@ class MatchSettings:
         translations: int,
         max_cost: float,
         untranslated_cost: float,
+        neighbours: int,
+        veto: bool,
     ) -> None: ...
 
 class ExampleBase:

@@ -98,7 +98,7 @@ class Offers:
     def explain(self, item: Item, rule: Rule) -> Obstacle:
         kind, name, shown = *item, format_item(item)
         if kind is Kind.WORD:
-            if item in self._written:
+            if item in self._written and self._size >= _MANY_INPUTS:
                 return Obstacle(
                     f"{shown} is a new word, which only a later section sees", True, True
                 )

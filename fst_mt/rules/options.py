@@ -13,7 +13,7 @@ class GrammarOptions:
     """Apply the longest rules first, and shorter ones also to the paths that those made (Crego and
     Yvon). Otherwise apply every rule to the input only (Stymne)."""
     max_applications: int = 0
-    """Block a rule on an input where it matches more often than this. 0 blocks none."""
+    """Block a rule on an input where its matches begin at more places than this. 0 blocks none."""
     max_arcs: int = 10_000
     """The most arcs that the rules may add to one lattice. Past it, the cheapest paths stay."""
     max_cost: float = 0.0

@@ -1,6 +1,7 @@
 """One path of a lattice as *the* order of its words."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 
 from fst_mt.lattice import Arc, Lattice, Path
@@ -14,6 +15,7 @@ def best_order(lattice: Lattice) -> Path:
 
     The original order costs nothing, so it would always be the cheapest path. Here a rule of
     probability p competes with leaving the words alone, which has 1 - p: it counts with its odds.
+    The ends that its gap may have share that probability.
     """
 
     def with_odds(arc: Arc, rules: float) -> float:
@@ -22,7 +24,10 @@ def best_order(lattice: Lattice) -> Path:
         if rules <= 0 or (arc.scores.next_word and not arc.scores.rules):  # the model's own order
             return arc.cost
         each = math.exp(-arc.scores.rules / rules)
-        return arc.cost + rules * math.log(max(1 - each, 1e-6)) + _TIE
+        choice = math.log(ends[arc.source, arc.rules] or 1) if arc.rules else 0
+        return arc.cost + choice + rules * math.log(max(1 - each, 1e-6)) + _TIE
+
+    ends = Counter((arc.source, arc.rules) for arc in lattice.arcs if not arc.scores.next_word)
 
     return _cheapest(lattice, with_odds) or plain_order(lattice)
 

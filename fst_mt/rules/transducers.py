@@ -5,6 +5,7 @@ of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding". T
 meant to be read, drawn and tested against.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import chain
@@ -76,7 +77,8 @@ def _rounds(grammar: Grammar, lattice: Lattice) -> Iterator[_Round]:
             lattice = _compose(current)
         else:
             if limit := options.max_applications:
-                rules = [rule for rule in rules if sum(one.rule is rule for one in found) <= limit]
+                sites = Counter(rule for rule, _ in {(id(f.rule), f.arcs[0].source) for f in found})
+                rules = [rule for rule in rules if sites[id(rule)] <= limit]
             longest = max(lattice.native.length(), 1)
             for length in range(longest, 0, -1) if options.recursive else [None]:
                 rewrites = (one.rewrite for one in search.find(rules, lattice, walls))

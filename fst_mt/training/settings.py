@@ -80,6 +80,8 @@ class Settings:
     whole_order: int = 21
     """Above this order, the n-gram models leave out n-grams whose context was seen only once.
     For tuples, which are rarer than words, that begins one order lower."""
+    try_recursion: bool = False
+    """Before tuning, make the learned rules recursive if that translates dev better."""
 
     def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:
         """With the tag layer that `auto` stands for. Refuses a source that rules cannot use."""

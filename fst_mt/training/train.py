@@ -25,6 +25,7 @@ from fst_mt.training.corpus import Corpus
 from fst_mt.training.dev_set import DevSet
 from fst_mt.training.monolingual import check_count
 from fst_mt.training.recipes import find_recipe
+from fst_mt.training.recursion import recursion_helps, with_recursion
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
 from fst_mt.training.steering import names_classes, steer
@@ -38,7 +39,9 @@ _logger = logging.getLogger(__name__)
 
 def settings_for(system: str, changes: Iterable[str] = ()) -> Settings:
     """A system's settings, with changes such as `rules.threshold=0.1`."""
-    return override(find_recipe(system).settings, changes)
+    changes = list(changes)
+    is_decided = any(change.strip().startswith("rules.recursive") for change in changes)
+    return override(find_recipe(system).settings, ["try_recursion=false"] * is_decided + changes)
 
 
 def train(
@@ -112,6 +115,7 @@ def train(
         tuned = stages.run(
             "Tuning", partial(_tune, model, dev, settings, seed, jobs, folder), _Tuned, inputs
         )
+        model = with_recursion(model, settings.rules) if tuned.adds_recursion else model
         model = model.with_beam(tuned.beam).with_weights(tuned.weights)
     if tidy:
         stages.discard_unused()
@@ -124,6 +128,7 @@ class _Tuned:
 
     beam: int
     weights: dict[str, float]
+    adds_recursion: bool
 
     def save(self, path: Path) -> None:
         save_json(path, asdict(self))
@@ -136,11 +141,14 @@ class _Tuned:
 def _tune(
     model: Model, dev: DevSet, settings: Settings, seed: int, jobs: Jobs, work: Path | None
 ) -> _Tuned:
+    may_add = settings.try_recursion and model.grammar and not settings.rules.recursive
     with dev.located():
+        if adds := bool(may_add and recursion_helps(model, dev, settings.rules, jobs)):
+            model = with_recursion(model, settings.rules)
         model = widen_beam(model, dev.sources, settings.max_beam)
     tuning = replace(settings.tuning, seed=settings.tuning.seed + seed)
     return _Tuned(
-        model.beam, tune_model(model, dev, tuning, jobs=jobs, scratch=work or ".").weights
+        model.beam, tune_model(model, dev, tuning, jobs=jobs, scratch=work or ".").weights, adds
     )
 
 

@@ -80,9 +80,9 @@ def test_a_sentence_need_not_have_every_tag_of_its_set(caplog):
 
 
 def test_a_new_word_is_for_later_sections(caplog):
-    PLAIN @ Grammar('"le" => "un"\nsection\n"un" => "a"')
+    Grammar('"le" => "un"\nsection\n"un" => "a"').check([PLAIN.acceptor()] * 50)
     assert not caplog.messages
-    PLAIN @ Grammar('"le" => "un"\n"un" => "a"')
+    Grammar('"le" => "un"\n"un" => "a"').check([PLAIN.acceptor()] * 50)
     assert "only a later section sees" in caplog.text
 
 

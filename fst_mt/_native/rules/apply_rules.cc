@@ -217,9 +217,12 @@ std::pair<Lattice, bool> apply_rules(const RuleIndex& index, const Lattice& inpu
   Lattice lattice = input;
   Matcher matcher(index, lattice, annotations, options.pass);
   std::unordered_map<int32_t, int32_t> applications;
-  if (options.max_applications)
-    matcher.search(Matcher::kAnyLength, kSteps,
-                   [&](const Match& match) { ++applications[match.rule]; });
+  if (options.max_applications) {
+    FlatMap sites;  // however many ends a gap has there
+    matcher.search(Matcher::kAnyLength, kSteps, [&](const Match& match) {
+      applications[match.rule] += sites.insert(pack(match.rule, match.path[0]->source), 0).second;
+    });
+  }
 
   Rewriter rewriter(index, lattice, options);
   if (options.recursive) determinize(lattice, kRoom * (input.arcs.size() + options.max_arcs));

@@ -17,13 +17,14 @@ from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
 from fst_mt.rules.items import GAP, Kind, Move
-from fst_mt.rules.learn import chunks, long_range, short_range, syntax
+from fst_mt.rules.learn import chunks, long_range, short_range, swaps, syntax
 from fst_mt.rules.learn.blocks import find_blocks
 from fst_mt.rules.learn.example import Example, Pattern
+from fst_mt.rules.learn.held_out import held_out_probabilities
 from fst_mt.rules.learn.settings import RuleSettings
 from fst_mt.rules.notation import MAX_ITEMS
 from fst_mt.rules.rule import Rule
-from fst_mt.storage import Ints
+from fst_mt.storage import Doubles, Ints
 from fst_mt.text import Ragged, Sentence
 
 _JOINED = 32  # sentences: few enough that the matcher's limit on steps is far off
@@ -36,7 +37,8 @@ def learn_grammar(
     classes: WordClasses | None = None,
     jobs: Jobs = 1,
 ) -> Grammar:
-    """A rule's probability is how often it was seen, over how often its left-hand side matches.
+    """A rule's probability is how often it was seen, over how many places its left-hand side
+    matches at.
 
     `classes` supplies the layer `class`, here and wherever the grammar is applied. The rules come
     most frequent first.
@@ -60,18 +62,26 @@ def learn_grammar(
     counted = [
         (items, moves(order), count)
         for (items, order), count in seen.most_common()
-        if count >= settings.min_count and len(order) <= MAX_ITEMS
+        if count >= settings.min_count and max(len(items), len(order)) <= MAX_ITEMS
+        if count >= settings.min_gap_count or GAP not in items
     ]
     del seen
     # One rule for each left-hand side is enough to count its matches.
     sides = {items: Rule.from_parts(items, order) for items, order, _ in counted}
+    numbers = {items: number for number, items in enumerate(sides)}
     counts = _count_matches(Grammar(sides.values(), classes=classes), sentences, jobs)
-    matches = dict(zip(sides, counts, strict=True))
-    rules = []
-    for items, order, count in counted:
-        probability = count / (max(count, matches[items]) + settings.smoothing)
-        if probability >= (settings.gap_threshold if GAP in items else settings.threshold):
-            rules.append(Rule.from_parts(items, order, float(f"{probability:.4g}")))
+    # A long-range rule has one chance where it begins, however many ends its gap has. Each match of
+    # a swap, which begins with a word that moves, is a guess of its own.
+    is_swap = np.array([GAP in items and order[0].item > 0 for items, order, _ in counted], bool)
+    right = np.array([count for *_, count in counted], float)
+    matched = np.maximum(right, counts[is_swap * 1, [numbers[items] for items, *_ in counted]])
+    if settings.held_out and counted:
+        probabilities = held_out_probabilities([items for items, *_ in counted], right, matched)
+    else:
+        probabilities = right / (matched + settings.smoothing)
+    least = [settings.gap_threshold if GAP in one else settings.threshold for one, *_ in counted]
+    kept = np.flatnonzero(probabilities >= np.where(is_swap, settings.swap_threshold, least))
+    rules = (Rule.from_parts(*counted[n][:2], float(f"{probabilities[n]:.4g}")) for n in kept)
     return Grammar(rules, settings.options, classes, "the learned grammar")
 
 
@@ -91,6 +101,7 @@ def _find_in_examples(
     """Shard by shard and in order, so rules that are equally frequent stay in the corpus's."""
     wanted = {
         long_range.find: settings.gaps != "none",
+        swaps.find: settings.swaps,
         syntax.find: settings.syntax,
         chunks.find: settings.chunks,
     }
@@ -116,29 +127,32 @@ def _find_in_examples(
         yield from track(map_in_processes(find, parts, jobs, 1), "Finding rules", len(runs))
 
 
-def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> list[int]:
-    def matching_rules(shard: Sequence[Sentence]) -> Ints:
-        if has_spans or any(sentence.layers for sentence in shard):
-            return np.concatenate([grammar.matches(sentence)[:, 0] for sentence in shard])
-        groups = (shard[at : at + _JOINED] for at in range(0, len(shard), _JOINED))
-        return np.concatenate([_match_joined(grammar, group) for group in groups])
+def _count_matches(grammar: Grammar, sentences: Sequence[Sentence], jobs: Jobs) -> Doubles:
+    """Two rows: for each rule, the places where its matches begin, and those matches."""
 
-    counts = np.zeros(len(grammar.compiled), np.int64)  # compiled here, and not by each worker
+    def count(shard: Sequence[Sentence]) -> tuple[Ints, Ints]:
+        if has_spans or any(sentence.layers for sentence in shard):
+            found = list(map(grammar.matches, shard))
+        else:
+            groups = (shard[at : at + _JOINED] for at in range(0, len(shard), _JOINED))
+            found = [_match_joined(grammar, group) for group in groups]
+        sites = [np.unique(one[:, 0].astype(np.int64) << 32 | one[:, 1]) >> 32 for one in found]
+        return np.concatenate(sites), np.concatenate(found)[:, 0]
+
+    counts = np.zeros((2, len(grammar.compiled)))  # compiled here, and not by each worker
     has_spans = not grammar.compiled.kinds <= {Kind.WORD, Kind.TAG}
     parts = [sentences[rows] for rows in shards(len(sentences))] if len(grammar) else []
-    found = map_in_processes(matching_rules, parts, jobs, 1)
-    for rules in track(found, "Counting matches", len(parts)):
-        np.add.at(counts, rules, 1)
-    result: list[int] = counts.tolist()
-    return result
+    for found in track(map_in_processes(count, parts, jobs, 1), "Counting matches", len(parts)):
+        counts += [np.bincount(rules, minlength=counts.shape[1]) for rules in found]
+    return counts
 
 
 def _match_joined(grammar: Grammar, sentences: Sequence[Sentence]) -> Ints:
-    """The rule of each match inside a sentence. One call for several is cheaper than one each."""
+    """The matches inside each sentence. One call for several is cheaper than one each."""
     joined = Lattice(core.Lattice.from_words([word for one in sentences for word in one.words]))
-    rules, begins, ends = grammar.matches(joined).T
+    matches = grammar.matches(joined)
     owners = np.repeat(np.arange(len(sentences)), list(map(len, sentences)))
-    inside: Ints = rules[owners[begins] == owners[ends - 1]]
+    inside: Ints = matches[owners[matches[:, 1]] == owners[matches[:, 2] - 1]]
     return inside
 
 

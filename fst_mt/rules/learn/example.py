@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import accumulate
 from statistics import median
 from typing import NamedTuple
 
@@ -47,6 +48,16 @@ class Example:
             self.words[at] if at in self.parts else tag for at, tag in enumerate(self.tags)
         ]
         """Each word's tag. A split word stays itself, because only its own parts have units."""
+
+    def swaps(self) -> Iterator[tuple[int, int, int, Sequence[Place]]]:
+        """Where two neighbouring runs that change places begin, meet and end; and their places."""
+        for begin, end, places in self.blocks:
+            highest = list(accumulate(reversed(places), max))[::-1]
+            for (middle, _), (following, _) in zip(
+                accumulate(places, min), highest[1:], strict=False
+            ):
+                if following < middle:
+                    yield begin, middle, end, places
 
     def patterns(self, segments: Sequence[Segment], context: bool, kind: Kind) -> Iterator[Pattern]:
         """The least runs of `segments` that are reordered, if they have an item of this `kind`;

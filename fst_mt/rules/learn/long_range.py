@@ -9,22 +9,18 @@ from fst_mt.rules.learn.settings import RuleSettings
 
 
 def find(example: Example, settings: RuleSettings) -> Iterator[Pattern]:
-    for begin, end, places in example.blocks:
+    for begin, middle, end, places in example.swaps():
         if begin == 0:
             continue
         context = example.tags[begin - 1]
-        for cut in range(1, len(places)):
-            middle = min(places[:cut])[0]
-            if max(places[cut:])[0] >= middle:
-                continue
-            if settings.gaps in ("left", "both") and end - middle <= settings.max_beside_gap:
-                order = tuple((position - middle + 1, part) for position, part in places[:cut])
-                yield after(context, ((GAP, *example.items[middle:end]), (*order, (0, 0))))
-            if settings.gaps in ("right", "both") and middle - begin <= settings.max_beside_gap:
-                order = tuple((position - begin, part) for position, part in places[cut:])
-                items = (*example.items[begin:middle], GAP)
-                pattern = after(context, (items, ((middle - begin, 0), *order)))
-                yield pattern
-                # Nothing else says where a gap on the right ends.
-                if settings.context and end < len(example.tags):
-                    yield before(example.tags[end], pattern)
+        if settings.gaps in ("left", "both") and end - middle <= settings.max_beside_gap:
+            order = tuple((at - middle + 1, part) for at, part in places if at >= middle)
+            yield after(context, ((GAP, *example.items[middle:end]), (*order, (0, 0))))
+        if settings.gaps in ("right", "both") and middle - begin <= settings.max_beside_gap:
+            order = tuple((at - begin, part) for at, part in places if at < middle)
+            items = (*example.items[begin:middle], GAP)
+            pattern = after(context, (items, ((middle - begin, 0), *order)))
+            yield pattern
+            # Nothing else says where a gap on the right ends.
+            if settings.context and end < len(example.tags):
+                yield before(example.tags[end], pattern)

@@ -50,6 +50,14 @@ class RuleSettings:
     max_cost: float = 3.0
     """So does this, if it is recursive: a threshold for rules on top of each other.
     3 is a probability of 5%."""
+    held_out: bool = False
+    """Estimate each probability by how such rules do on matches that are left out. `smoothing` then
+    does not count."""
+    swaps: bool = False
+    """Learn rules that swap two runs, of which they name only the first and last tags."""
+    swap_threshold: float = 0.1
+    min_gap_count: int = 1
+    """How often a rule with a gap must have been seen."""
 
     def __post_init__(self) -> None:
         require_ranges(self, max_sentences=(1, None))
@@ -70,7 +78,12 @@ class RuleSettings:
 
 
 STYMNE = RuleSettings(
-    context=False, lexical=False, threshold=0.2, gap_threshold=0.05, max_applications=5
+    context=False,
+    lexical=False,
+    threshold=0.2,
+    max_beside_gap=100,
+    gap_threshold=0.05,
+    max_applications=5,
 )
 """Section 3.1 of Stymne, "Clustered Word Classes for Preordering in Statistical Machine
 Translation". For English to German she sets `gaps` to `right`."""

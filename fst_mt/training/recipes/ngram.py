@@ -6,12 +6,20 @@ from collections.abc import Mapping
 from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import LEXICAL_REORDERING
 from fst_mt.models.joint import JointModel
+from fst_mt.rules.learn import RuleSettings
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
 from fst_mt.translating.cascade import ModelCascade
+from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
 
-SETTINGS = Settings(tuples=TupleSettings(lexical_reordering=True))
+SETTINGS = Settings(
+    max_beam=1600,
+    try_recursion=True,
+    rules=RuleSettings(gaps="none", swaps=True, held_out=True, min_gap_count=2, max_cost=5.0),
+    tuples=TupleSettings(lexical_reordering=True),
+    tuning=TuningSettings(hypotheses=3_000_000),
+)
 
 WEIGHTS = {
     "tuple_lm": 0.6,
