@@ -36,7 +36,7 @@ _SETTINGS = "settings.json"
 @dataclass(frozen=True)
 class ExampleSettings:
     chunks: bool = True
-    """Without them it is the paper's lexical baseline."""
+    """Without them, and without `neighbours`, it is the paper's lexical baseline."""
     chunk_words: float = 1.5
     """The mean length of a chunk, in a language without annotation. The paper's are as long."""
     max_length: int = 7
@@ -52,6 +52,10 @@ class ExampleSettings:
     trust: float = 0.8
     """The share of the word alignment in the aligner's evidence. The rest is the lexicon's."""
     alignment: ChunkAlignmentSettings = field(default_factory=ChunkAlignmentSettings)
+    neighbours: int = 2
+    """The aligner also offers spans whose ends are within so many words of the best span's."""
+    veto: bool = False
+    """The aligner drops and discounts chunk pairs like its own spans. The paper's does not."""
 
     def __post_init__(self) -> None:
         require_ranges(
@@ -61,7 +65,11 @@ class ExampleSettings:
             sample=(1, None),
             translations=(1, None),
             trust=(0, 1),
+            neighbours=(0, 50),
         )
+
+
+_UNLESS_STORED = ExampleSettings(neighbours=2, veto=True)  # for models older than these settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,7 +216,8 @@ class Examples:
             cuts = accumulate(cut(sentence, self.source.chunker), initial=0)
             chunks = [words[begin:end] for begin, end in pairwise(cuts)]
         limits = settings.max_length, settings.sample, settings.translations
-        match = core.MatchSettings(*limits, settings.max_cost, settings.untranslated_cost)
+        costs = settings.max_cost, settings.untranslated_cost
+        match = core.MatchSettings(*limits, *costs, settings.neighbours, settings.veto)
         found = self._native.fragments(match, lattice.native, chunks)
         return Fragments((self.source.words, self.target.words), found, self.__getitem__)
 
@@ -234,7 +243,7 @@ class Examples:
                 Ragged.load(folder / "links"),
                 Ragged.load(folder / "pairs"),
                 load_arrays(folder),
-                override(ExampleSettings(), changes),
+                override(_UNLESS_STORED, changes),
             )
 
     @cached_property

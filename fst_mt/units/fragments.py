@@ -22,6 +22,7 @@ COLUMNS = (
     "deletions",
     "chunk",
     "added",
+    "chunk_cost",
 )
 """In the order of _native/examples/fragments.cc; docs/ebmt.md says what each one is."""
 

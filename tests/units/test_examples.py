@@ -8,6 +8,7 @@ import pytest
 
 from fst_mt import Rule, Sentence, train
 from fst_mt.text import Ragged
+from fst_mt.units.examples import Examples
 from fst_mt.units.suffixes import SuffixArray
 
 BASELINE = "examples.chunks=false"
@@ -112,6 +113,46 @@ def test_a_chunk_pair_inserts_an_article_and_drops_a_case_marker(aligned):
     # The phrasal aligner prefers the bare noun. It also serves where there is no chunk match.
     assert next(iter(found(examples_of(corpus, BASELINE), source))) == "office"
     assert not any(unit.scores["chunk"] for unit in found(examples, "sa-moo-sil").values())
+
+
+@pytest.mark.parametrize(("links", "is_dear"), [("2-2 2-3", False), ("0-2 1-3 2-1", True)])
+def test_a_chunk_pair_with_no_word_links_is_used(aligned, links, is_dear):
+    source = Sentence("sa-moo-sil yi keu-da", chunks="B-NP I-NP B-VP")
+    words = [("sa-moo-sil", "office", "0-0"), ("keu-da", "is big", "0-0 0-1")]
+    corpus = aligned((source, "the office is big", links), *words * 5)
+    corpus.target[0] = corpus.target[0].with_layer("chunk", "B-NP I-NP B-VP I-VP")
+    model = train(corpus, system="ebmt", settings=["tuning.iterations=0"])
+    phrase = Sentence("sa-moo-sil yi", chunks="B-NP I-NP")
+    unit = found(model.decoder.examples, phrase)["the office"]
+    scores = unit.scores
+    assert (unit.links, scores["chunk"]) == ([], 1)
+    # It counts as a whole occurrence at any cost, which is left to the weights.
+    assert scores["forward"] == pytest.approx(math.log(1 / 1.5))
+    cut = scores["aligner_forward"] + scores["aligner_backward"]
+    assert scores["chunk_cost"] == pytest.approx(2 * 0.7 - cut)
+    assert (scores["chunk_cost"] > 6) == is_dear
+    (step,) = model.with_weights({**model.weights, "chunk": 20}).translate(phrase).steps
+    assert (step.target, step.features["chunk"]) == (("the", "office"), 1)
+    assert ("the office" in found(examples_of(corpus, "examples.veto=true"), phrase)) != is_dear
+
+
+@pytest.mark.parametrize(
+    ("neighbours", "targets"),
+    [(0, {"x"}), (1, {"x", "b x"}), (2, {"x", "b x", "a b x"}), (50, {"x", "b x", "a b x"})],
+)
+def test_spans_near_the_best_are_offered(aligned, neighbours, targets):
+    corpus = aligned(("w", "a b x", "0-2"))
+    assert (
+        set(found(examples_of(corpus, BASELINE, f"examples.neighbours={neighbours}"), "w"))
+        == targets
+    )
+
+
+def test_examples_stored_without_the_setting_keep_the_veto(aligned, tmp_path):
+    examples_of(aligned(("a", "x", "0-0")), BASELINE).save(tmp_path)
+    assert not Examples.load(tmp_path).settings.veto
+    (tmp_path / "settings.json").write_text('["chunks=false"]')
+    assert Examples.load(tmp_path).settings.veto
 
 
 def test_frequent_ngrams_are_sampled_evenly(aligned):

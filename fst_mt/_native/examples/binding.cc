@@ -16,7 +16,7 @@ void bind_examples(nb::module_& module) {
       .def(nb::init<Array<int64_t>, Array<int64_t>, Array<float>, float>());
 
   nb::class_<MatchSettings>(module, "MatchSettings")
-      .def(nb::init<int32_t, int32_t, int32_t, float, float>());
+      .def(nb::init<int32_t, int32_t, int32_t, float, float, int32_t, bool>());
 
   nb::class_<ExampleBase>(module, "ExampleBase")
       .def("__init__",

@@ -29,7 +29,7 @@ struct Occurrence {
 // One translation of a match, and what its occurrences add up to.
 struct Rendering {
   Words target;
-  float weight = 0, chunk_weight = 0;
+  float weight = 0, chunk_weight = 0, chunk_cost = 0;
   int32_t count = 0;
   bool is_added = false;
   OrientationCounts orientations{};
@@ -89,25 +89,39 @@ class Translator {
   void count_example(const CorpusMatch& match, int32_t place) {
     int32_t begin = turn_to(place, match.length);
     spans_.clear();
-    Words pairs = match.is_chunks ? base_.chunk_pairs[example_] : Words{};
-    for (size_t at = 0; at + 3 < pairs.size() && pairs[at] <= begin; at += 4) {
-      if (pairs[at] != begin || pairs[at + 1] != begin + match.length) continue;
-      TargetSpan span = aligner_.span(pairs[at + 2], pairs[at + 3]);
-      if (span.cost <= settings_.max_cost) spans_.push_back(span);
-    }
+    if (match.is_chunks) add_chunk_spans(begin, begin + match.length);
     bool are_chunks = !spans_.empty();
-    if (!are_chunks && aligner_.is_linked()) aligner_.best_spans(settings_.max_cost, spans_);
-    // A known word has some translation, if only the empty one.
-    if (spans_.empty() && match.length == 1) spans_.push_back(aligner_.span(0, 0));
-    if (spans_.empty() || (spans_[0].cost > settings_.max_cost && match.length > 1)) return;
+    if (!are_chunks) add_word_spans(match.length);
 
-    float sum = 0;
+    // Chunks are for where the word links fail, so those have no say in what a chunk pair counts.
+    float sharpness = are_chunks && !settings_.veto ? 0 : kSharpness, sum = 0;
     weights_.clear();
     for (const TargetSpan& span : spans_)
-      sum += weights_.emplace_back(std::exp(-kSharpness * std::clamp(span.cost, 0.0f, 30.0f)));
+      sum += weights_.emplace_back(std::exp(-sharpness * std::clamp(span.cost, 0.0f, 30.0f)));
     for (size_t at = 0; at < spans_.size(); ++at) {
       float weight = weights_[at] / std::max(1.0f, sum);
-      count({place, spans_[at]}, weight).chunk_weight += are_chunks * weight;
+      Rendering& candidate = count({place, spans_[at]}, weight);
+      candidate.chunk_weight += are_chunks * weight;
+      candidate.chunk_cost += are_chunks * weight * spans_[at].cost;
+    }
+  }
+
+  void add_chunk_spans(int32_t begin, int32_t end) {
+    Words pairs = base_.chunk_pairs[example_];
+    for (size_t at = 0; at + 3 < pairs.size() && pairs[at] <= begin; at += 4) {
+      if (pairs[at] != begin || pairs[at + 1] != end) continue;
+      TargetSpan span = aligner_.span(pairs[at + 2], pairs[at + 3]);
+      if (!settings_.veto || span.cost <= settings_.max_cost) spans_.push_back(span);
+    }
+  }
+
+  // A known word has some translation, however dear, if only the empty one.
+  void add_word_spans(int32_t length) {
+    if (aligner_.is_linked()) {
+      aligner_.best_spans(settings_.max_cost, settings_.neighbours, spans_);
+      if (length > 1 && spans_[0].cost > settings_.max_cost) spans_.clear();
+    } else if (length == 1) {
+      spans_.push_back(aligner_.span(0, 0));
     }
   }
 
@@ -170,7 +184,8 @@ class Translator {
          std::log(in_corpus / (std::max(targets, in_corpus) + kUnseen)), lexical[0], lexical[1],
          scores.forward, scores.backward, 1.0f * scores.untranslated_source,
          1.0f * scores.untranslated_target, 1.0f / candidate.count, 1.0f * candidate.target.empty(),
-         candidate.chunk_weight / candidate.weight, 1.0f * candidate.is_added * match.length});
+         candidate.chunk_weight / candidate.weight, 1.0f * candidate.is_added * match.length,
+         candidate.chunk_cost / candidate.weight});
     for (size_t side : {0, 1}) {
       auto prior = smoothed(orientations_[side], kOrientationPrior);
       for (float share : smoothed(candidate.orientations[side], prior))

@@ -23,9 +23,12 @@ struct ExampleBase {
   Array<uint64_t> source_marks, target_marks;
 };
 
+// As in fst_mt.units.examples.ExampleSettings.
 struct MatchSettings {
   int32_t max_length, sample, translations;
   float max_cost, untranslated_cost;
+  int32_t neighbours;
+  bool veto;
 };
 
 // The arrays of a UnitTable. For each unit, `origins` has its number of occurrences, and then the

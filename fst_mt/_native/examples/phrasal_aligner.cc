@@ -6,7 +6,6 @@ namespace fst_mt {
 namespace {
 
 constexpr float kNat = 1000;
-constexpr int32_t kSlack = 2;  // how far each end of a neighbour may be from that of the best span
 
 bool in_span(const SoftLink& link, const TargetSpan& span) {
   return span.begin <= link.target && link.target < span.end;
@@ -41,7 +40,8 @@ TargetSpan PhrasalAligner::span(int32_t begin, int32_t end) const {
   return {begin, end, empty_cost_ + sums_[end] - sums_[begin]};
 }
 
-void PhrasalAligner::best_spans(float max_cost, std::vector<TargetSpan>& spans) const {
+void PhrasalAligner::best_spans(float max_cost, int32_t slack,
+                                std::vector<TargetSpan>& spans) const {
   int32_t targets = sums_.size() - 1;
   // The best begin so far, and the best one that has a linked word after it.
   int32_t open = 0, begin = -1;
@@ -54,9 +54,9 @@ void PhrasalAligner::best_spans(float max_cost, std::vector<TargetSpan>& spans) 
   }
   spans.push_back(best);
   if (best.cost > max_cost) return;
-  for (begin = std::max(0, best.begin - kSlack); begin <= best.begin + kSlack; ++begin) {
-    int32_t last = std::min(targets, best.end + kSlack);
-    for (int32_t end = std::max(begin + 1, best.end - kSlack); end <= last; ++end) {
+  for (begin = std::max(0, best.begin - slack); begin <= best.begin + slack; ++begin) {
+    int32_t last = std::min(targets, best.end + slack);
+    for (int32_t end = std::max(begin + 1, best.end - slack); end <= last; ++end) {
       TargetSpan next = span(begin, end);
       if (next.cost > max_cost || (begin == best.begin && end == best.end)) continue;
       auto is_inside = [](uint8_t partners) { return partners & kInside; };

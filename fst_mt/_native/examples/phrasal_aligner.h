@@ -35,9 +35,9 @@ class PhrasalAligner {
   // Whether the word alignment links any word of the match.
   bool is_linked() const { return is_linked_; }
   TargetSpan span(int32_t begin, int32_t end) const;
-  // Append the cheapest span that has a linked word, and then its neighbours up to `max_cost`.
-  // Precondition: is_linked().
-  void best_spans(float max_cost, std::vector<TargetSpan>& spans) const;
+  // Append the cheapest span that has a linked word, and then those up to `max_cost` whose ends
+  // are within `slack` words of its own. Precondition: is_linked().
+  void best_spans(float max_cost, int32_t slack, std::vector<TargetSpan>& spans) const;
 
   SpanScores scores(const TargetSpan& span) const;
   // Towards the words before and after: 0 monotone, 1 swap, 2 other, as in extract_phrases.

@@ -39,7 +39,7 @@ WEIGHTS = {
     "deletions": -0.8,
     "added": 6.0,
 }
-CHUNK_WEIGHTS = {"chunk": 0.1}
+CHUNK_WEIGHTS = {"chunk": 0.1, "chunk_cost": -0.05}
 
 _CHUNKER_SENTENCES = 5000
 
