@@ -1,49 +1,72 @@
-"""Table 2 of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding": the ngram
-system with and without split words, each with rules over tags and also over syntax."""
+"""Table 2 of Crego and Yvon, "Gappy Translation Units under Left-to-Right SMT Decoding": `ngram`
+with and without split words, each with rules over tags and also over syntax.
 
-import logging
-from collections.abc import Iterator
-from logging.handlers import BufferingHandler
+The rules are recursive and have no swaps, as in the paper. The seeds are those of tuning.
+"""
+
+from dataclasses import replace
 from statistics import median
 
 from harness import Task, make_parser, print_table
 
-from fst_mt import Model, read_sentences
+from fst_mt import tune_model
+from fst_mt.decode import Decoder
+from fst_mt.training.recipes import ngram
 
-TAGS = ["rules.layer=pos", "rules.gaps=none", "rules.recursive=true"]
+PAPER = ["rules.swaps=false", "rules.recursive=true"]
+BASE, SYNTAX = "unfolding.split=false", "rules.syntax=true"
 SYSTEMS = {
-    "base, tags": [*TAGS, "unfolding.split=false"],
-    "base, syntax": [*TAGS, "unfolding.split=false", "rules.syntax=true"],
-    "split, tags": TAGS,
-    "split, syntax": [*TAGS, "rules.syntax=true"],
+    "base, tags": [BASE],
+    "split, tags": [],
+    "base, syntax": [BASE, SYNTAX],
+    "split, syntax": [SYNTAX],
 }
+TABLES = {
+    "en-ja": {"base, tags": 0, "split, tags": 1, "base, syntax": 1, "split, syntax": 0},
+    "zh-en": {"base, tags": 0, "split, tags": 0},
+}
+"""The number of seeds, where 0 is all."""
 
 
-def sizes(task: Task, model: Model) -> str:
-    """The median arcs of the test set's lattices, and how many of those reach the cap."""
-    warnings, logger = BufferingHandler(10**6), logging.getLogger("fst_mt.rules.grammar")
-    logger.addHandler(warnings)
-    # A grammar warns once, and so each sentence gets a copy.
-    sentences = read_sentences(task.source("test"))
-    arcs = [model.grammar.with_options().apply(one.acceptor()).num_arcs for one in sentences]
-    logger.removeHandler(warnings)
-    return f"{median(arcs):,.0f} ({len(warnings.buffer) / len(arcs):.1%})"
+def costless(task, model):
+    """The same lattices, but all their paths are alike to the decoder."""
+    decoder = model.decoder
+    weights = {name: one for name, one in decoder.weights.items() if not name.startswith("rules")}
+    model = replace(model, decoder=Decoder(decoder.table, decoder.ngrams, weights))
+    return tune_model(model, task.read("dev"), ngram.SETTINGS.tuning, jobs=task.options.jobs)
 
 
-def run(task: Task) -> Iterator[list[object]]:
-    models = [task.train("ngram", *changes) for changes in SYSTEMS.values()]
-    base, *others = map(task.translate, models)
-    cells = [cell for other in others for cell in task.compare(base, other)]
-    yield [f"{task.name}: BLEU", task.bleu(base), *cells]
-    yield ["median arcs (at the cap)", *(sizes(task, model) for model in models)]
+def cells(task, models, runs, baseline):
+    """The beam, the lattices' size, the share of translations with a split word, and BLEU."""
+    model = models[0]
+    lattices = list(map(model.lattice, task.read(task.options.part).sources))
+    split = sum(any(one.part for one in model.decode(each).path.tokens) for each in lattices)
+    arcs = median(one.num_arcs for one in lattices)
+    return [
+        model.beam,
+        f"{arcs:,.0f}",
+        f"{split / len(lattices):.1%}",
+        task.mean(runs, baseline[: len(runs)]),
+    ]
 
 
-def main() -> None:
+def rows(task):
+    baseline, first = [], None
+    for name, seeds in TABLES[task.name].items():
+        models = task.models("ngram", *PAPER, *SYSTEMS[name], seeds=seeds, only_tuning=True)
+        runs = task.runs(models)
+        yield [task.name, name, *cells(task, models, runs, baseline)]
+        baseline, first = baseline or runs, first or models[0]
+    models = [costless(task, first)]
+    yield [task.name, "base, tags, costless", *cells(task, models, task.runs(models), baseline)]
+
+
+def main():
     parser = make_parser(__doc__)
-    parser.add_argument("pairs", nargs="*", default=["en-de", "en-ja"])
+    parser.add_argument("pairs", nargs="*", default=list(TABLES))
     options = parser.parse_args()
-    rows = (row for one in options.pairs for row in run(Task(one, options, True)))
-    print_table(["test", *SYSTEMS], rows)
+    found = (row for name in options.pairs for row in rows(Task(name, options, tagged=True)))
+    print_table(["pair", "rules", "beam", "median arcs", "use a split", "BLEU"], found)
 
 
 if __name__ == "__main__":

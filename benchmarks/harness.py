@@ -6,13 +6,18 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations, islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fst_mt import Corpus, DevSet, Model, evaluate, train
+from fst_mt import Corpus, DevSet, Model, Sentence, evaluate, train
+from fst_mt.align import Link
 from fst_mt.evaluate.metrics import measure as measure_texts
+from fst_mt.lattice import Path as LatticePath
+from fst_mt.rules.preorder import carry_links
 from fst_mt.text import read_sentences
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
@@ -90,22 +95,31 @@ class Task:
         dev = self.read("dev")
         return train(self.corpus(), dev, system=system, settings=changes, jobs=jobs, work=work)
 
-    def models(self, system: str, *changes: str) -> list[Model]:
-        """One for each of `--seeds`. They share the word alignment, which no seed changes."""
-        stages, work = self.stages(Settings()), self.options.work / "stages"
-        corpus, dev = replace(stages.corpus, alignments=stages.alignments), self.read("dev")
+    def aligned(self) -> Corpus:
+        """The corpus with the word alignment that all systems and seeds share."""
+        stages = self.stages(Settings())
+        return replace(stages.corpus, alignments=stages.alignments)
+
+    def models(
+        self, system: str, *changes: str, seeds: int = 0, only_tuning: bool = False
+    ) -> list[Model]:
+        """One for each of `seeds`, or else of `--seeds`. They may change `only_tuning`."""
+        corpus, dev, work = self.aligned(), self.read("dev"), self.options.work / "stages"
+        run = partial(train, corpus, dev, system=system, jobs=self.options.jobs, work=work)
         return [
-            train(
-                corpus,
-                dev,
-                system=system,
-                settings=changes,
-                seed=seed,
-                jobs=self.options.jobs,
-                work=work,
-            )
-            for seed in range(self.options.seeds)
+            run(settings=[*changes, f"tuning.seed={n}"])
+            if only_tuning
+            else run(settings=changes, seed=n)
+            for n in range(seeds or self.options.seeds)
         ]
+
+    def links(self, part: str) -> list[Sequence[Link]]:
+        """The word alignment of dev or test, by an aligner that also has the training data."""
+        corpus, held = self.corpus(), self.read(part)
+        targets = [Sentence(str(texts[0])) for texts in held.references]
+        sources = [Sentence(str(one)) for one in held.sources]
+        both = Corpus([*sources, *corpus.source], [*targets, *corpus.target])
+        return list(islice(both.aligned(jobs=self.options.jobs).alignments, len(sources)))
 
     def stages(self, settings: Settings) -> Stages:
         """Single stages, which `train` shares."""
@@ -233,6 +247,15 @@ def measure(command: Sequence[str | Path], stderr: int | None = subprocess.DEVNU
     )
     cpu, megabytes = map(float, result.stdout.split())
     return Usage(cpu, time.perf_counter() - start, megabytes)
+
+
+def crossings(paths: Iterable[LatticePath], alignments: Iterable[Sequence[Link]]) -> int:
+    """How many pairs of links cross when each sentence is in the order of its path."""
+    return sum(
+        one[0] < other[0] and one[1] > other[1]
+        for path, links in zip(paths, alignments, strict=True)
+        for one, other in combinations(carry_links(path.tokens, links), 2)
+    )
 
 
 def milliseconds_each(model: Model, sources: Sequence[object]) -> float:

@@ -21,16 +21,16 @@ def with_recursion(model: Model, settings: RuleSettings) -> Model:
 
 
 def recursion_helps(model: Model, dev: DevSet, settings: RuleSettings, jobs: Jobs) -> bool:
-    encode, cores = model.target_codec.encode, None if isinstance(jobs, Cluster) else jobs
-    references = [[str(encode(one)) for one in texts] for texts in dev.references[:_SAMPLE]]
-
-    def bleu(trial: Model) -> float:
-        found = trial.with_beam(max(_BEAM, model.beam)).translate_all(dev.sources[:_SAMPLE], cores)
-        texts = [" ".join(one.words) for one in found]
-        return evaluate.score(texts, references, "bleu", "none")["bleu"].value
-
-    flat, recursive = bleu(model), bleu(with_recursion(model, settings))
+    flat, recursive = (_bleu(one, dev, jobs) for one in (model, with_recursion(model, settings)))
     is_better = recursive > flat + _LEAST_GAIN
     report = "Recursive rules give BLEU %.1f against %.1f, untuned: %s"
     _logger.info(report, recursive, flat, "taking them" if is_better else "leaving them")
     return is_better
+
+
+def _bleu(model: Model, dev: DevSet, jobs: Jobs) -> float:
+    encode, cores = model.target_codec.encode, None if isinstance(jobs, Cluster) else jobs
+    references = [[str(encode(one)) for one in texts] for texts in dev.references[:_SAMPLE]]
+    found = model.with_beam(max(_BEAM, model.beam)).translate_all(dev.sources[:_SAMPLE], cores)
+    texts = [" ".join(one.words) for one in found]
+    return evaluate.score(texts, references, "bleu", "none")["bleu"].value

@@ -234,3 +234,10 @@ def test_paths_of_an_earlier_grammar_outlast_the_cap():
     source = long_sentence(9) @ Rule("* C -> C * @ 0.001")
     capped = source @ Grammar("#! max_arcs=20\n* * -> $2 $1")
     assert orders(source) <= orders(capped)
+
+
+def test_the_limit_on_applications_does_not_count_the_ends_of_a_gap():
+    sentence = Sentence(["a", "v", *map(str, range(12))], ["A", "V", *"N" * 12])
+    lattice = sentence @ Grammar("#! max_applications=5\nA V * -> A * V")
+    assert lattice.count_paths() == 13
+    assert ["a", *map(str, range(12)), "v"] in lattice

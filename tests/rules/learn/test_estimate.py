@@ -81,13 +81,14 @@ def test_probabilities_follow_a_slow_count():
     ("changes", "expected"),
     [
         ({"gaps": "left"}, ["X * V -> X V *"]),
-        ({"gaps": "right"}, ["X D N * -> X * D N @ 0.5"]),
+        ({"gaps": "right"}, ["X D N * -> X * D N"]),
         (
             {"gaps": "right", "context": True},
-            ["X D N * -> X * D N @ 0.5", "X D N * P -> X * D N P"],
+            ["X D N * -> X * D N", "X D N * P -> X * D N P"],
         ),
         ({"gaps": "both", "max_beside_gap": 1}, ["X * V -> X V *"]),
-        ({"gaps": "both", "gap_threshold": 0.6, "threshold": 2}, ["X * V -> X V *"]),
+        ({"gaps": "both", "threshold": 2}, ["X * V -> X V *", "X D N * -> X * D N"]),
+        ({"gaps": "both", "gap_threshold": 2}, []),
     ],
 )
 def test_long_rules(changes, expected):
@@ -193,3 +194,31 @@ def test_learned_rules_reach_the_order_that_they_came_from(random_pair):
         assert Grammar(str(grammar)) == grammar
         sides = (side for side, _ in unfolding.tuples(sentence.words, target.split()))
         assert " ".join(sides) in grammar.apply(sentence.acceptor())
+
+
+def test_a_frequent_long_rule_survives_however_many_ends_its_gap_has():
+    """The verb goes to the end in half of the sentences, of which each has 20 places to go to."""
+    sentence, last = tagged("A V" + " N" * 20), " ".join(map(str, [0, *range(2, 22), 1]))
+    examples = [(sentence, last), (sentence, " ".join(map(str, range(22))))] * 5
+    grammar = learn(replace(STYMNE, layer="pos", gaps="right", short_range=False), *examples)
+    assert list(grammar) == [Rule("A V * -> A * V @ 0.5")]
+
+
+def test_a_swap_names_the_ends_of_its_runs_and_counts_every_match():
+    example = tagged("D A N P X V V"), "4 5 6 0 1 2 3"
+    assert set(learn(NOTHING, example, swaps=True)) == rules(
+        "D * P X * V -> $4 $5 $6 $1 $2 $3", "D * P * V -> $4 $5 $1 $2 $3 @ 0.5"
+    )
+    assert not learn(NOTHING, example, swaps=True, min_gap_count=2)
+
+
+def test_held_out_matches_tell_a_lucky_rule_from_a_good_one():
+    """`A B` always swaps. Any other pair does one time in ten, and most of those are rare."""
+    random, examples = Random(0), [(tagged("A B"), "1 0")] * 50
+    for _ in range(3000):
+        pair = tagged(f"X{random.randrange(40)} Y{random.randrange(40)}")
+        examples.append((pair, "1 0" if random.random() < 0.1 else "0 1"))
+    assert sum(rule.probability == 1 for rule in learn(SHORT, *examples)) > 20
+    good, *lucky = learn(SHORT, *examples, held_out=True, threshold=0.0)
+    assert good.probability > 0.8
+    assert np.median([rule.probability for rule in lucky]) == pytest.approx(0.1, abs=0.04)
