@@ -251,6 +251,8 @@ class ChunkSettings:
         distortion_limit: int,
         max_chunks: int,
         starts: int,
+        leftward: bool,
+        jump_estimate: float,
     ) -> None: ...
 
 class SuffixArray:

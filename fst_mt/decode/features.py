@@ -38,6 +38,7 @@ BUILT_IN = (
     "chunking",
     "chunks",
     "chunk_distortion",
+    "leftward",
     "glue",
     "boundaries",
     "distortion",

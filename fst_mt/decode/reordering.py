@@ -35,7 +35,7 @@ class DistortionLimit:
 @dataclass(frozen=True)
 class ChunkSettings:
     """Section 3.3 of Yahyaei and Monz, "Decoding by Dynamic Chunking for Statistical Machine
-    Translation", with its defaults."""
+    Translation", with its defaults. The last two are not in the paper."""
 
     max_length: int = 100
     """The most words in a chunk."""
@@ -46,9 +46,14 @@ class ChunkSettings:
     """The most untranslated chunks up to the rightmost one that is begun; 0 for any number."""
     distortion_limit: int = 6
     """The longest jump, in chunks."""
+    leftward: bool = True
+    """Whether a chunk may also be translated from right to left."""
+    jump_estimate: float = 1.0
+    """What the search expects lexicalised reordering to charge for each jump that is still to come,
+    in nats. With less, the beam fills with hypotheses that have skipped the hard words."""
 
     def __post_init__(self) -> None:
-        require_ranges(self, max_length=(1, None))
+        require_ranges(self, max_length=(1, None), jump_estimate=(0, 100))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,8 @@ class DynamicChunking:
             min(settings.distortion_limit, 2**30),
             settings.max_chunks,
             max(settings.min_chunks, beam // 12),
+            settings.leftward,
+            settings.jump_estimate,
         )
 
     def save(self, folder: Path) -> None:
@@ -81,7 +88,9 @@ class DynamicChunking:
 
         kinds = {kind.__name__: kind for kind in CHUNKERS.values()}
         scorer = kinds[settings.pop("scorer")].load(folder / "scorer")
-        return cls(scorer, ChunkSettings(**{name: int(value) for name, value in settings.items()}))
+        settings.setdefault("jump_estimate", 0.0)  # format 1 has none
+        types = {name: type(value) for name, value in asdict(ChunkSettings()).items()}
+        return cls(scorer, ChunkSettings(**{key: types[key](one) for key, one in settings.items()}))
 
     def _boundaries(self, lattice: Lattice) -> list[float]:
         """By depth in the lattice. Where it has several paths, the best one speaks for them."""

@@ -7,6 +7,7 @@ whether the pair is frequent enough to be trusted. Word classes add the same fou
 """
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -34,9 +35,11 @@ class Places(NamedTuple):
     sentence: NDArray[Any]
 
     @classmethod
-    def collect(cls, corpus: Ragged, alignments: Alignments) -> Self:
+    def collect(cls, corpus: Ragged, alignments: Alignments, leftward: bool = True) -> Self:
         lengths = corpus.lengths
-        labels = Ragged.from_rows(map(chunk_boundaries, alignments, lengths.tolist()))
+        labels = Ragged.from_rows(
+            map(chunk_boundaries, alignments, lengths.tolist(), repeat(leftward))
+        )
         left = Ragged.from_slices(corpus.values, corpus.offsets[:-1], corpus.offsets[1:] - 1)
         right = Ragged.from_slices(corpus.values, corpus.offsets[:-1] + 1, corpus.offsets[1:])
         sentence = np.repeat(np.arange(len(corpus)), lengths - 1)
@@ -99,15 +102,15 @@ class ChunkScorer(WordTables, BoundaryModel):
 
 def cross_validate(
     places: Places, words: Vocabulary, classes: WordClasses | None = None, folds: int = 10
-) -> float:
-    """The share of places that are classified rightly by a scorer that has not seen them."""
+) -> Doubles:
+    """The probability of a boundary at each place, from a scorer that has not seen it."""
     fold = places.sentence * folds // (places.sentence.max() + 1)
-    right = 0
+    probabilities = np.empty(len(fold))
     for number in range(folds):
         scorer = ChunkScorer.train(places.where(fold != number), words, classes)
         test = places.where(fold == number)
-        right += int(((scorer.predict(test.left, test.right) > 0.5) == test.is_boundary).sum())
-    return right / len(fold)
+        probabilities[fold == number] = scorer.predict(test.left, test.right)
+    return probabilities
 
 
 def _keys(views: NDArray[Any], left: NDArray[Any], right: NDArray[Any]) -> Indices:

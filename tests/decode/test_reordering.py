@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import pairwise, permutations, product
 
 import numpy as np
@@ -100,7 +101,8 @@ def within_limit(order, limit):
 
 
 def chunk_derivations(length, boundaries, settings, weights):
-    """Each order of spans that chunking allows, with the score of the three chunk features."""
+    """Each order of spans that chunking allows, with the score of the chunk features."""
+    steps = (1, -1) if settings.leftward else (1,)
     for chunks in cuts(0, length):
         if any(end - begin > settings.max_length for begin, end in chunks):
             continue
@@ -114,11 +116,13 @@ def chunk_derivations(length, boundaries, settings, weights):
             score = weights["chunking"] * chunking + weights["chunks"] * len(chunks)
             score += weights["chunk_distortion"] * sum(jumps)
             ways = [
-                {tuple(spans[::step]) for spans in cuts(*chunks[n]) for step in (1, -1)}
+                {tuple(spans[::step]) for spans in cuts(*chunks[n]) for step in steps}
                 for n in order
             ]
             for choice in product(*ways):
-                yield [span for spans in choice for span in spans], score
+                leftward = sum(one[0][1] - one[-1][0] for one in choice if one[0] > one[-1])
+                spans = [span for spans in choice for span in spans]
+                yield spans, score + weights["leftward"] * leftward
 
 
 def assert_finds(decoder, lattice, scored):
@@ -160,7 +164,8 @@ def test_chunking_equals_exhaustive_search(seed):
     settings = ChunkSettings(
         rng.choice([1, 2, 3, 100, 100]), 1, rng.choice([0, 0, 1, 2, 3]), rng.choice([0, 2, 3, 6])
     )
-    features = ["chunking", "chunks", "chunk_distortion"]
+    settings = replace(settings, leftward=seed % 4 > 0)
+    features = ["chunking", "chunks", "chunk_distortion", "leftward", "distortion"]
     decoder = random_decoder(rng, features, DynamicChunking(Given(boundaries), settings))
     scored = (
         result

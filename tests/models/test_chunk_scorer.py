@@ -18,6 +18,7 @@ def test_figure_1_has_three_chunks():
     # The second target word is unaligned, and so no obstacle between the first two source words.
     links = [(0, 0), (1, 2), (2, 5), (3, 4), (4, 3), (5, 6), (6, 7)]
     assert chunk_boundaries(links, 7) == [False, True, False, False, True, False]
+    assert chunk_boundaries(links, 7, leftward=False) == [False, True, True, True, True, False]
 
 
 def test_an_unaligned_word_stays_with_the_next():
@@ -51,7 +52,8 @@ def test_it_learns_where_chunks_begin_also_beside_unknown_words(scorer):
 
 def test_cross_validation_beats_the_majority_class(corpus):
     examples, words, _ = corpus
-    assert cross_validate(examples, words, folds=3) == 1 > 1 - examples.is_boundary.mean()
+    assert examples.is_boundary.any()
+    assert np.array_equal(cross_validate(examples, words, folds=3) > 0.5, examples.is_boundary)
 
 
 def test_the_lattice_has_every_chunking_with_its_probability(scorer):

@@ -54,7 +54,7 @@ void bind_search(nb::module_& module) {
           "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
 
   nb::class_<ChunkSettings>(module, "ChunkSettings")
-      .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t>());
+      .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t, bool, float>());
 
   using Numbers = std::vector<int32_t>;
   nb::class_<Terms>(module, "Terms")

@@ -37,6 +37,7 @@ enum Feature {
   kChunking,
   kChunks,
   kChunkDistortion,
+  kLeftward,
   kGlue,
   kBoundaries,
   kDistortion,

@@ -10,15 +10,23 @@ from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
 from fst_mt.translating.cascade import ModelCascade
 
-SETTINGS = Settings()
+SETTINGS = Settings(chunk_classes=True)
 
-WEIGHTS = {"chunking": 0.3, "chunks": 0.0, "chunk_distortion": -0.3}
+# The paper's three features charge nothing for a reversed chunk, and the same for a jump over two
+# words or twenty. Without the last two, tuning can curb those only by punishing every boundary.
+WEIGHTS = {
+    "chunking": 0.3,
+    "chunks": 0.2,
+    "chunk_distortion": -0.1,
+    "leftward": -0.1,
+    "distortion": -0.1,
+}
 
 
 @stage("Chunk scorer", ChunkScorer)
 def scorer(stages: Stages) -> ChunkScorer:
     classes = stages.source_classes if stages.settings.chunk_classes else None
-    places = Places.collect(stages.source, stages.alignments)
+    places = Places.collect(stages.source, stages.alignments, stages.settings.chunks.leftward)
     return ChunkScorer.train(places, stages.source_words, classes)
 
 

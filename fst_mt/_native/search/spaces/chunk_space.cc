@@ -112,8 +112,9 @@ void ChunkSpace::explain(int32_t number, const Segment& segment, int32_t move,
                          FeatureVector& sink) const {
   sink.add(kChunking, inside_[segment.end] - inside_[segment.begin]);
   sink.add(kChunks, number == 0);
+  bool is_leftward = move == kContinue ? states_[number].is_leftward : move == kStartLeftward;
+  if (is_leftward) sink.add(kLeftward, segment.end - segment.begin);
   if (move == kContinue) return;
-  bool is_leftward = move == kStartLeftward;
   score(open(states_[number], is_leftward ? segment.end : segment.begin, is_leftward), sink);
 }
 
@@ -172,7 +173,7 @@ std::span<const Edge> ChunkSpace::edges_from(int32_t number) {
   for (auto [rank, place] : starts_) {
     for (Move move : {kStartRightward, kStartLeftward}) {
       bool is_leftward = move == kStartLeftward;
-      if (!gap_at(state, place, is_leftward)) continue;
+      if ((is_leftward && !settings_.leftward) || !gap_at(state, place, is_leftward)) continue;
       if (is_same && !is_cut_better && place == state.head) continue;
       Opening opening = open(state, depth[place], is_leftward);
       if (!opening.is_allowed) continue;
@@ -201,6 +202,10 @@ void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float s
   others += std::min(0.0f, weights_[kChunkDistortion]) * std::max(0, 2 * chunks_back - 1);
   // Past the limit, the way back leads only through other stretches that are left behind.
   if (chunks_back > settings_.distortion_limit) others -= kStranded;
+  float word_cost = std::min(0.0f, weights_[kDistortion]);
+  float jump_weight = weights_[kBackwardReordering + int{kJumpForward}] +
+                      weights_[kForwardReordering + int{kJumpForward}];
+  float jump_cost = -settings_.jump_estimate * std::max(0.0f, jump_weight);
 
   auto add = [&](const Segment& segment) {
     if (segment.source < gap->from || segment.target > gap->to) return;
@@ -213,6 +218,12 @@ void ChunkSpace::add_edges(const State& state, int32_t place, Move move, float s
     int32_t level = level_ + segment.end - segment.begin;
     // The first part of the chunking cost falls due at the end, so that it does not sway the beam.
     float due = level == last_level() ? weights_[kChunking] * inside_.back() : 0;
+    if (is_leftward) due += weights_[kLeftward] * (segment.end - segment.begin);
+    rest += word_cost * stretches_.words_to_jump(state.gaps, segment, level);
+    // Each gap takes a jump into it, but for one that a rightward chunk runs on into.
+    int32_t jumps = std::ssize(state.gaps) - 1 + (segment.source > gap->from) +
+                    (segment.target < gap->to && move == kStartLeftward);
+    rest += jump_cost * jumps;
     edges_.push_back({&segment, move, level, segment.score + score + due, others + rest});
   };
   if (is_leftward)

@@ -15,8 +15,10 @@ namespace fst_mt {
 struct ChunkSettings {
   std::vector<float> boundaries;  // the probability of one after each word but the last
   int32_t max_length, distortion_limit;
-  int32_t max_chunks;  // uncovered, up to the rightmost that was begun; 0 for any number
-  int32_t starts;      // how many places inside uncovered stretches a new chunk may begin at
+  int32_t max_chunks;   // uncovered, up to the rightmost that was begun; 0 for any number
+  int32_t starts;       // how many places inside uncovered stretches a new chunk may begin at
+  bool leftward;        // whether a chunk may run from right to left
+  float jump_estimate;  // the nats that lexicalised reordering will charge each side of a jump
 };
 
 class ChunkSpace : public Space {

@@ -34,14 +34,8 @@ std::span<const Edge> CoverageSpace::edges_from(int32_t number) {
         if (!is_first && segment.end - depth[gaps[0].from] > limit_) continue;
         float after = stretches_.future(segment.target, to);
         if (after == -kInfinity) continue;
-        // The distortion that is still to come, at least (Moore and Quirk, "Faster Beam-Search
-        // Decoding for Phrasal Statistical Machine Translation").
         int32_t covered = level + segment.end - segment.begin;
-        int32_t open = !is_first             ? depth[gaps[0].from]
-                       : segment.target < to ? segment.end
-                       : state.gap_count > 1 ? depth[gaps[1].from]
-                                             : covered;
-        int32_t jumps = open == last_level() ? 0 : std::abs(segment.end - open) + covered - open;
+        int32_t jumps = stretches_.words_to_jump(gaps, segment, covered);
         edges_.push_back({&segment, index, covered, segment.score,
                           others + before + after + distortion_weight_ * jumps});
       }

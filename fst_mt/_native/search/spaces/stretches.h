@@ -32,6 +32,18 @@ class Stretches {
            needed_[&segment - segments_.data()] <= depth[open];
   }
 
+  // The distortion that is still to come, at least, once a segment in one of the `gaps` has brought
+  // the words to `covered` (Moore and Quirk, "Faster Beam-Search Decoding for Phrasal Statistical
+  // Machine Translation").
+  int32_t words_to_jump(std::span<const Stretch> gaps, const Segment& segment,
+                        int32_t covered) const {
+    int32_t open = segment.source != gaps[0].from ? depth[gaps[0].from]
+                   : segment.target < gaps[0].to  ? segment.end
+                   : gaps.size() > 1              ? depth[gaps[1].from]
+                                                  : covered;
+    return open == depth.back() ? 0 : std::abs(segment.end - open) + covered - open;
+  }
+
   const std::vector<int32_t> depth;   // of each state: its position, in words
   std::vector<int32_t> nearest_from;  // the least depth of each state and all later ones
 
