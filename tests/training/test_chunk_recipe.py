@@ -11,9 +11,9 @@ NOUNS = [f"n{number}" for number in range(12)]
 
 
 def clause(rng):
-    """Source, target and links. The words of the object come in any order, and keep it."""
+    """Source, target and links. No language model can tell the object from its mirror image."""
     subject, verb = rng.choice(["ich", "du", "er"]), rng.choice(["sehen", "kaufen", "holen"])
-    source = [subject, "muss", "die", *rng.choices(NOUNS, k=rng.randint(7, 9)), verb, "."]
+    source = [subject, "muss", *rng.choices(NOUNS, k=rng.randint(7, 9)), verb, "."]
     last = len(source) - 1
     order = [0, 1, last - 1, *range(2, last - 1), last]
     links = [(position, turn) for turn, position in enumerate(order)]
