@@ -29,7 +29,7 @@ def export_table(
     output: options.Output = "-",
     reordering: Annotated[str | None, option("Also write the reordering table here.")] = None,
 ) -> None:
-    """Write a model's units as a Moses phrase table."""
+    """Write a model's units as a Moses phrase table, or for hiero a rule table."""
     from fst_mt.translating.model import Model
     from fst_mt.units.moses_tables import write_table
 

@@ -19,7 +19,7 @@ from fst_mt.align.spans import TAGS
 from fst_mt.decode.base import COPY, BaseDecoder, Input, all_links
 from fst_mt.decode.derivation import ChartTranslation, Derivation
 from fst_mt.decode.features import NgramFeature
-from fst_mt.decode.forced import Reach
+from fst_mt.decode.forced import FORCED_BEAM, Reach
 from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
 from fst_mt.lattice import Arc, Lattice
@@ -80,10 +80,11 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         return self.classifier
 
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
-        raise InputError(
-            "a hierarchical model cannot search for a given translation",
-            "Look for it in a long --nbest list, or use another system.",
-        )
+        """Search for a derivation of these very words."""
+        source = self._input(lattice)
+        decoding = self._search(source, FORCED_BEAM, 1, reference)
+        found = self._translations(decoding, source)
+        return Reach.of(reference, found, decoding, self.table.target_words)
 
     def save(self, folder: Path) -> None:
         super().save(folder)
@@ -113,7 +114,9 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
         firsts = np.searchsorted(begins, targets.offsets[:-1])
         return np.add.reduceat(ngram.estimate_rows(runs), firsts)
 
-    def _search(self, source: Input, beam: int, size: int) -> core.ChartDecoding:
+    def _search(
+        self, source: Input, beam: int, size: int, reference: Sequence[str] | None = None
+    ) -> core.ChartDecoding:
         self._check_room(beam, size)
         settings = core.ChartSettings(
             self.table.distinct_links,
@@ -121,6 +124,7 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
             self.settings.max_span,
             *self._constraints(source.lattice),
             source.terms,
+            reference,
         )
         return core.ChartDecoding(self._native, source.lattice.native, settings, beam, size)
 

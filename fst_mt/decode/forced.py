@@ -1,8 +1,14 @@
 """The result of forced decoding: whether a model can produce a reference, and if not, why."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
+from fst_mt._native import core
 from fst_mt.decode.translation import Translation
+from fst_mt.text import Vocabulary
+
+FORCED_BEAM = 20_000
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,25 @@ class Reach:
     """Its words that are on no unit's target side at all."""
     unoffered_words: tuple[str, ...]
     """Its other words that no unit for this input has."""
+
+    @classmethod
+    def of(
+        cls,
+        reference: Sequence[str],
+        found: Sequence[Translation],
+        decoding: core.Decoding | core.ChartDecoding,
+        target_words: Vocabulary,
+    ) -> Self:
+        """What a forced search has `found`, with a table that has these `target_words`."""
+        offered = set(decoding.offered_words())
+        missing = [word for word in dict.fromkeys(reference) if word not in offered]
+        return cls(
+            tuple(reference),
+            next(iter(found), None),
+            decoding.longest_prefix(),
+            tuple(word for word in missing if word not in target_words),
+            tuple(word for word in missing if word in target_words),
+        )
 
     def __bool__(self) -> bool:
         return self.translation is not None

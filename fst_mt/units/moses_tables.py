@@ -1,4 +1,4 @@
-"""Moses' phrase tables and reordering tables, as text: `source ||| target ||| scores ||| links`."""
+"""Moses' phrase, rule and reordering tables, as text: `source ||| target ||| scores ||| links`."""
 
 import math
 from array import array
@@ -15,12 +15,14 @@ from fst_mt.progress import track
 from fst_mt.text import Ragged, Vocabulary, split_tokens
 from fst_mt.text.files import PathArgument, read_lines
 from fst_mt.text.output import open_text_output
+from fst_mt.text.ragged import blocks
 from fst_mt.units.table import GAPS, UnitTable
 
 COLUMNS = ("backward", "lexical_backward", "forward", "lexical_forward")
 """What the usual four scores are called here."""
 
 _FLOOR = -100.0  # Moses' log of 0
+_ESCAPES = str.maketrans({"|": "&#124;", "[": "&#91;", "]": "&#93;"})
 
 
 def column_names(count: int) -> tuple[str, ...]:
@@ -70,29 +72,33 @@ def read_table(
 def write_table(
     table: UnitTable, path: PathArgument, reordering: PathArgument | None = None
 ) -> None:
-    """Write the table, sorted as Moses' tools want it, and its orientations if there is a path."""
-    if GAPS[0] in table.source_words:
-        raise InputError(
-            "a phrase table cannot hold hierarchical rules",
-            "List them with `fst-mt info MODEL --lookup WORDS`.",
-        )
+    """Write the table, sorted as Moses' tools want it, and its orientations if there is a path.
+
+    Hierarchical rules make a rule table: `[X][X] de [X][X] [X] ||| [X][X] of [X][X] [X] ||| ...`,
+    in which the links say which non-terminal is which.
+    """
     if reordering and not table.arrays["orientations"].size:
         raise InputError(
             "the model has no lexicalised reordering", "Ask for the phrase table alone."
         )
     columns = COLUMNS if set(COLUMNS) <= set(table.columns) else table.columns
-    entries = sorted(
-        (f"{_escaped(unit.source)} ||| {_escaped(unit.target)} |||", number, unit)
-        for number, unit in enumerate(track(table, "Sorting", len(table)))
-    )
+    sources = _spelled(table.sources(), table.source_words)
+    targets = _spelled(table.targets.take(), table.target_words)
+    entries = []
+    for source, target, unit in zip(
+        sources, targets, track(table, "Sorting", len(table)), strict=True
+    ):
+        pair, scores = f"{source} ||| {target} |||", (unit.scores[name] for name in columns)
+        line = f"{pair} {_probabilities(scores)} ||| {format_links(unit.links)}"
+        entries.append((line, f"{pair} {_probabilities(unit.orientations)}" if reordering else ""))
+    entries.sort()
     with ExitStack() as stack:
         phrases = stack.enter_context(open_text_output(path))
         orientations = stack.enter_context(open_text_output(reordering)) if reordering else None
-        for pair, _, unit in entries:
-            scores = _probabilities(unit.scores[name] for name in columns)
-            print(pair, scores, "|||", format_links(unit.links), file=phrases)
+        for line, orientation in entries:
+            print(line, file=phrases)
             if orientations:
-                print(pair, _probabilities(unit.orientations), file=orientations)
+                print(orientation, file=orientations)
 
 
 @dataclass
@@ -131,9 +137,15 @@ def _entries(
         yield number, tuple(tuple(split_tokens(side)) for side in fields[:2]), logs, fields[3:]
 
 
-def _escaped(words: Sequence[str]) -> str:
+def _spelled(sides: Ragged, words: Vocabulary) -> Iterator[str]:
     """Moses reads a bar as a separator, and a word in square brackets as a non-terminal."""
-    return " ".join(words).replace("|", "&#124;").replace("[", "&#91;").replace("]", "&#93;")
+    labels = [
+        "[X][X]" if word in GAPS else word.replace(" ", "^").translate(_ESCAPES) for word in words
+    ]
+    left_side = ["[X]"] if GAPS[0] in words else []
+    for block in blocks(len(sides)):
+        for row in sides.part(block):
+            yield " ".join([labels[word] for word in row] + left_side)
 
 
 def _probabilities(logs: Iterable[float]) -> str:

@@ -193,6 +193,39 @@ def test_a_wide_beam_equals_exhaustive_search(seed):
         assert lattice.find(one.text).cost == pytest.approx(-one.score, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_forcing_reaches_just_what_exhaustive_search_does(seed):
+    rng = random.Random(seed)
+    rules, decoder = random_decoder(rng, max_span=rng.choice([3, 10]))
+    sentence = Sentence(rng.choices("aabbc", k=rng.randint(3, 5)))
+    expected = exhaustive(decoder, rules, sentence.words, range(len(sentence)))
+    for words in map(str.split, rng.choices(sorted(expected), k=5)):
+        for reference in words, rng.sample(words, len(words)), words[:-1], [*words, "x"]:
+            reach, text = decoder.force(sentence.acceptor(), reference), " ".join(reference)
+            assert bool(reach) == (text in expected)
+            if reach:
+                assert reach.translation.text == text
+                assert reach.translation.score == pytest.approx(expected[text], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("source", "reference", "verdict"),
+    [
+        ("a de new", "new of A", "reachable, with score -1"),
+        ("", "", "reachable, with score 0"),
+        ("", "A", "unreachable after 0 of 1 words; no unit for this input gives: A"),
+        ("a de b", "B of Z", "unreachable after 0 of 3 words; not in the model: Z"),
+        ("a b", "A of B", "unreachable after 1 of 3 words; no unit for this input gives: of"),
+        ("a b", "B A", "no order and choice of them goes on to: B"),
+        ("a b", "A", "source words are left over that no unit deletes"),
+    ],
+)
+def test_forcing_says_what_is_missing(source, reference, verdict):
+    rules = [("X1 de X2", "X2 of X1", "0-2 1-1 2-0", 0), ("a", "A", "0-0", 0), ("b", "B", "0-0", 0)]
+    decoder = make_decoder(rules, {"unknown": -1})
+    assert str(decoder.force(Sentence(source).acceptor(), reference.split())).endswith(verdict)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_lattice_equals_the_best_of_its_paths(seed):
     rng = random.Random(seed)
@@ -235,6 +268,7 @@ def test_a_lattice_with_the_empty_sentence():
     assert {one.text: one.segmentation for one in found} == {"": "", "new": "new"}
     for one in found:
         assert one.score == pytest.approx(sum(step.score for step in one.steps))
+        assert decoder.force(lattice, one.words).translation.score == pytest.approx(one.score)
 
 
 def test_a_derivation_knows_its_alignment_and_draws_itself(texts_in):

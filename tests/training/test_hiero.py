@@ -1,11 +1,14 @@
 """`--system hiero` as its users meet it."""
 
+import math
+
 import pytest
 
-from fst_mt import Grammar, Model, Rule, train
+from fst_mt import Grammar, Model, Rule, Sentence, train
 from fst_mt.models import NgramModel
 from fst_mt.models.boundary_classifier import BoundaryClassifier
 from fst_mt.text import Vocabulary
+from fst_mt.units.moses_tables import COLUMNS
 
 LINES = "ein mann isst einen apfel .\n\nqqq zzz\n[X] X1 [X1] [X2] <s> |||\n"
 UNTUNED = "tuning.iterations=0"
@@ -49,10 +52,33 @@ def test_lattices_in_and_out(fst_mt, folder):
     assert [line.split("\t")[::2] for line in paths] == [["0", "qqq zzz"], ["1", ""]]
 
 
-def test_what_it_cannot_do_is_refused(fst_mt, folder, sample):
-    assert "hierarchical" in fst_mt("export-table", folder, status=2).errors
-    files = sample / "tok.test.de", "--ref", sample / "tok.test.en"
-    assert "hierarchical" in fst_mt("force", folder, *files, status=2).errors
+def test_it_can_be_forced_to_its_own_translations(fst_mt, folder, tmp_path):
+    source, reference = tmp_path / "source", tmp_path / "reference"
+    last = Model.load(folder).nbest(Sentence("ein mann isst .").acceptor(), 20)[-1]
+    source.write_text("ein mann isst .\n" * 2)
+    reference.write_text(f"{last.text}\na man qqq\n")
+    lines = fst_mt("force", folder, source, "--ref", reference, "--trace").lines
+    assert float(lines[0].removeprefix("reachable, with score ")) >= last.score - 1e-3
+    assert any(line.startswith("  segmentation: ein") for line in lines)
+    assert lines[-1] == "unreachable after 2 of 3 words; not in the model: qqq"
+
+
+def test_its_rules_are_exported_as_moses_writes_them(fst_mt, corpus, tmp_path):
+    model = train(corpus, system="hiero", settings=[UNTUNED, "chart.constraint=none"])
+    model.save(tmp_path / "model")
+    lines = fst_mt("export-table", tmp_path / "model").lines
+    assert lines == sorted(lines) and len(lines) == len(model.decoder.table)
+    rules = {
+        (source, target): rest for source, target, *rest in (one.split(" ||| ") for one in lines)
+    }
+    scores, links = rules["[X][X] de [X][X] [X]", "[X][X] of [X][X] [X]"]
+    assert sorted(links.split()) == ["0-2", "1-1", "2-0"]
+    (unit,) = model.lookup("[X1] de [X2]")
+    expected = [math.exp(unit.scores[name]) for name in COLUMNS]
+    assert [float(score) for score in scores.split()] == pytest.approx(expected)
+    assert rules["&#91;X1&#93; [X][X] [X]", "&#91;X2&#93; [X][X] [X]"]
+    refused = fst_mt("export-table", tmp_path / "model", "--reordering", tmp_path / "r", status=2)
+    assert "no lexicalised reordering" in refused.errors
 
 
 def test_a_long_line(folder):

@@ -113,7 +113,9 @@ void Chart::glue(size_t beam) {
     cubes_ = std::move(waiting[++state]);
     prefixes = fill(beam, state == lattice_.final_state());
   }
-  goal_ = ranked_[prefixes.first];
+  bool falls_short =
+      lattice_.final_state() == 0 && settings_.reference && !settings_.reference->empty();
+  goal_ = prefixes.count && !falls_short ? ranked_[prefixes.first] : -1;
 }
 
 // A span may lie inside one segment, or consist of whole ones.
@@ -178,6 +180,7 @@ Chart::Range Chart::rules_for(const Match& match) {
 
 // Take the best `beam` items out of `cubes_`.
 Chart::Range Chart::fill(size_t beam, bool is_goal) {
+  if (settings_.reference) return fill_forced(beam, is_goal);
   auto push = [&](int32_t number, std::array<int32_t, 3> corner) {
     const auto& [match, sides] = cubes_[number];
     std::array<int32_t, 2> tails{-1, -1};
@@ -198,8 +201,7 @@ Chart::Range Chart::fill(size_t beam, bool is_goal) {
     auto [item, cube, corner] = candidates_[queue_.back().second];
     queue_.pop_back();
 
-    uint64_t key = combine(combine(scorer_.hash(item.fringe), item.tags.hash()), item.shape);
-    if (recombine(items_, recombined_, is_goal ? 0 : key, item))
+    if (recombine(items_, recombined_, is_goal ? 0 : key_of(item), item))
       ranked_.push_back(items_.size() - 1);
 
     // Each corner has one parent, so none is queued twice.
@@ -214,6 +216,10 @@ Chart::Range Chart::fill(size_t beam, bool is_goal) {
   });
   cubes_.clear(), candidates_.clear(), queue_.clear(), recombined_.clear();
   return {first, static_cast<int32_t>(ranked_.size()) - first};
+}
+
+uint64_t Chart::key_of(const Item& item) const {
+  return combine(combine(scorer_.hash(item.fringe), item.tags.hash()), item.shape);
 }
 
 Chart::Item Chart::apply(int32_t number, const Rule& rule, std::array<int32_t, 2> tails) {

@@ -3,6 +3,9 @@
 // Translation"). For a sentence, time is linear in its length and in the beam.
 #pragma once
 
+#include <optional>
+#include <set>
+
 #include "chart/fringe.h"
 #include "chart/translation_spans.h"
 #include "containers/flat_map.h"
@@ -18,6 +21,7 @@ struct ChartSettings {
   TagMatrix tags;                 // by depth in the lattice; empty without the soft constraint
   std::vector<int32_t> segments;  // the hard constraint: the number of each depth's; or empty
   Terms terms;
+  std::optional<std::vector<std::string>> reference;  // for forced decoding
 };
 
 class Chart {
@@ -51,7 +55,7 @@ class Chart {
   // Precondition: the model and the lattice outlive this.
   Chart(const LogLinearModel& model, const Lattice& lattice, ChartSettings settings, size_t beam);
 
-  int32_t goal() const { return goal_; }
+  int32_t goal() const { return goal_; }  // -1 if the reference is out of reach
   const Item& operator[](int32_t item) const { return items_[item]; }
   const Match& match(int32_t number) const { return matches_[number]; }
   const TagMatrix& tags() const { return settings_.tags; }
@@ -59,6 +63,11 @@ class Chart {
   RuleSpans spans(const Item& item, std::array<Shape, 2> of_tails) const;
 
   int32_t terms_in(const Item& item) const;  // of a glossary, in its rule
+
+  // With a reference: how many of its first words translate the start of the input, and which of
+  // its words are in a rule that matches the input.
+  int32_t longest_prefix() const { return longest_prefix_; }
+  const std::set<std::string_view>& offered_words() const { return offered_words_; }
 
   // Call word(number, a function that spells it) or gap(0 or 1) along a rule's target side.
   template <class Word, class Gap>
@@ -125,6 +134,10 @@ class Chart {
   std::vector<int32_t> tokens_of(const Match& match) const;  // a gap is -1
   Range rules_for(const Match& match);
   Range fill(size_t beam, bool is_goal);
+  Range fill_forced(size_t beam, bool is_goal);
+  bool offer(int32_t match, const Rule& rule);
+  std::optional<Range> locate(const Item& item) const;
+  uint64_t key_of(const Item& item) const;
   Item apply(int32_t match, const Rule& rule, std::array<int32_t, 2> tails);
   Item apply_glue(std::array<int32_t, 2> tails, bool is_goal) const;
   float tag(const Match& match, RuleSpans spans, Item& item) const;
@@ -150,6 +163,11 @@ class Chart {
   std::vector<Candidate> candidates_;
   std::vector<std::pair<float, int32_t>> queue_;
   FlatMap recombined_;
+
+  // Only with a reference.
+  std::vector<Range> stretches_{Range{}};  // by item, where its words first stand in the reference
+  int32_t longest_prefix_ = 0;
+  std::set<std::string_view> offered_words_;
 };
 
 }  // namespace fst_mt

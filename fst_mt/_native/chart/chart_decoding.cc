@@ -19,6 +19,7 @@ ChartDecoding::ChartDecoding(const LogLinearModel& model, const Lattice& lattice
       lattice_(lattice),
       beam_(beam),
       chart_(model, lattice, std::move(settings), beam) {
+  if (chart_.goal() < 0) return;
   Ranking ranking(hypergraph_);
   for (size_t rank = 0; rank < nbest && (rank == 0 || ranking.get(chart_.goal(), rank)); ++rank) {
     ChartDerivation& derivation = derivations_.emplace_back();
@@ -144,6 +145,7 @@ void ChartDecoding::score_source(ChartDerivation& derivation, size_t stride,
 }
 
 std::vector<GraphArc> ChartDecoding::graph() const {
+  if (chart_.goal() < 0) return {};
   if (chart_.goal() == 0) return {{0, -1, {}, chart_[0].score}};
   std::vector<GraphArc> arcs;
   Ranking ranking(hypergraph_);

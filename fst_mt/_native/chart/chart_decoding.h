@@ -34,6 +34,10 @@ class ChartDecoding {
   ChartDerivation trace(size_t rank) const;
   // A node for each S item, and up to `beam` arcs for each X item that is glued to it.
   std::vector<GraphArc> graph() const;
+  int32_t longest_prefix() const { return chart_.longest_prefix(); }
+  std::vector<std::string> offered_words() const {
+    return {chart_.offered_words().begin(), chart_.offered_words().end()};
+  }
 
  private:
   // The chart as KBest sees it.
