@@ -5,17 +5,20 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, groupby
+from operator import itemgetter
 
 import numpy as np
 
 from fst_mt.align.links import format_links, parse_links
 from fst_mt.errors import InputError, located
 from fst_mt.progress import track
+from fst_mt.storage import Indices
 from fst_mt.text import Ragged, Vocabulary, split_tokens
 from fst_mt.text.files import PathArgument, read_lines
 from fst_mt.text.output import open_text_output
 from fst_mt.text.ragged import blocks
+from fst_mt.units.layout import ORIENTATIONS
 from fst_mt.units.table import GAPS, UnitTable
 
 COLUMNS = ("backward", "lexical_backward", "forward", "lexical_forward")
@@ -81,24 +84,15 @@ def write_table(
         raise InputError(
             "the model has no lexicalised reordering", "Ask for the phrase table alone."
         )
-    columns = COLUMNS if set(COLUMNS) <= set(table.columns) else table.columns
-    sources = _spelled(table.sources(), table.source_words)
-    targets = _spelled(table.targets.take(), table.target_words)
-    entries = []
-    for source, target, unit in zip(
-        sources, targets, track(table, "Sorting", len(table)), strict=True
-    ):
-        pair, scores = f"{source} ||| {target} |||", (unit.scores[name] for name in columns)
-        line = f"{pair} {_probabilities(scores)} ||| {format_links(unit.links)}"
-        entries.append((line, f"{pair} {_probabilities(unit.orientations)}" if reordering else ""))
-    entries.sort()
+    lines = track(_lines(table, bool(reordering)), "Writing a table", len(table))
     with ExitStack() as stack:
         phrases = stack.enter_context(open_text_output(path))
         orientations = stack.enter_context(open_text_output(reordering)) if reordering else None
-        for line, orientation in entries:
-            print(line, file=phrases)
-            if orientations:
-                print(orientation, file=orientations)
+        for _, group in groupby(lines, itemgetter(0)):
+            for _, line, orientation in sorted(group):
+                print(line, file=phrases)
+                if orientations:
+                    print(orientation, file=orientations)
 
 
 @dataclass
@@ -137,15 +131,52 @@ def _entries(
         yield number, tuple(tuple(split_tokens(side)) for side in fields[:2]), logs, fields[3:]
 
 
-def _spelled(sides: Ragged, words: Vocabulary) -> Iterator[str]:
-    """Moses reads a bar as a separator, and a word in square brackets as a non-terminal."""
-    labels = [
-        "[X][X]" if word in GAPS else word.replace(" ", "^").translate(_ESCAPES) for word in words
+def _lines(table: UnitTable, with_orientations: bool) -> Iterator[tuple[str, str, str]]:
+    """Each unit's source side and its lines in the two tables, sorted by the first.
+
+    Only a block of them is text at any time, since there may be tens of millions.
+    """
+    names = COLUMNS if set(COLUMNS) <= set(table.columns) else table.columns
+    columns = [table.columns.index(name) for name in names]
+    end = "[X] |||" if GAPS[0] in table.source_words else "|||"
+    source_labels, target_labels = _labels(table.source_words), _labels(table.target_words)
+    sources = table.sources()
+    order = _sorted_rows(sources, [*source_labels, end])
+    for units in (order[block] for block in blocks(len(table))):
+        numbers = table.arrays["units"][units, ORIENTATIONS]
+        for source, target, scores, links, orientations in zip(
+            sources.take(units),
+            table.targets.take(units),
+            table.scores[units][:, columns].tolist(),
+            table.links.take(units),
+            table.arrays["orientations"].take(numbers, 0, mode="clip").tolist(),
+            strict=True,
+        ):
+            side = "".join(source_labels[word] for word in source)
+            pair = f"{side}{end} {''.join(target_labels[word] for word in target) or ' '}{end}"
+            pairs = format_links(zip(links[::2], links[1::2], strict=True))
+            second = f"{pair} {_probabilities(orientations)}" if with_orientations else ""
+            yield side, f"{pair} {_probabilities(scores)} ||| {pairs}", second
+
+
+def _labels(words: Vocabulary) -> list[str]:
+    """Each with a space after it. Moses reads a bar as a separator, and a word in square brackets
+    as a non-terminal."""
+    return [
+        "[X][X] " if word in GAPS else f"{word.replace(' ', '^').translate(_ESCAPES)} "
+        for word in words
     ]
-    left_side = ["[X]"] if GAPS[0] in words else []
-    for block in blocks(len(sides)):
-        for row in sides.part(block):
-            yield " ".join([labels[word] for word in row] + left_side)
+
+
+def _sorted_rows(rows: Ragged, labels: Sequence[str]) -> Indices:
+    """The order of the rows as text, with the last of `labels` after each."""
+    places = {label: place for place, label in enumerate(sorted(labels))}
+    ranks = np.array([places[label] for label in labels], np.int32)
+    keys = np.full((rows.lengths.max(initial=0) + 1, len(rows)), ranks[-1])
+    for at, key in enumerate(keys):
+        longer = np.flatnonzero(rows.lengths > at)
+        key[longer] = ranks[rows.values[rows.offsets[longer] + at]]
+    return np.lexsort(keys[::-1])
 
 
 def _probabilities(logs: Iterable[float]) -> str:
