@@ -36,7 +36,7 @@ _SETTINGS = "chart.json"
 
 @dataclass(frozen=True)
 class ChartSettings:
-    max_span: int = 10
+    max_span: int = 20
     """The most source words under one rule. Longer stretches are glued together in order."""
     constraint: str = "soft"
     """How phrase boundaries count. `soft`: as the feature `boundaries`. `hard`: a rule covers
