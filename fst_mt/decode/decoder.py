@@ -9,7 +9,7 @@ from typing import Self
 from fst_mt._native import core
 from fst_mt.decode.base import COPY, BaseDecoder, Input, all_links
 from fst_mt.decode.features import JointFeature, NgramFeature
-from fst_mt.decode.forced import Reach
+from fst_mt.decode.forced import FORCED_BEAM, Reach
 from fst_mt.decode.reordering import REORDERINGS, DynamicChunking, Reordering
 from fst_mt.decode.translation import Step, Translation
 from fst_mt.errors import RECOPY, ModelError
@@ -19,7 +19,6 @@ from fst_mt.storage import Floats, reading_model
 from fst_mt.units import UnitTable
 from fst_mt.units.score_table import ScoreTable
 
-_FORCED_BEAM = 20_000
 _DIRECTIONS = (None, "rightward", "leftward")  # by ChunkSpace::Move
 
 
@@ -47,16 +46,9 @@ class Decoder(BaseDecoder[core.Decoding]):
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
         """Search for a derivation of these very words."""
         source = self._input(lattice)
-        decoding = self._search(source, _FORCED_BEAM, 1, reference)
-        offered = set(decoding.offered_words())
-        missing = [word for word in dict.fromkeys(reference) if word not in offered]
-        return Reach(
-            tuple(reference),
-            next(iter(self._translations(decoding, source)), None),
-            decoding.longest_prefix(),
-            tuple(word for word in missing if word not in self.table.target_words),
-            tuple(word for word in missing if word in self.table.target_words),
-        )
+        decoding = self._search(source, FORCED_BEAM, 1, reference)
+        found = self._translations(decoding, source)
+        return Reach.of(reference, found, decoding, self.table.target_words)
 
     def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
         def search(decoder: Decoder, size: int, beam: int) -> tuple[list[str], Floats]:
