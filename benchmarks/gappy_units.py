@@ -20,9 +20,16 @@ SYSTEMS = {
     "split, tags": [],
     "base, syntax": [BASE, SYNTAX],
     "split, syntax": [SYNTAX],
+    "base, tags, relative frequencies": [BASE, "rules.held_out=false", "rules.max_cost=3"],
 }
 TABLES = {
-    "en-ja": {"base, tags": 0, "split, tags": 1, "base, syntax": 1, "split, syntax": 0},
+    "en-ja": {
+        "base, tags": 0,
+        "split, tags": 1,
+        "base, syntax": 1,
+        "split, syntax": 0,
+        "base, tags, relative frequencies": 1,
+    },
     "zh-en": {"base, tags": 0, "split, tags": 0},
 }
 """The number of seeds, where 0 is all."""
