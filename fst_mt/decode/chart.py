@@ -195,9 +195,6 @@ class ChartDecoder(BaseDecoder[core.ChartDecoding]):
                 target = [token.word] if token and token.part < 2 else []
                 links = [(0, 0)] * len(target)
                 nodes.append(Derivation(source, target, links, *scored(), is_unknown=bool(token)))
-        tops = [nodes[number] for number in glued]
-        root = Derivation(
-            tops, tops, [(at, at) for at in range(len(tops))], *scored(), is_glue=True
-        )
+        root = Derivation.glue([nodes[number] for number in glued], *scored())
         places = [*np.flatnonzero(begins).tolist(), len(begins)]
         return root, [range(*pair) for pair in pairwise(places)]

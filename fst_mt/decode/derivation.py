@@ -10,7 +10,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Self
 
 from fst_mt.align.links import Link
-from fst_mt.decode.translation import Step, Translation
+from fst_mt.decode.translation import Step, Translation, first_states, shifted
 from fst_mt.drawable import Drawable
 from fst_mt.lattice import Arc, Lattice, Path
 from fst_mt.models.boundaries import BOUNDARY, CHUNK
@@ -35,6 +35,10 @@ class Derivation(Drawable):
     is_unknown: bool = False
     is_glue: bool = False
     """The root stands for all uses of the glue rule: it has any number of children, in order."""
+
+    @classmethod
+    def glue(cls, tops: Sequence[Derivation], features: dict[str, float], score: float) -> Self:
+        return cls(tops, tops, [(at, at) for at in range(len(tops))], features, score, is_glue=True)
 
     @property
     def children(self) -> list[Derivation]:
@@ -87,6 +91,12 @@ class Derivation(Drawable):
     def draw(self) -> Picture:
         return self._picture()
 
+    def _shifted(self, states: int) -> Derivation:
+        new = {child: child._shifted(states) for child in self.children}
+        source = [shifted(one, states) if isinstance(one, Arc) else new[one] for one in self.source]
+        target = [one if isinstance(one, str) else new[one] for one in self.target]
+        return replace(self, source=source, target=target)
+
     def __repr__(self) -> str:
         return f"<Derivation {self.rule}>"
 
@@ -100,6 +110,23 @@ class ChartTranslation(Translation):
     """Its `steps` are the rules of `derivation`, parents first."""
 
     _find_tree: FindTree
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self], lattice: Lattice) -> Translation:
+        def find_tree() -> tuple[Derivation, list[range]]:
+            tops: list[Derivation] = []
+            spans: list[range] = []
+            roots = [part.derivation for part in parts]
+            for part, state in zip(parts, first_states(parts), strict=False):
+                tops += part.derivation._shifted(state).children
+                done = spans[-1].stop if spans else 0
+                spans += [range(begin + done, end + done) for begin, end, _ in part.chunks]
+            features = {name: sum(root.features[name] for root in roots) for name in plain.weights}
+            return Derivation.glue(tops, features, sum(root.score for root in roots)), spans
+
+        plain = super().joined(parts, lattice)
+        whole = cls.of(plain.text, plain.score, plain.weights, lattice, plain._values, find_tree)
+        return replace(whole, _parts=plain._parts)
 
     @classmethod
     def of(

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import count
+from itertools import accumulate, count
 from typing import TYPE_CHECKING, Self
+
+import numpy as np
 
 from fst_mt.align.links import Link, format_links
 from fst_mt.drawable import Drawable
@@ -59,6 +61,30 @@ class Translation(Drawable):
     lattice: Lattice
     _values: Floats
     _find_steps: Callable[[], tuple[Step, ...]]
+    _parts: tuple[Translation, ...] = field(default=(), kw_only=True)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self], lattice: Lattice) -> Translation:
+        """One after the other. `lattice` is theirs in a row."""
+
+        def find_steps() -> tuple[Step, ...]:
+            return tuple(
+                replace(step, arcs=tuple(shifted(arc, state) for arc in step.arcs))
+                for part, state in zip(parts, first_states(parts), strict=False)
+                for step in part.steps
+            )
+
+        words = tuple(word for part in parts for word in part.words)
+        score, weights = sum(part.score for part in parts), parts[0].weights
+        values = np.sum([part._values for part in parts], 0)
+        return Translation(
+            " ".join(words), words, score, weights, lattice, values, find_steps, _parts=(*parts,)
+        )
+
+    @property
+    def sentences(self) -> tuple[Translation, ...]:
+        """What the search found for each sentence of the line, before case and spacing."""
+        return self._parts or (self,)
 
     @property
     def features(self) -> dict[str, float]:
@@ -135,7 +161,8 @@ class Translation(Drawable):
 
     def detached(self) -> Self:
         """A copy that holds on to no search, and so can be pickled."""
-        return replace(self, _find_steps=partial(tuple, self.steps))
+        parts = tuple(part.detached() for part in self._parts)
+        return replace(self, _find_steps=partial(tuple, self.steps), _parts=parts)
 
     def nbest_line(self, number: int) -> str:
         """In Moses' format. A word made of three or more bars is written with `&#124;`."""
@@ -183,6 +210,15 @@ class Translation(Drawable):
 
     def __repr__(self) -> str:
         return f"Translation({self.text!r}, score={self.score:.4g})"
+
+
+def first_states(parts: Iterable[Translation]) -> Iterable[int]:
+    """Where the lattice of each begins, when they are in a row."""
+    return accumulate((part.lattice.final_state for part in parts), initial=0)
+
+
+def shifted(arc: Arc, states: int) -> Arc:
+    return arc._replace(source=arc.source + states, target=arc.target + states)
 
 
 def _whole_words(tokens: Iterable[Token]) -> list[Token]:

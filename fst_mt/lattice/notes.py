@@ -21,7 +21,7 @@ class Bond(NamedTuple):
     """A wall holds for every later step, and any other bond only for a model's own."""
 
     def shifted(self, by: int, limit: int) -> "Bond":
-        begin, end, other_begin, other_end = (min(at + by, limit) for at in self[:4])
+        begin, end, other_begin, other_end = (max(0, min(at + by, limit)) for at in self[:4])
         return Bond(begin, end, other_begin, other_end, self.rule, self.is_wall)
 
 

@@ -36,7 +36,7 @@ class Tagger(ABC):
         layers = {name: tags for name, tags in found.layers.items() if name not in of_tree}
         heads = sentence.heads or found.heads
         tagged = Sentence(sentence.words, heads=heads, layers=layers | sentence.layers)
-        tagged.marked = sentence.marked
+        tagged.marked, tagged.starts = sentence.marked, sentence.starts
         return tagged.with_chunks(sentence.chunks) if sentence.chunks else tagged
 
     def tag_all(self, sentences: Iterable[Sentence], jobs: Jobs = None) -> Iterator[Sentence]:

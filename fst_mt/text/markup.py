@@ -7,6 +7,7 @@ where they go.
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
+from typing import Self
 
 # In this field `<s>` and `</s>` are a sentence's ends, and stay words.
 _TAG = re.compile(r"<(/?)(?!s>)([\w:.-]++)[^<>]*+(?<!/)>")
@@ -36,9 +37,24 @@ def tag_pairs(tokens: Sequence[str]) -> dict[int, int]:
     return pairs
 
 
+class Marked(tuple[str, ...]):
+    """A line's tokens, where more is set aside than its tags and its bullet."""
+
+    pairs: Mapping[int, int]
+    """Like `tag_pairs`."""
+    front: str
+    """What stood before the tokens, and stands before their translation."""
+
+    @classmethod
+    def of(cls, tokens: Iterable[str], pairs: Mapping[int, int], front: str) -> Self:
+        marked = cls(tokens)
+        marked.pairs, marked.front = pairs, front
+        return marked
+
+
 def word_positions(tokens: Sequence[str]) -> list[int]:
     """Of the tokens that are no markup."""
-    pairs = tag_pairs(tokens)
+    pairs = _pairs(tokens)
     tags = {*pairs, *pairs.values()}
     return [at for at in range(len(_bullet(tokens)), len(tokens)) if at not in tags]
 
@@ -58,7 +74,7 @@ def place_markup(
 
     # Inner pairs come first. A cell's owner is the outermost pair around it so far.
     owners: dict[int, int] = {}
-    for begin, end in tag_pairs(source).items():
+    for begin, end in _pairs(source).items():
         wanted = [at for row in partners[begin:end] for at in row]
         gains = dict.fromkeys(range(min(wanted, default=0), max(wanted, default=-1) + 1), 0.0)
         for at in gains:
@@ -77,6 +93,10 @@ def place_markup(
         else:  # it holds nothing, and follows the translation of the word before it
             cells[latest[begin]] += source[begin], source[end]
     return [*_bullet(source), *chain(*cells)]
+
+
+def _pairs(tokens: Sequence[str]) -> Mapping[int, int]:
+    return tokens.pairs if isinstance(tokens, Marked) else tag_pairs(tokens)
 
 
 def _bullet(tokens: Sequence[str]) -> list[str]:

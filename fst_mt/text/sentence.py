@@ -36,6 +36,8 @@ class Sentence:
 
     marked: tuple[str, ...] = ()
     """Of raw text that had markup: its tokens with that, which `words` leave out."""
+    starts: tuple[int, ...] = ()
+    """Of a line of raw text with several sentences: where each but the first begins."""
 
     def __init__(
         self,
@@ -111,7 +113,7 @@ class Sentence:
         return other
 
     def part(self, begin: int, end: int) -> Sentence:
-        """These words with their tags, and with the chunks and subtrees that lie within them."""
+        """These words with their tags, and with what lies within them of the tree and chunks."""
 
         def within(spans: Iterable[Span]) -> tuple[Span, ...]:
             inside = (span for span in spans if begin <= span.begin and span.end <= end)
@@ -119,6 +121,9 @@ class Sentence:
 
         layers = {name: tags[begin:end] for name, tags in self.layers.items()}
         part = Sentence(self.words[begin:end], layers=layers)
+        if self.heads:
+            heads = self.heads[begin:end]
+            part.heads = tuple(head - begin if begin < head <= end else 0 for head in heads)
         part.chunks, part.subtrees = within(self.chunks), within(self.subtrees)
         return part
 

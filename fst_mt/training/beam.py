@@ -29,7 +29,7 @@ def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
         is_worth_it = improved > allowed
         verdict = "taking it" if is_worth_it else f"keeping {model.beam}"
         report = "A beam of %d finds better scores for %d of %d dev sentences: %s"
-        _logger.info(report, wider.beam, improved, len(sample), verdict)
+        _logger.info(report, wider.beam, improved, len(scores), verdict)
         if not is_worth_it:
             break
         model = wider
@@ -37,4 +37,5 @@ def widen_beam(model: Model, sources: Sequence[Source], most: int) -> Model:
 
 
 def _scores(model: Model, sources: Sequence[Source]) -> list[float]:
-    return [model.decoder.decode(model.lattice(one), model.beam).score for one in sources]
+    parts = (part for one in sources for part in model.parts(model.lattice(one)))
+    return [model.decoder.decode(part, model.beam).score for part in parts]

@@ -21,6 +21,7 @@ from fst_mt.text.languages import guess_language
 from fst_mt.text.pairs import Columns, Languages, Pairs, holds_pairs, is_one_file, read_pairs
 from fst_mt.text.sentences import Sentences
 from fst_mt.training.dev_set import DevSet
+from fst_mt.training.sentence_pairs import matching_sentences
 
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
@@ -180,6 +181,27 @@ class Corpus:
         links = Alignments.from_links(found.get(number, ()) for number in range(len(self)))
         return replace(self, alignments=links)
 
+    def in_sentences(self) -> Self:
+        """With a pair for each sentence, where both sides of a line of raw text clearly match."""
+        if self.alignments is not None or not self.source_codec.tokenizer:
+            return self
+        languages = self.source_codec.language, self.target_codec.language
+        (source, target), lines = self._sides(), self.line_numbers()
+        if not (splits := matching_sentences(source, target, languages)):
+            return self
+        _logger.info("Splitting %d pairs into their sentences", len(splits))
+
+        def side(sentences: Sentences, which: int) -> Sentences:
+            return Sentences(
+                part
+                for at, whole in enumerate(sentences)
+                for part in (splits[at][which] if at in splits else [whole])
+            )
+
+        counts = [len(splits[at][0]) if at in splits else 1 for at in range(len(self))]
+        lines = np.repeat(lines, counts).tolist()
+        return replace(self, source=side(source, 0), target=side(target, 1), _lines=lines)
+
     def cleaned(self, max_length: int) -> Self:
         return self.take(self.usable(max_length))
 
@@ -191,22 +213,28 @@ class Corpus:
         for skipped, reason in (empty, "an empty side"), (long & ~empty, too_long):
             if skipped.any():
                 message = "skipped %d of %d pairs for %s, first number %d"
-                _logger.warning(message, skipped.sum(), len(self), reason, skipped.argmax() + 1)
+                first = self.line_numbers()[skipped.argmax()]
+                _logger.warning(message, skipped.sum(), len(self), reason, first)
         if (empty | long).all():
             remedy = "Put each sentence on a line of its own, or raise the setting max_length."
             raise InputError("no sentence pair is left to train on", remedy)
         return [int(number) for number in np.flatnonzero(~empty & ~long)]
 
     def hold_out(self, seed: int = 0) -> tuple[Self, DevSet | None]:
-        """Split off a random dev set, if the corpus can spare one."""
-        size = min(_MOST_HELD_OUT, int(_HELD_OUT_SHARE * len(self)))
+        """Split off a random dev set, if the corpus can spare one. No copy of its sources stays."""
+        copies: dict[int, list[int]] = {}
+        for number, sentence in enumerate(self.source):
+            copies.setdefault(hash(sentence), []).append(number)
+        size = min(_MOST_HELD_OUT, int(_HELD_OUT_SHARE * len(copies)))
         if size < _FEWEST_HELD_OUT:
             return self, None
-        order = np.random.default_rng(seed).permutation(len(self)).tolist()
-        dev = self.take(sorted(order[:size]))
+        groups = list(copies.values())
+        order = np.random.default_rng(seed).permutation(len(groups)).tolist()
+        dev = self.take(sorted(groups[at][0] for at in order[:size]))
+        rest = self.take(sorted(number for at in order[size:] for number in groups[at]))
         references = [[sentence] for sentence in dev.target]
         places = [f"pair {number} of the corpus" for number in dev.line_numbers()]
-        return self.take(sorted(order[size:])), DevSet(dev.source, references, places=places)
+        return rest, DevSet(dev.source, references, places=places)
 
     def take(self, numbers: Sequence[int]) -> Self:
         links = self.alignments and Alignments(self.alignments.rows.take(np.array(numbers, int)))

@@ -22,6 +22,7 @@ from fst_mt.storage import load_json, save_json
 from fst_mt.text.files import PathArgument
 from fst_mt.training.beam import widen_beam
 from fst_mt.training.corpus import Corpus
+from fst_mt.training.corpus_checks import check_corpus, check_dev
 from fst_mt.training.dev_set import DevSet
 from fst_mt.training.monolingual import check_count
 from fst_mt.training.recipes import find_recipe
@@ -73,7 +74,10 @@ def train(
         settings = settings_for(system, settings)
     recipe = find_recipe(system)
     check_count(language_models)
-    corpus = corpus.cleaned(settings.max_length)
+    check_corpus(corpus)
+    corpus = corpus.in_sentences().cleaned(settings.max_length)
+    if dev is not None and settings.tuning.iterations:
+        check_dev(corpus, dev)
     settings = settings.for_corpus(corpus.source, bool(classes))
     if dev is None and settings.tuning.iterations:
         corpus, dev = corpus.hold_out(seed)

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fst_mt.decode.series import join_features
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
+from fst_mt.text import Sentence
+from fst_mt.text.enclosures import set_aside
 from fst_mt.text.files import PathArgument
 from fst_mt.training.dev_set import DevSet
 from fst_mt.translating.model import Model
@@ -65,7 +68,7 @@ def _tuned_weights(
     settings, beam = settings.fitted(model.beam, words)
     model = model.with_beam(beam)
     search = _searcher(model, inputs, jobs)
-    references = [[str(model.target_codec.encode(one)) for one in all_] for all_ in dev.references]
+    references = [[str(_reference(model, one)) for one in all_] for all_ in dev.references]
     if (step := words // _WORDS_FOR_LENGTH) > 1:
         _logger.info("Setting the length on one dev sentence in %d", step)
         rough = run(slice(None, None, step), start, replace(settings, iterations=0, nbest=1))
@@ -85,25 +88,43 @@ def _tuned_weights(
     return weights
 
 
+def _reference(model: Model, text: str | Sentence) -> Sentence:
+    """Without what the search leaves to others."""
+    codec = model.target_codec
+    if isinstance(text, str) and codec.tokenizer:
+        text = set_aside(text, codec.tokenizer, model.builder.named_words)
+    return codec.encode(text)
+
+
 def _searcher(
     model: Model, inputs: list[Lattice], jobs: Jobs
 ) -> Callable[[Model, int, slice], Iterable[NbestList]]:
     """From the model under other weights, a size and a part of `inputs`, to its n-best lists."""
 
-    def build(numbered: tuple[int, Lattice]) -> Lattice:
+    def build(numbered: tuple[int, Lattice]) -> list[Lattice]:
         with located(None, numbered[0]):
-            lattice = model.lattice(numbered[1])
+            parts = model.parts(model.lattice(numbered[1]))
         # Without its grammars, it is light to send.
-        return Lattice(lattice.native, lattice.sentence, (), lattice.notes)
+        return [Lattice(one.native, one.sentence, (), one.notes) for one in parts]
 
-    lattices = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
+    def prepare(parts: list[Lattice]) -> list[Any]:
+        return list(map(model.decoder.for_tuning, parts))
+
+    lines: list[list[Any]] = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
     if isinstance(jobs, Cluster):  # where a sentence may go to another worker each time
-        return lambda trial, size, part: map_in_order(
-            lambda lattice: trial.decoder.nbest_features(lattice, size, trial.beam),
-            lattices[part],
-            jobs,
-        )
-    kept: list[Any] = list(map_in_order(model.decoder.for_tuning, lattices, jobs))
+        lines = [list(map(_afresh, parts)) for parts in lines]
+    else:
+        lines = list(map_in_order(prepare, lines, jobs))
     return lambda trial, size, part: map_in_order(
-        lambda search: search(trial.decoder, size, trial.beam), kept[part], jobs
+        lambda searches: join_features(
+            [search(trial.decoder, size, trial.beam) for search in searches],
+            trial.weights.values(),
+            size,
+        ),
+        lines[part],
+        jobs,
     )
+
+
+def _afresh(lattice: Lattice) -> Callable[[Any, int, int], NbestList]:
+    return lambda decoder, size, beam: decoder.nbest_features(lattice, size, beam)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Container, Iterable
+from functools import cached_property, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Self, TypeGuard, TypeVar
 
@@ -36,6 +36,11 @@ def is_glossary(step: Step) -> TypeGuard[Glossary]:
     return hasattr(step, "with_codecs")
 
 
+class _AllWords:
+    def __contains__(self, word: object) -> bool:
+        return True
+
+
 class ModelCascade(Cascade):
     """`learned` is the grammar that training made, with the model's word classes.
 
@@ -65,6 +70,16 @@ class ModelCascade(Cascade):
     def added(self) -> tuple[Step, ...]:
         """The user's steps."""
         return tuple(step for step in self if not self._is_own(step))
+
+    @cached_property
+    def named_words(self) -> Container[str]:
+        """Those that the user's rules read. Any other kind of step may read all."""
+        steps = [step for step in self.added if not is_glossary(step)]
+        grammars = [step for step in steps if isinstance(step, Grammar)]
+        if len(grammars) < len(steps):
+            return _AllWords()
+        rules = (rule for grammar in grammars for rule in grammar)
+        return {atom.name for rule in rules for one in rule.patterns for atom in one.atoms()}
 
     @property
     def next_word(self) -> NextWordModel | None:

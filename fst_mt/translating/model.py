@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from fst_mt.cascade import Cascade, Step
 from fst_mt.decode import Decoder, Reach, Translation
 from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
+from fst_mt.decode.series import concatenate, cut_before, join_translations, sentence_starts
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
@@ -21,6 +22,7 @@ from fst_mt.rules import Grammar, Kind
 from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.text import Sentence
 from fst_mt.text.codec import TextCodec
+from fst_mt.text.enclosures import set_aside
 from fst_mt.text.files import PathArgument
 from fst_mt.translating.cascade import ModelCascade, is_glossary
 from fst_mt.translating.cascade_files import load_cascade, save_cascade
@@ -183,6 +185,7 @@ class Model:
         """Text as the model reads it: tokenised and cased like its training data."""
         if isinstance(text, str):
             check_text(text)
+            text = self._words_of(text)
         sentence = self.source_codec.encode(text, self.tagger.tag if self.tagger else None)
         if self._has_chunk_rules and self.chunker:
             return self.chunker.chunk(sentence, _CHUNK_MARGIN)
@@ -211,7 +214,7 @@ class Model:
     def nbest(self, lattice: Lattice, size: int) -> list[Translation]:
         """Up to `size` distinct translations, best first."""
         distinct: dict[str, Translation] = {}
-        for translation in self._nbest(lattice, size):
+        for translation in join_translations(self._lists(lattice, size), size):
             shown = self._readable(translation, lattice)
             distinct.setdefault(shown.text, shown)
         return list(distinct.values())
@@ -225,11 +228,11 @@ class Model:
         trusts all alike, and a large scale gives what `decode` gives.
         """
         check_options(size, scale)
-        translations = self._nbest(lattice, size)
-        sentences, scores = [one.words for one in translations], [one.score for one in translations]
-        return self._readable(
-            translations[expected_bleu(sentences, scores, scale).argmax()], lattice
-        )
+        chosen = []
+        for found in self._lists(lattice, size):
+            gains = expected_bleu([one.words for one in found], [one.score for one in found], scale)
+            chosen.append([found[gains.argmax()]])
+        return self._readable(join_translations(chosen, 1)[0], lattice)
 
     def translate(self, source: Source) -> Translation:
         return self.decode(self.lattice(source))
@@ -242,7 +245,16 @@ class Model:
 
     def translation_lattice(self, lattice: Lattice) -> Lattice:
         """The translations that the search completed. A path's cost is minus its score."""
-        return self.decoder.translation_lattice(lattice, self.beam)
+        parts = [self.decoder.translation_lattice(one, self.beam) for one in self.parts(lattice)]
+        return concatenate(parts, renumber=True)
+
+    def parts(self, lattice: Lattice) -> list[Lattice]:
+        """What is searched separately: with a model of raw text, each sentence of the line."""
+        if lattice.sentence is not None:
+            return cut_before(lattice, lattice.sentence.starts)
+        if not self.source_codec.tokenizer:
+            return [lattice]
+        return cut_before(lattice, sentence_starts(lattice, self.source_codec.language))
 
     def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
         """Whether the model can produce this very translation, and if not, what is missing."""
@@ -290,12 +302,24 @@ class Model:
         builder = builder.with_codecs(self.source_codec, self.target_codec)
         return replace(self, builder=builder, decoder=decoder)
 
-    def _nbest(self, lattice: Lattice, size: int) -> list[Translation]:
-        search = partial(self.decoder.nbest, lattice, beam=self.beam)
-        return with_placeholders_in_order(search, size, self.target_codec)
+    def _words_of(self, line: str) -> str | Sentence:
+        """Brackets and quotes stay words where a step of the user's may need them."""
+        if not (tokenizer := self.source_codec.tokenizer):
+            return line
+        sentence = set_aside(line, tokenizer, self.builder.named_words)
+        if sentence.marked and self.glossary:
+            terms = self.glossary.apply(self.source_codec.encode(line).acceptor()).notes.terms
+            if held := {word for term in terms.values() for word in term.source}:
+                return set_aside(line, tokenizer, self.builder.named_words, held)
+        return sentence
+
+    def _lists(self, lattice: Lattice, size: int) -> list[list[Translation]]:
+        searches = (partial(self.decoder.nbest, one, beam=self.beam) for one in self.parts(lattice))
+        return [with_placeholders_in_order(one, size, self.target_codec) for one in searches]
 
     def _readable(self, translation: Translation, source: Lattice) -> Translation:
-        return readable(translation, self.target_codec, source)
+        ngrams = (one.model for one in self.decoder.ngrams if one.name == "target_lm")
+        return readable(translation, self.target_codec, source, next(ngrams, None))
 
     def _acceptor(self, source: Source) -> Lattice:
         acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()

@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
 
 from fst_mt.decode import Translation
 from fst_mt.lattice import Lattice
+from fst_mt.models import NgramModel
 from fst_mt.text.casing import restore_case
 from fst_mt.text.codec import TextCodec
+from fst_mt.text.enclosures import Pair, alternatives, put_back, with_usual_pairs
 from fst_mt.text.verbatim import unnumbered_placeholders
 
 _SPARE_WORDS = 20_000  # in all the further translations that are looked through
@@ -18,20 +21,27 @@ _logger = logging.getLogger(__name__)
 
 
 def readable(
-    translation: Translation, codec: TextCodec, source: Lattice | None = None
+    translation: Translation,
+    codec: TextCodec,
+    source: Lattice | None = None,
+    target_model: NgramModel | None = None,
 ) -> Translation:
-    """`source` is what was decoded. A glossary's terms in it keep their case."""
+    """`source` is what was decoded, in which a glossary's terms keep their case. Quotes become
+    those that `target_model` likes best."""
     if not codec.tokenizer:
         return translation
     sentence = translation.lattice.sentence
-    marked = () if sentence is None else sentence.marked
+    marked: Sequence[str] = () if sentence is None else sentence.marked
+    if marked and target_model:
+        marked = with_usual_pairs(marked, partial(_usual_pair, target_model))
     words: Sequence[str] = translation.words
-    terms = source.notes.terms.values() if source else ()
-    if codec.truecaser and (fixed := {word for term in terms for word in term.fixed_case}):
-        words = restore_case(words, codec.language, fixed) if codec.truecaser.cased else words
-        codec = replace(codec, truecaser=None)
+    if codec.truecaser and codec.truecaser.cased:
+        terms = source.notes.terms.values() if source else ()
+        fixed = {word for term in terms for word in term.fixed_case}
+        cased = (restore_case(one.words, codec.language, fixed) for one in translation.sentences)
+        words, codec = list(chain(*cased)), replace(codec, truecaser=None)
     text = codec.decode(words, marked, translation.alignment if marked else ())
-    return replace(translation, text=text)
+    return replace(translation, text=put_back(text, marked))
 
 
 def with_placeholders_in_order(
@@ -49,6 +59,11 @@ def with_placeholders_in_order(
         readable(found[0], codec).text[:200],
     )
     return found
+
+
+def _usual_pair(model: NgramModel, pair: Pair) -> Pair:
+    known = (one for one in alternatives(pair) if min(model.vocabulary.find(one)) >= 0)
+    return max(known, key=model.score, default=pair)
 
 
 def _keeps_order(translation: Translation) -> bool:

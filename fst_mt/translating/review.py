@@ -66,19 +66,21 @@ class Reviewer:
 
     def review(self, lattice: Lattice, translations: Iterable[Translation]) -> list[Review]:
         """Precondition: these come from `model.decode`, `nbest` or `mbr` of this lattice."""
-        rivals = self.model.decoder.nbest(lattice, RIVALS, self.model.beam)
+        model = self.model
+        rivals = [model.decoder.nbest(part, RIVALS, model.beam) for part in model.parts(lattice)]
         return [self._review(translation, rivals) for translation in translations]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers open the model themselves."""
         return type(self), (self.model,)
 
-    def _review(self, translation: Translation, rivals: Sequence[Translation]) -> Review:
+    def _review(self, translation: Translation, rivals: Sequence[Sequence[Translation]]) -> Review:
         dropped = [self._dropped(token, "model") for token in translation.dropped]
         dropped += [self._dropped(token, "rule") for token in translation.deleted]
         dropped.sort(key=lambda one: one.position)
-        confidence = self._estimator.confidence(translation, rivals)
-        return Review(translation, tuple(confidence.tolist()), tuple(dropped))
+        parts = map(self._estimator.confidence, translation.sentences, rivals)
+        confidence = tuple(value for part in parts for value in part.tolist())
+        return Review(translation, confidence, tuple(dropped))
 
     def _dropped(self, token: Token, by: Literal["model", "rule"]) -> Dropped:
         dictionary = self._estimator.dictionary

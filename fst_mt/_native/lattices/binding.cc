@@ -5,6 +5,7 @@
 #include "casters.h"
 #include "lattices/determinize.h"
 #include "lattices/lattice.h"
+#include "lattices/series.h"
 #include "lattices/splits.h"
 
 namespace fst_mt {
@@ -37,6 +38,8 @@ void bind_lattices(nb::module_& module) {
   nb::class_<Lattice>(module, "Lattice")
       .def_static("from_words", &Lattice::from_words)
       .def_static("from_arcs", &from_arcs, ReleaseGil())
+      .def_static("concatenate", &concatenate, ReleaseGil())
+      .def("cut_before", &cut_before, ReleaseGil())
       .def("tokens",
            [](const Lattice& self) {
              std::vector<TokenTuple> tokens;

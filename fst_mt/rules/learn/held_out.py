@@ -56,4 +56,4 @@ def held_out_probabilities(
 
 
 def _logistic(odds: Doubles) -> Doubles:
-    return 1 / (1 + np.exp(-np.clip(odds, -30, 30)))
+    return np.reciprocal(1 + np.exp(-np.clip(odds, -30, 30)), dtype=np.float64)
