@@ -67,9 +67,7 @@ class Dictionary:
         """
         table = self._decoder.table
         table = table.take(np.arange(0, len(table), len(table) // _SAMPLE + 1))
-        sources, links = table.sources(), table.links.take()
-        is_linked = np.zeros(len(sources.values))
-        is_linked[np.repeat(sources.offsets[:-1], links.lengths // 2) + links.values[::2]] = 1
+        sources, is_linked = table.linked_sources()
         size = len(table.source_words)
         linked = np.bincount(sources.values, is_linked, size)
         places = np.bincount(sources.values, minlength=size)

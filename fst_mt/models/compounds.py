@@ -18,6 +18,7 @@ import numpy as np
 
 from fst_mt.cascade import Step
 from fst_mt.lattice import Lattice
+from fst_mt.models.names import is_name, learn_names
 from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.text.vocabulary import WordTables
@@ -30,6 +31,7 @@ _MAX_WORD = 50
 _MAX_FILLER = 2
 _FILLERS = 8
 _LEARNED_FROM = 3000  # words
+_ODD_FILLER = math.log(30)
 
 
 @dataclass(frozen=True)
@@ -69,18 +71,19 @@ class CompoundSplitter(WordTables, Step):
             "fillers": np.array([""]),
             "filler_costs": np.zeros(1),
         }
-        rough, used = cls(words, arrays), Counter([""])
+        rough, used, compounds = cls(words, arrays), Counter([""]), []
         for number in np.argsort(counts, kind="stable")[:_LEARNED_FROM].tolist():
             word = words[number]
             pieces = (word[at : at + size] for at in range(len(word)) for size in (1, _MAX_FILLER))
             rough.fillers = {"": 0.0} | {piece: 2.0 * len(piece.encode()) for piece in pieces}
             for split in rough.splits(word)[:1]:
                 used.update(split.fillers)
+                compounds.append(split.parts)
         common = [filler for filler, count in used.most_common() if filler and count > 2]
         fillers = ["", *common[:_FILLERS]]
         arrays["fillers"] = np.array(fillers)
         arrays["filler_costs"] = np.log([max(used.values()) / used[filler] for filler in fillers])
-        return cls(words, arrays)
+        return cls(words, arrays | learn_names(corpus, words, compounds))
 
     @property
     def name(self) -> str:
@@ -89,7 +92,7 @@ class CompoundSplitter(WordTables, Step):
     def apply(self, lattice: Lattice) -> Lattice:
         """Add a path beside each arc of a rare word, at the cost `compounds`.
 
-        A glossary's terms stay whole.
+        A glossary's terms stay whole, and so do names.
         """
         words, counts, most = lattice.native.words(), self._counts, self._max_count
         terms = lattice.notes.terms
@@ -100,6 +103,8 @@ class CompoundSplitter(WordTables, Step):
             if not (words[token] in terms and terms[words[token]].is_binding)
             for split in self.splits(words[token])
         ]
+        if names := self._names(lattice, {words[token] for token, _, _ in alternatives}):
+            alternatives = [one for one in alternatives if words[one[0]] not in names]
         if not alternatives:
             return lattice
         return lattice.derived(lattice.native.with_splits(alternatives))
@@ -108,19 +113,38 @@ class CompoundSplitter(WordTables, Step):
         """The splitter bound to these words: it keeps each, or writes its parts."""
         from fst_mt.lattice.fst import FstBuilder
 
+        names: set[str] = set()
         if isinstance(words, Lattice):
+            names = self._names(words, set(words.native.words()))
             words = [token.label for token in words.tokens]
         builder = FstBuilder()
         for word in dict.fromkeys(words):
             builder.add_arc(0, 0, word, word)
             (number,) = self.words.find([word])
             is_rare = number < 0 or self._counts[number] <= self._max_count
-            for cost, parts, _ in self.splits(word) if is_rare else ():
+            for cost, parts, _ in self.splits(word) if is_rare and word not in names else ():
                 builder.add_path(0, 0, [word], parts, cost)
         return builder.finish(0)
 
     def __repr__(self) -> str:
         return f"<CompoundSplitter of {len(self.words):,} words>"
+
+    def _names(self, lattice: Lattice, candidates: set[str]) -> set[str]:
+        if not (candidates := {one for one in candidates if one[0].isupper() and self.splits(one)}):
+            return candidates
+        tokens, names = lattice.native.tokens(), set()
+        ending_at = {end: word for word, _, end, _ in reversed(tokens)}
+        tags = lattice.sentence.tags if lattice.sentence else None
+        for word, begin, _, _ in tokens:
+            if word in candidates:
+                _, parts, fillers = self.splits(word)[0]
+                is_odd = self.fillers[fillers[-1]] > _ODD_FILLER
+                if (tags and tags[begin : begin + 1] == ("PROPN",)) or (
+                    "-" not in word
+                    and is_name(self.words, self.arrays, ending_at.get(begin, ""), parts, is_odd)
+                ):
+                    names.add(word)
+        return names
 
     def _splits(self, word: str) -> list[Split]:
         """A part costs its unigram log probability, so fewer and commoner parts are better."""

@@ -1,6 +1,7 @@
 """What must come through a translation as it is: numbers, addresses, placeholders and tags."""
 
 import re
+import unicodedata
 
 from fst_mt import lazy
 
@@ -33,12 +34,25 @@ _VERBATIM = lazy.pattern(
     """,
     re.VERBOSE,
 )
+# In some languages a digit among letters is a letter itself, or a tone.
+_NUMBER = lazy.pattern(r"(?<!\w)(?:\d{2,}|\d(?!\w))")
 _UNNUMBERED = lazy.pattern(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
+_BRACKETS = frozenset("()[]")
 _SPACED = lazy.pattern(f"{TAG} | {TEMPLATE} | {STATEMENT}", re.VERBOSE)
 
 
 def is_verbatim(token: str) -> bool:
     return bool(_VERBATIM.search(token))
+
+
+def invariants(token: str) -> list[str]:
+    """What a translation may neither add nor lose of a token: all of it, or the number in `#5`."""
+    if token.isalpha():
+        return []
+    if is_verbatim(token):
+        return [token]
+    plain = unicodedata.normalize("NFKC", token)
+    return [plain] if plain in _BRACKETS else _NUMBER.findall(token)
 
 
 def unnumbered_placeholders(token: str) -> list[str]:

@@ -1,8 +1,8 @@
 """Finding where two files that should match line for line have slipped against each other.
 
 Words that often stand in the same pair, or in pairs a fixed number of lines apart, are taken for
-translations. A stretch has slipped where a line shares more of those with a neighbour's partner than
-with its own.
+translations. A stretch has slipped where a line shares more of those with a neighbour's partner
+than with its own.
 """
 
 from typing import Any, NamedTuple
@@ -73,7 +73,9 @@ def _associated(keys: NDArray[Any], lines: int) -> NDArray[Any]:
     )
     expected = one * other / lines
     is_strong = (2 * counts > _LEAST_DICE * (one + other)) & (counts >= _LEAST_COUNT)
-    found: NDArray[Any] = distinct[is_strong & (counts - expected > _LEAST_SURPRISE * expected**0.5)]
+    found: NDArray[Any] = distinct[
+        is_strong & (counts - expected > _LEAST_SURPRISE * expected**0.5)
+    ]
     return found
 
 

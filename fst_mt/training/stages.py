@@ -28,7 +28,7 @@ from fst_mt.training.corpus import Corpus
 from fst_mt.training.pipeline import Pipeline, stage
 from fst_mt.training.settings import Settings
 from fst_mt.units import TupleCorpus, UnitTable
-from fst_mt.units.verbatim import keep_verbatim
+from fst_mt.units.verbatim import keep_rare_words, keep_verbatim
 
 
 class Stages(Pipeline):
@@ -213,7 +213,7 @@ class Stages(Pipeline):
     ) -> tuple[UnitTable, Sequence[NgramFeature], Mapping[str, float]]:
         """With the user's language models, and for raw text with numbers kept as they are."""
         if self.corpus.source_codec.tokenizer:
-            table = keep_verbatim(table)
+            table = keep_rare_words(keep_verbatim(table), self.source_words, self.source)
         extra = [
             NgramFeature.over_words(f"extra_lm_{n}", model, table.target_words)
             for n, model in enumerate(self.language_models, 1)

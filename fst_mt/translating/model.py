@@ -318,8 +318,7 @@ class Model:
         return [with_placeholders_in_order(one, size, self.target_codec) for one in searches]
 
     def _readable(self, translation: Translation, source: Lattice) -> Translation:
-        ngrams = (one.model for one in self.decoder.ngrams if one.name == "target_lm")
-        return readable(translation, self.target_codec, source, next(ngrams, None))
+        return readable(translation, self.target_codec, source, self.decoder)
 
     def _acceptor(self, source: Source) -> Lattice:
         acceptor = source if isinstance(source, Lattice) else self.sentence(source).acceptor()

@@ -1,14 +1,16 @@
 """What a model of raw text does after the search: it minds placeholders, tags, case and spacing."""
 
 import logging
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 from fst_mt.decode import Translation
+from fst_mt.decode.base import BaseDecoder
 from fst_mt.lattice import Lattice
-from fst_mt.models import NgramModel
 from fst_mt.text.casing import restore_case
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.enclosures import Pair, alternatives, put_back, with_usual_pairs
@@ -16,6 +18,7 @@ from fst_mt.text.verbatim import unnumbered_placeholders
 
 _SPARE_WORDS = 20_000  # in all the further translations that are looked through
 _MOST_SPARE = 500
+_AS_A_NAME = math.log(0.5)  # how much rarer than in lower case a name's own spelling may be
 
 _logger = logging.getLogger(__name__)
 
@@ -24,22 +27,25 @@ def readable(
     translation: Translation,
     codec: TextCodec,
     source: Lattice | None = None,
-    target_model: NgramModel | None = None,
+    decoder: BaseDecoder[Any] | None = None,
 ) -> Translation:
-    """`source` is what was decoded, in which a glossary's terms keep their case. Quotes become
-    those that `target_model` likes best."""
+    """`source` is what was decoded, in which a glossary's terms keep their case. The `decoder`
+    knows the target's usual quotes, and which words are names."""
     if not codec.tokenizer:
         return translation
     sentence = translation.lattice.sentence
     marked: Sequence[str] = () if sentence is None else sentence.marked
-    if marked and target_model:
-        marked = with_usual_pairs(marked, partial(_usual_pair, target_model))
+    if marked and decoder:
+        marked = with_usual_pairs(marked, partial(_usual_pair, decoder))
     words: Sequence[str] = translation.words
     if codec.truecaser and codec.truecaser.cased:
         terms = source.notes.terms.values() if source else ()
         fixed = {word for term in terms for word in term.fixed_case}
         cased = (restore_case(one.words, codec.language, fixed) for one in translation.sentences)
         words, codec = list(chain(*cased)), replace(codec, truecaser=None)
+        if sentence and decoder:
+            names = _names(decoder, sentence.words, {*words} - fixed)
+            words = [names.get(word, word) for word in words]
     text = codec.decode(words, marked, translation.alignment if marked else ())
     return replace(translation, text=put_back(text, marked))
 
@@ -61,9 +67,23 @@ def with_placeholders_in_order(
     return found
 
 
-def _usual_pair(model: NgramModel, pair: Pair) -> Pair:
-    known = (one for one in alternatives(pair) if min(model.vocabulary.find(one)) >= 0)
-    return max(known, key=model.score, default=pair)
+def _names(decoder: BaseDecoder[Any], source: Iterable[str], target: Set[str]) -> dict[str, str]:
+    """Names that lost their capital, as `Apple` may where the corpus is careless about it."""
+    names = {}
+    for word in source:
+        if (lower := word.lower()) != word and lower in target:
+            scores = {unit.target: unit.scores.get("forward", 0) for unit in decoder.lookup(word)}
+            if scores.get((word,), -math.inf) >= scores.get((lower,), math.inf) + _AS_A_NAME:
+                names[lower] = word
+    return names
+
+
+def _usual_pair(decoder: BaseDecoder[Any], pair: Pair) -> Pair:
+    """Of its kind, the one that the language model likes best."""
+    for model in (ngram.model for ngram in decoder.ngrams if ngram.name == "target_lm"):
+        known = [one for one in alternatives(pair) if min(model.vocabulary.find(one)) >= 0]
+        pair = max(known, key=model.score, default=pair)
+    return pair
 
 
 def _keeps_order(translation: Translation) -> bool:

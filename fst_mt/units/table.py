@@ -194,6 +194,13 @@ class UnitTable:
             nodes = parents[nodes]
         return rows
 
+    def linked_sources(self) -> tuple[Ragged, NDArray[np.bool_]]:
+        """`sources`, and for each of their words whether it has a link."""
+        sources, links = self.sources(), self.links.take()
+        is_linked = np.zeros(len(sources.values), bool)
+        is_linked[np.repeat(sources.offsets[:-1], links.lengths // 2) + links.values[::2]] = True
+        return sources, is_linked
+
     def origin_of(self, unit: int) -> Origin | None:
         """Only a table of fragments knows."""
         return None

@@ -1,7 +1,8 @@
-"""Numbers, addresses and placeholders must come through a translation as they are.
+"""Numbers, addresses, placeholders and brackets must come through a translation as they are.
 
-So a table for raw text keeps only the units that have the same such tokens on both sides. A token
-that is left without any unit is copied, like every unknown word.
+So a table for raw text keeps only the units that have the same such tokens on both sides. Nor may
+a unit leave a rare word without a link: one or two sentences are too little to learn that from. A
+token that is left without any unit is copied, like every unknown word.
 """
 
 import zlib
@@ -9,10 +10,12 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from fst_mt.text import Vocabulary
-from fst_mt.text.verbatim import is_verbatim
+from fst_mt.text import Ragged, Vocabulary
+from fst_mt.text.verbatim import invariants
 from fst_mt.units.layout import sum_along_paths
 from fst_mt.units.table import UnitTable
+
+_RARE = 2  # times in the corpus
 
 
 def keep_verbatim(table: UnitTable) -> UnitTable:
@@ -25,10 +28,22 @@ def keep_verbatim(table: UnitTable) -> UnitTable:
     return table if is_kept.all() else table.take(np.flatnonzero(is_kept))
 
 
+def keep_rare_words(table: UnitTable, words: Vocabulary, corpus: Ragged) -> UnitTable:
+    """The table without the units that drop a word which is rare in the `corpus`."""
+    counts = np.bincount(corpus.values, minlength=len(words))
+    rare = {word for word, count in zip(words, counts.tolist(), strict=True) if count <= _RARE}
+    is_rare = np.array([word in rare and word[0].isalpha() for word in table.source_words], int)
+    has_rare = sum_along_paths(table.arrays["trie"], is_rare)[table.nodes()] > 0
+    sources, is_linked = table.take(numbers := np.flatnonzero(has_rare)).linked_sources()
+    is_lost = is_rare[sources.values] > is_linked
+    dropping = numbers[np.searchsorted(sources.offsets, np.flatnonzero(is_lost), "right") - 1]
+    return table.take(np.delete(np.arange(len(table)), dropping)) if len(dropping) else table
+
+
 def verbatim_marks(words: Vocabulary) -> NDArray[np.uint64]:
-    """A hash for each verbatim token, whole or split, and 0 for any other."""
+    """For each token, whole or split, the sum of a hash for each of its `invariants`."""
     marks = (
-        zlib.crc32(word.encode()) + 1 if is_verbatim(word.partition(" ")[0]) else 0
+        sum(zlib.crc32(one.encode()) + 1 for one in invariants(word.partition(" ")[0]))
         for word in words
     )
     return np.fromiter(marks, np.uint64, len(words))

@@ -59,3 +59,33 @@ def test_applying_it_equals_composing_with_its_transducer(splitter):
     composed = lattice @ splitter.transducer(sentence.words)
     assert composed.count_paths() == 4 * 3 * 2
     assert dict(splitter.apply(lattice).paths()) == pytest.approx(dict(composed.paths()), abs=1e-4)
+
+
+def splitter_of(*lines):
+    words, corpus = Vocabulary.encode([line.split() for line in lines * 5] + [RARE])
+    return CompoundSplitter.learn(corpus, words, CompoundSettings())
+
+
+@pytest.mark.parametrize(
+    ("text", "is_split"),
+    [
+        ("der Mannheim", True),
+        ("in Mannheim", False),
+        ("Mannheim", False),
+        ("in Arbeitsmann", True),
+        ("Herr Arbeitsmann", False),
+        ("Dr. Arbeitsmann", False),
+    ],
+)
+def test_where_all_nouns_have_capitals_the_context_tells_a_name(text, is_split):
+    splitter = splitter_of(*(f"der {word}" for word in [*COMMON, "Mann", "Heim"]), "Herr in der")
+    lattice = Sentence(text).acceptor()
+    assert ((lattice @ splitter).count_paths() > 1) == is_split
+    assert ((lattice @ splitter.transducer(lattice)).count_paths() > 1) == is_split
+
+
+def test_elsewhere_a_capital_or_a_tag_does():
+    splitter = splitter_of("the black wood " * 20)
+    assert (Sentence("the blackwood") @ splitter).count_paths() == 2
+    assert (Sentence("the Blackwood") @ splitter).count_paths() == 1
+    assert (Sentence("Arbeitswein", "PROPN") @ learn()).count_paths() == 1
