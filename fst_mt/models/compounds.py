@@ -20,7 +20,7 @@ from fst_mt.cascade import Step
 from fst_mt.lattice import Lattice
 from fst_mt.models.names import is_name, learn_names
 from fst_mt.storage import Arrays
-from fst_mt.text import Ragged, Vocabulary
+from fst_mt.text import Ragged, Sentence, Vocabulary
 from fst_mt.text.vocabulary import WordTables
 
 if TYPE_CHECKING:
@@ -113,12 +113,10 @@ class CompoundSplitter(WordTables, Step):
         """The splitter bound to these words: it keeps each, or writes its parts."""
         from fst_mt.lattice.fst import FstBuilder
 
-        names: set[str] = set()
-        if isinstance(words, Lattice):
-            names = self._names(words, set(words.native.words()))
-            words = [token.label for token in words.tokens]
+        lattice = words if isinstance(words, Lattice) else Sentence.of_tokens(words).acceptor()
+        names = self._names(lattice, set(lattice.native.words()))
         builder = FstBuilder()
-        for word in dict.fromkeys(words):
+        for word in dict.fromkeys(token.label for token in lattice.tokens):
             builder.add_arc(0, 0, word, word)
             (number,) = self.words.find([word])
             is_rare = number < 0 or self._counts[number] <= self._max_count

@@ -1,7 +1,8 @@
 """Telling an unseen name, which is copied, from an unseen compound, which is split.
 
 In most languages a capital inside a sentence marks a name. Where all nouns have one, as in German,
-the word before must help: a name follows a title or another name, and seldom an article.
+the word before must help: a name follows a title or another name, and seldom an article. Where
+neither stands before it, a word is a name unless its parts are common in compounds.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,7 +13,8 @@ from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
 
 _ALL_NOUNS = 0.15  # of the words inside sentences have capitals
-_LIKE_AN_ARTICLE, _LIKE_A_TITLE = 0.4, 0.1  # how often a capital follows such a word
+_INTRODUCES = 0.4  # how often a capital follows an article, an adjective or a title
+_RARE = 2  # times in the corpus
 _PRODUCTIVE = 3  # compounds among those that the splitter learned from
 
 
@@ -41,8 +43,9 @@ def is_name(
         return True
     previous, first, last = words.find([before, parts[0], parts[-1]])
     counts = arrays["names"]
-    share = counts[previous, 2] / (arrays["counts"][previous] + 1) if previous >= 0 else 0.0
-    if before[:1].isupper() and share < _LIKE_A_TITLE:
+    seen = arrays["counts"][previous] if previous >= 0 else 0
+    introduces = seen > _RARE and counts[previous, 2] > _INTRODUCES * seen
+    if before[:1].isupper() and (introduces or seen <= _RARE):
         return True
     is_thin = counts[first, 0] + counts[last, 1] < _PRODUCTIVE if len(parts) > 1 else is_odd
-    return bool(is_thin and share < _LIKE_AN_ARTICLE)
+    return bool(is_thin and not introduces)
