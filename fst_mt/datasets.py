@@ -3,6 +3,7 @@
 import logging
 import os
 import shutil
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +19,11 @@ _MULTI30K_CREDIT = (
     "Elliott, Frank, Sima'an and Specia 2016, Multi30K: Multilingual English-German Image "
     "Descriptions"
 )
+
+_TIMEOUT = 30.0
+"""Seconds for which a server may stay silent."""
+_PAUSES = (1.0, 4.0)
+"""Seconds before each further try."""
 
 _logger = logging.getLogger(__name__)
 
@@ -142,17 +148,31 @@ def _fetch(address: str, checksum: str, path: Path) -> None:
 
     def downloader(url: str, draft: str, _: object) -> None:
         _logger.info("Downloading %s", path.name)
-        pooch.HTTPDownloader(chunk_size=1 << 16)(url, draft, None)
+        pooch.HTTPDownloader(chunk_size=1 << 16, timeout=_TIMEOUT)(url, draft, None)
 
     pooch.get_logger().setLevel(logging.WARNING)
-    try:
-        pooch.retrieve(address, f"sha256:{checksum}", path.name, path.parent, None, downloader)
-    except (requests.RequestException, ValueError) as error:
-        if isinstance(error, requests.HTTPError) and error.response is not None:
-            reason = f"the server answered {error.response.status_code}"
-        elif isinstance(error, requests.RequestException):
-            reason = "there was no connection, or it broke off"
-        else:
-            reason = "what came has the wrong checksum, and was not kept"
-        remedy = "Try again, or name another server with --mirror."
-        raise DownloadError(f"cannot download {address}: {reason}. {remedy}") from error
+    for pause in (*_PAUSES, None):
+        try:
+            pooch.retrieve(address, f"sha256:{checksum}", path.name, path.parent, None, downloader)
+            return
+        except (requests.RequestException, ValueError) as error:
+            reason, may_pass = _failure(error)
+            if pause is None or not may_pass:
+                remedy = "Try again, or name another server with --mirror."
+                raise DownloadError(f"cannot download {address}: {reason}. {remedy}") from error
+            _logger.info("%s: %s. Trying again.", path.name, reason)
+            time.sleep(pause)
+
+
+def _failure(error: Exception) -> tuple[str, bool]:
+    """Why a download failed, and whether another try might do better."""
+    import requests
+
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        status = error.response.status_code
+        return f"the server answered {status}", status in (408, 429) or status >= 500
+    if isinstance(error, requests.Timeout):
+        return f"the server was silent for {_TIMEOUT:g} seconds", True
+    if isinstance(error, requests.RequestException):
+        return "there was no connection, or it broke off", True
+    return "what came has the wrong checksum, and was not kept", True

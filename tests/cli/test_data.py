@@ -16,9 +16,13 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
         body, fault = self.server.files[self.path], self.server.faults.get(self.path)
-        if fault == "silent":
+        if fault == "stalled":
+            self.rfile.read()  # until the client gives up
+        if fault in ("silent", "stalled"):
             return
-        self.send_response(404 if fault == "missing" else 200)
+        if fault == "busy once":
+            del self.server.faults[self.path]
+        self.send_response({"missing": 404, "busy once": 503}.get(fault, 200))
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write({"cut": body[:3], "corrupt": body[::-1]}.get(fault, body))
@@ -31,6 +35,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     """Serves every data set at its own paths. Each file holds its name."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("fst_mt.datasets._PAUSES", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.faults, server.requests = {}, {}, []
         server.option = f"--mirror http://127.0.0.1:{server.server_port}/"
@@ -85,6 +90,22 @@ def test_a_failure_leaves_only_whole_files(fst_mt, server, tmp_path, fault, mess
     assert message in run.errors.splitlines()[-1]
     assert (run.errors.count("error:"), run.lines) == (1, [])
     assert [path.name for path in (tmp_path / "tanaka").iterdir()] == ["train.ja"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "tries", "status"), [("busy once", 2, 0), ("cut", 3, 1), ("missing", 1, 1)]
+)
+def test_what_may_pass_is_tried_again(fst_mt, server, tmp_path, fault, tries, status):
+    server.faults[address := f"/{DATASETS['tanaka'].address_of('train.ja')}"] = fault
+    fst_mt("data tanaka", server.option, "--cache", tmp_path, status=status)
+    assert server.requests.count(address) == tries
+
+
+def test_a_stalled_server_is_given_up(fst_mt, server, tmp_path, monkeypatch):
+    monkeypatch.setattr("fst_mt.datasets._TIMEOUT", 0.05)
+    server.faults[f"/{DATASETS['tanaka'].address_of('train.ja')}"] = "stalled"
+    run = fst_mt("data tanaka", server.option, "--cache", tmp_path, status=1)
+    assert "silent for 0.05 seconds" in run.errors.splitlines()[-1]
 
 
 def test_mistakes_are_explained(fst_mt, server, tmp_path):
