@@ -14,13 +14,20 @@ install = { $(PIP) --verbose $(1) 2>&1 && echo Installed.; } | tee $(2) \
   | grep --line-buffered -oE '$(STEPS)'; \
   tail -n 1 $(2) | grep -x Installed. || { cat $(2); exit 1; }
 
-.PHONY: demo test test-browser lint sanitize check-install notebook clean
+.PHONY: demo test test-lowest test-browser lint sanitize check-install notebook clean
 
 demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
 
 test: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/python -m pytest
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows. Linters stay
+# out, because they would ask for later ones. Choose tests with TESTS=...
+LOWEST := build/lowest
+test-lowest:
+	$(MAKE) VENV=$(LOWEST) $(LOWEST)/installed-lowest
+	$(LOWEST)/bin/python -m pytest $(TESTS)
 
 # The workbench and the pictures, in JupyterLab in a headless browser. Needs Chromium or Chrome.
 test-browser: $(VENV)/installed $(VENV)/extra-test $(VENV)/extra-notebook $(VENV)/extra-browser
@@ -76,3 +83,21 @@ $(VENV)/extra-%: pyproject.toml | $(BIN)/python
 	  print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
 	@$(call install,--requirement $@.txt,$@.log)
 	touch $@
+
+define LOWEST_REQUIREMENTS
+import re, tomllib
+file = tomllib.load(open("pyproject.toml", "rb"))
+project = file["project"]
+extras = project["optional-dependencies"]
+for line in file["build-system"]["requires"] + project["dependencies"] + sum(extras.values(), []):
+    if not re.match("import-linter|mypy|ruff|types-|jupyterlab|playwright|matplotlib", line):
+        print(line.replace(">=", "=="))
+endef
+
+# Without isolation, so that the core is built with the lowest versions too.
+$(VENV)/installed-lowest: export SCRIPT = $(LOWEST_REQUIREMENTS)
+$(VENV)/installed-lowest: pyproject.toml $(NATIVE) | $(BIN)/python
+	$(BIN)/python -c "$$SCRIPT" > $@.txt
+	@$(call install,--requirement $@.txt cmake ninja,$@.log)
+	@$(call install,--no-build-isolation --no-deps --editable .,$@.log)
+	@touch $@
