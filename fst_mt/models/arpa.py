@@ -31,6 +31,10 @@ _LOG_10 = math.log(10)
 _NEVER = -99  # the format's log of zero
 _ROWS_AT_ONCE = 1 << 16
 _LONGEST_PREAMBLE = 1000  # lines
+_IRSTLM = {
+    "iARPA": "Convert it with IRSTLM's `compile-lm --text=yes IN OUT`.",
+    "qARPA": "Give the model as it was before `quantize-lm`.",
+}
 
 Lines = Iterator[tuple[int, str]]
 
@@ -76,6 +80,14 @@ def parse(text: Iterable[str], path: PathArgument) -> tuple[Vocabulary, list[Ngr
         ngrams.symbols[ngrams.symbols < 0] += len(numbers.words) + len(_INTERNAL)
     _report_oddities(display_name(path), len(numbers.words), orders)
     return Vocabulary(numbers.words), orders
+
+
+def truncated(orders: list[Ngrams], order: int) -> list[Ngrams]:
+    """The same model, if it never looks at more than `order` words."""
+    if order >= len(orders):
+        return orders
+    top = orders[order - 1]
+    return [*orders[: order - 1], top._replace(backoffs=np.zeros_like(top.backoffs))]
 
 
 def write(
@@ -130,7 +142,13 @@ class _Numbers(dict[str, int]):
 
 def _read_counts(lines: Lines) -> tuple[list[int], tuple[int, str]]:
     """The counts that the file announces, and the heading after them."""
-    if not any(line.strip() == "\\data\\" for _, line in lines):
+    for number, line in lines:
+        if line.strip() == "\\data\\":
+            break
+        if (kind := "".join(line.split()[:1])) in _IRSTLM:
+            problem = f"this is IRSTLM's {kind} format, whose numbers are not those of ARPA"
+            raise InputError(problem, _IRSTLM[kind], line=number)
+    else:
         raise InputError("there is no line \\data\\", "Give a language model in ARPA format.")
     counts: list[int] = []
     for number, line in lines:

@@ -1,4 +1,4 @@
-"""Moses' systems as models of ours: `importing`, which reads an `ini` file."""
+"""Moses' systems as models of ours: `importing`, with `ini` and `sections`."""
 
 from fst_mt.moses.importing import import_moses
 

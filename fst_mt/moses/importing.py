@@ -4,19 +4,22 @@ Moses counts words and distortion as negative numbers, and an unknown word as -1
 plain counts, and their weights carry the sign.
 """
 
+import logging
 import re
 from collections.abc import Mapping
 
 import numpy as np
 
+from fst_mt._native import core
 from fst_mt.decode import Decoder, NgramFeature
 from fst_mt.decode.features import MSD_REORDERING
 from fst_mt.decode.reordering import DistortionLimit
-from fst_mt.errors import InputError
-from fst_mt.models import NgramModel
-from fst_mt.moses.ini import Configuration, read_ini
+from fst_mt.errors import InputError, display_name
+from fst_mt.models import NgramModel, arpa
+from fst_mt.moses.ini import Configuration, Feature, read_ini
+from fst_mt.moses.sections import check_sections
 from fst_mt.storage import Floats
-from fst_mt.text.files import PathArgument
+from fst_mt.text.files import PathArgument, read_lines
 from fst_mt.translating.cascade import ModelCascade
 from fst_mt.translating.model import Model
 from fst_mt.units import UnitTable
@@ -35,26 +38,35 @@ _COUNTS = {
 _TABLE, _REORDERING = "PhraseDictionaryMemory", "LexicalReordering"
 _LANGUAGE_MODELS = ("KENLM", "SRILM", "IRSTLM")
 _MSD = re.compile(r"((wbe|phrase)-)?msd-bidirectional-fe(-allff)?")
-# Sections that change what a system puts out, with the values that we have.
-_SECTIONS = {
-    "input-factors": {"0"},
-    "output-factors": {"0"},
-    "mapping": {"0 T 0", "T 0"},
-    "search-algorithm": {"0", "1"},
-    **{
-        name: {"0", "false"} for name in ("drop-unknown", "monotone-at-punctuation", "mark-unknown")
-    },
-    **{
-        name: set[str]()
-        for name in ("weight-file", "placeholder-factor", "alternate-weight-setting")
-    },
+_OPTIONS = {
+    *("name", "path", "type", "num-features", "order", "table-limit"),
+    # These are about tuning, loading and logs.
+    *(
+        "tuneable",
+        "tuneable-components",
+        "filterable",
+        "verbosity",
+        "cache-size",
+        "lazyken",
+        "load",
+    ),
 }
+_FIXED_OPTIONS = {
+    **dict.fromkeys(("factor", "input-factor", "output-factor", "oov-feature"), "0"),
+    **{"real-word-count": "0", "num-input-features": "1"},
+}
+_MAX_PHRASE_LENGTH = 20
+
+_logger = logging.getLogger(__name__)
 
 
 def import_moses(ini: PathArgument, encoding: str | None = None) -> Model:
     """Its input must be tokenised as for Moses. A feature that we lack is refused by name."""
     configuration = read_ini(ini, encoding)
+    check_sections(configuration, ini)
     _check(configuration, ini)
+    distortion = DistortionLimit(_limit(configuration, ini, "distortion-limit", -1))
+    longest = _limit(configuration, ini, "max-phrase-length", _MAX_PHRASE_LENGTH)
     features = configuration.features
     (phrases,) = (one for one in features if one.kind == _TABLE)
     orientations = next((one for one in features if one.kind == _REORDERING), None)
@@ -71,12 +83,14 @@ def import_moses(ini: PathArgument, encoding: str | None = None) -> Model:
     if orientations:
         weights |= zip(MSD_REORDERING, orientations.weights, strict=True)
 
-    phrase_path, lm_paths = phrases.path, [one.path for one in language_models]
+    phrase_path = phrases.path
     reordering = (orientations.path, len(MSD_REORDERING)) if orientations else None
-    models = [NgramModel.read_arpa(path, encoding) for path in lm_paths]
+    models = [_language_model(one, encoding) for one in language_models]
     # With their words in the table's vocabulary, the models also know a word that is only copied.
     known = dict.fromkeys(word for model in models for word in model.vocabulary)
     table = read_table(phrase_path, len(phrases.weights), reordering, known, encoding)
+    if (lengths := table.sources().lengths).max(initial=0) > longest:
+        table = table.take(np.flatnonzero(lengths <= longest))
     ngrams = [
         NgramFeature.over_words(name, model, table.target_words)
         for name, model in zip(lm_names, models, strict=False)
@@ -84,7 +98,7 @@ def import_moses(ini: PathArgument, encoding: str | None = None) -> Model:
     if limit := int(phrases.options.get("table-limit", 20)):
         quality = _isolated_scores(table, ngrams, weights)
         table = table.take(best_of_each(table.nodes(), quality, limit))
-    decoder = Decoder(table, ngrams, weights, reordering=_distortion_limit(configuration, ini))
+    decoder = Decoder(table, ngrams, weights, reordering=distortion)
     return Model("phrase", ModelCascade(), decoder, BEAM)
 
 
@@ -105,14 +119,13 @@ def _check(configuration: Configuration, ini: PathArgument) -> None:
             problem = f"fst-mt does not have {kind} of type {options.get('type')}"
             raise feature.error(problem, f"It has wbe-msd-bidirectional-fe-allff. {remedy}")
         for key, value in options.items():
-            is_factored = key.endswith("factor") and value != "0"
-            is_extra = key.startswith(("sparse-", "default-scores", "oov-feature"))
-            if (
-                is_factored
-                or is_extra
-                or (key in ("table-limit", "num-features") and not value.isdecimal())
-            ):
-                raise feature.error(f"fst-mt does not have {kind} with {key}={value}", remedy)
+            if key in ("table-limit", "num-features", "order"):
+                is_known = bool(re.fullmatch(r"\d{1,9}", value))
+            else:
+                is_known = key in _OPTIONS or value == _FIXED_OPTIONS.get(key)
+            if not is_known:
+                problem = f"fst-mt does not have {kind} with {key}={value}"
+                raise feature.error(problem, "Remove that option, import, and run `fst-mt tune`.")
         expected = {
             _TABLE: int(options.get("num-features", 4)),
             _REORDERING: len(MSD_REORDERING),
@@ -122,20 +135,33 @@ def _check(configuration: Configuration, ini: PathArgument) -> None:
             raise feature.error(problem, "Give them in the [weight] section.")
     if _TABLE not in seen:
         raise InputError("there is no phrase table", f"Add a {_TABLE} feature.", ini)
-    for section, allowed in _SECTIONS.items():
-        for number, line in configuration.sections.get(section, []):
-            if " ".join(line.split()) not in allowed:
-                problem = f"fst-mt does not have [{section}] {line[:60]}"
-                raise InputError(problem, "It imports plain phrase-based systems.", ini, number)
 
 
-def _distortion_limit(configuration: Configuration, ini: PathArgument) -> DistortionLimit:
-    number, text = (configuration.sections.get("distortion-limit") or [(0, "-1")])[0]
-    if not re.fullmatch(r"-1|\d{1,9}", text):
-        raise InputError(
-            f"{text[:20]!r} is no distortion limit", "Give a number, or -1.", ini, number
+def _language_model(feature: Feature, encoding: str | None) -> NgramModel:
+    """With `order=` as Moses takes it: KenLM ignores it, and the others look no further."""
+    words, orders = arpa.parse(read_lines(feature.path, encoding), feature.path)
+    order = int(feature.options.get("order", 0)) or len(orders)
+    if feature.kind != "KENLM":
+        orders = arpa.truncated(orders, order)
+    elif order < len(orders):
+        _logger.warning(
+            "%s:%d: KENLM ignores order=%d, here as in Moses, and uses all %d orders. "
+            "To use fewer, write SRILM in its place.",
+            display_name(feature.ini),
+            feature.line,
+            order,
+            len(orders),
         )
-    return DistortionLimit(2**30 if text == "-1" else int(text))
+    return NgramModel(*core.NgramModel.from_lists(len(words), orders), words)
+
+
+def _limit(configuration: Configuration, ini: PathArgument, section: str, default: int) -> int:
+    """A section's number, where -1 is no limit."""
+    number, text = (configuration.sections.get(section) or [(0, str(default))])[0]
+    if not re.fullmatch(r"-1|\d{1,9}", text):
+        problem = f"{text[:20]!r} is no {section.replace('-', ' ')}"
+        raise InputError(problem, "Give a number, or -1.", ini, number)
+    return 2**30 if text == "-1" else int(text)
 
 
 def _isolated_scores(

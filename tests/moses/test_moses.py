@@ -88,6 +88,40 @@ def test_table_limit(ini):
     ]
 
 
+def test_later_sections_overwrite_and_harmless_ones_pass(ini):
+    added = "[weight-overwrite]\nLM0= 0.25 Table= x x 1 x\n[weight-add]\nDistortion0= 9\n"
+    added += "[feature-overwrite]\nTable table-limit=1\n[stack]\n9\n[drop-unknown]\nfalse\n"
+    ini.write_text(added + INI)
+    model = import_moses(ini)
+    names = "target_lm", "backward", "forward", "distortion"
+    assert [model.weights[name] for name in names] == [0.25, 0.1, 1, -0.1]
+    assert len(model.lookup("maison")) == 1
+
+
+def test_max_phrase_length(ini, tmp_path):
+    (tmp_path / "table").write_text(f"{TABLE}maison bleue ||| villa ||| 1 1 1 1\n")
+    assert import_moses(ini).lookup("maison bleue")
+    ini.write_text(f"{INI}[max-phrase-length]\n1\n")
+    model = import_moses(ini)
+    assert (len(model.lookup("maison bleue")), len(model.lookup("maison"))) == (0, 2)
+
+
+@pytest.mark.parametrize(("kind", "log10"), [("SRILM", -6), ("IRSTLM", -6), ("KENLM", -4.1)])
+def test_order_counts_where_it_does_in_moses(ini, tmp_path, kind, log10, caplog):
+    (tmp_path / "lm.arpa").write_text(ARPA.replace("blue 0", "blue -1"))
+    ini.write_text(INI.replace("KENLM", kind).replace("order=2", "order=1"))
+    features = import_moses(ini).translate("bleue").features
+    assert features["target_lm"] == pytest.approx(log10 * math.log(10))
+    assert ("ignores order=1" in caplog.text) == (kind == "KENLM")
+
+
+@pytest.mark.parametrize("header", ["iARPA", "qARPA 2 256 256"])
+def test_irstlms_own_formats_are_not_taken_for_arpa(ini, tmp_path, header):
+    (tmp_path / "lm.arpa").write_text(f"{header}\n\n{ARPA}")
+    with pytest.raises(InputError, match=f"lm.arpa:1: .*{header[:5]}.*-lm"):
+        import_moses(ini)
+
+
 def test_exported_tables_import_as_the_same_model(ini, tmp_path):
     model = import_moses(ini)
     write_table(model.decoder.table, tmp_path / "table.gz", tmp_path / "reordering")
@@ -114,6 +148,12 @@ def test_exported_tables_import_as_the_same_model(ini, tmp_path):
         ("path=lm.arpa", "path=gone", ":12: there is no file gone"),
         ("\n3\n", "\nfar\n", ":3: 'far' is no distortion limit"),
         ("[weight]", "[search-algorithm]\n3\n[weight]", r":15: .*\[search-algorithm\] 3"),
+        ("[weight]", "[feature-add]\nWordPenalty\n[weight]", r":15: .*\[feature-add\]"),
+        ("[weight]", "[drop-unknown]\n[weight]", r":14: .*\[drop-unknown\]"),
+        ("[weight]", "[never-seen]\n1\n[weight]", r":15: .*\[never-seen\]"),
+        ("[weight]", "[feature-overwrite]\nLM1 order=1\n[weight]", ":15: .*LM1"),
+        ("order=2", "dub=1000", ":12: .*dub=1000"),
+        ("order=2", "order=two", ":12: .*order=two"),
         ("[feature]", "[ttable-file]", r"no \[feature\] section"),
     ],
 )
