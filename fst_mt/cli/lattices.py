@@ -1,6 +1,7 @@
 """The commands `lattice` and `preorder`."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from fst_mt.cli import options
@@ -20,7 +21,8 @@ def lattice(
     format: Annotated[
         str | None,
         option(
-            "far, fst, att, plf, slf or paths. By default, the output's ending.", metavar="NAME"
+            "far, fst, att, plf, slf, kaldi or paths. By default, the output's ending.",
+            metavar="NAME",
         ),
     ] = None,
     output: options.Output = "-",
@@ -32,15 +34,43 @@ def lattice(
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
+    symbols: options.Symbols = None,
+    symbols_output: Annotated[
+        str | None, option("For kaldi: number the words, and write their table.", "--symbols-out")
+    ] = None,
+    acoustic_scale: Annotated[
+        float | None, option("Multiply acoustic costs by this.", metavar="X")
+    ] = None,
 ) -> None:
     """Make the lattice of each sentence, from a model or from grammars."""
     import logging
 
     from fst_mt.lattice.batch import generate
 
-    inputs, build = prepare(file, model, grammars, classes, beam, encoding, tagger_name, tokenized)
+    inputs, build = prepare(
+        file,
+        model,
+        grammars,
+        classes,
+        beam,
+        encoding,
+        tagger_name,
+        tokenized,
+        symbols,
+        acoustic_scale,
+    )
     with options.workers(jobs, cluster) as workers, inputs_from(file):
-        summary = generate(inputs, build, output, format, workers, max_paths=max_paths)
+        summary = generate(
+            inputs,
+            build,
+            output,
+            format,
+            workers,
+            max_paths=max_paths,
+            symbols=symbols,
+            symbols_output=symbols_output,
+            encoding=encoding,
+        )
     logging.getLogger(__name__).info("%s", summary)
 
 
@@ -85,6 +115,8 @@ def prepare(
     encoding: str | None,
     tagger_name: str | None = None,
     tokenized: bool = False,
+    symbols: str | None = None,
+    acoustic_scale: float | None = None,
 ) -> tuple[Iterator["Lattice"], Callable[["Lattice"], "Lattice"]]:
     """The inputs as acceptors, and the function that applies the model or the grammars to one."""
     from fst_mt.cascade import Cascade
@@ -102,6 +134,9 @@ def prepare(
     classes = WordClasses.read(classes_path, encoding) if classes_path else None
     steps = Cascade(*(read_step(path, encoding, classes) for path in grammar_paths or ()))
     tagger = named_tagger(tagger_name)
+    read = partial(
+        read_inputs, file, encoding=encoding, symbols=symbols, acoustic_scale=acoustic_scale
+    )
     if model_path:
         model = Model.load(model_path).with_beam(beam).with_tagger(tagger).with_grammars(steps)
 
@@ -110,7 +145,7 @@ def prepare(
             check_text(line)
             return Sentence(line) if tokenized else model.source_codec.split(line)
 
-        return model.prepare(read_inputs(file, encoding=encoding, from_text=split)), model.lattice
-    entries = read_inputs(file, encoding=encoding, from_text=str)
+        return model.prepare(read(from_text=split)), model.lattice
+    entries = read(from_text=str)
     inputs: Iterator[Lattice | Sentence] = without_model(entries, file, tagger, tokenized)
     return checked(map(Lattice.of, inputs), steps), steps.apply

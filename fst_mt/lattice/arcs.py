@@ -33,6 +33,8 @@ class Scores(NamedTuple):
     compounds: float = 0.0
     rules_applied: float = 0.0
     """A count, and so no part of the cost."""
+    acoustic: float = 0.0
+    """How much of `input` a speech recogniser's acoustic model gave. The cost has it only once."""
 
     @property
     def cost(self) -> float:
@@ -128,7 +130,7 @@ def make_arc(
     begin, end, part, scores = parse_origin(origin) or _NO_ORIGIN
     if scores == _NO_SCORES:
         scores = Scores(cost) if cost else _NO_SCORES
-    elif not abs(rest := cost - scores.cost) <= _ROUNDING * max(1.0, sum(map(abs, scores[:-1]))):
+    elif not abs(rest := cost - scores.cost) <= _ROUNDING * max(1.0, sum(map(abs, scores))):
         scores = scores._replace(input=scores.input + rest)
     if label is None:
         return Arc(source, target, None, scores)

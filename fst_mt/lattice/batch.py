@@ -99,14 +99,18 @@ def generate(
     jobs: Jobs = None,
     *,
     max_paths: int = MAX_PATHS,
+    symbols: PathArgument | None = None,
+    symbols_output: PathArgument | None = None,
+    encoding: str | None = None,
 ) -> Summary:
     """Write `build(input)` for each input, as `write_lattices` would, whatever `jobs` is.
 
     `build` runs in other processes, so what it changes outside itself is lost. For the summary to
     name rules rightly, it must apply the same grammars in the same order to each input.
+    `encoding` is that of `symbols`.
     """
-    writer, summary = LatticeWriter(path, format, max_paths), Summary()
-    remaining = iter(inputs)
+    writer = LatticeWriter(path, format, max_paths, symbols, symbols_output, encoding)
+    summary, remaining = Summary(), iter(inputs)
     first = list(islice(remaining, 1))
     if first and isinstance(first[0], Lattice) and first[0].grammars:
         jobs = 1  # each lattice would take its grammars along to the worker
@@ -118,6 +122,8 @@ def generate(
         number, source = numbered
         with located(None, number + 1):
             lattice = build(source)
+        if isinstance(source, Lattice) and source.name:
+            lattice = lattice.named(source.name)
         data = writer.serialise(lattice, number)
         return _Made(
             data, lattice.num_arcs, lattice.count_paths(distinct=False), lattice.native.rules()

@@ -44,6 +44,7 @@ class Lattice(Drawable):
         sentence: Sentence | None = None,
         grammars: tuple[Sequence[Any], ...] = (),
         notes: Notes = NO_NOTES,
+        name: str | None = None,
     ) -> None:
         self.native = native.with_bonds([one[:4] for one in notes.bonds]) if notes.bonds else native
         self.sentence = sentence
@@ -51,6 +52,8 @@ class Lattice(Drawable):
         self.grammars = grammars
         """The grammars that were applied. Rule numbers count through all of them."""
         self.notes = notes
+        self.name = name
+        """The utterance's, if it was read from a Kaldi archive."""
 
     @classmethod
     def from_sentence(cls, sentence: Sentence) -> Lattice:
@@ -166,11 +169,21 @@ class Lattice(Drawable):
 
     def derived(self, native: core.Lattice) -> Lattice:
         """For steps: other paths for the same input, with all else that this lattice knows."""
-        return Lattice(native, self.sentence, self.grammars, self.notes)
+        return Lattice(native, self.sentence, self.grammars, self.notes, self.name)
+
+    def named(self, name: str | None) -> Lattice:
+        """The same lattice under another `name`, which is one word."""
+        if name == self.name:
+            return self
+        if name is not None and name.split() != [name]:
+            raise InputError(f"{name!r} cannot name a lattice", "Give a name without spaces.")
+        return Lattice(self.native, self.sentence, self.grammars, self.notes, name)
 
     def with_notes(self, **changes: Any) -> Lattice:
         native = self.native.with_bonds([]) if self.notes.bonds else self.native
-        return Lattice(native, self.sentence, self.grammars, replace(self.notes, **changes))
+        return Lattice(
+            native, self.sentence, self.grammars, replace(self.notes, **changes), self.name
+        )
 
     def in_source_positions(self) -> Lattice:
         """The same arcs, with the positions of the input where a `StartingOrder` changed those."""
@@ -277,7 +290,7 @@ class Lattice(Drawable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.native.tokens(), self.native.arcs(), 0, self.final_state
-        return _from_pickle, (parts, self.sentence, self.grammars, self.notes)
+        return _from_pickle, (parts, self.sentence, self.grammars, self.notes, self.name)
 
     def __repr__(self) -> str:
         return f"<Lattice of {self.num_states} states and {self.num_arcs} arcs>"
@@ -288,7 +301,8 @@ def _from_pickle(
     sentence: Sentence | None,
     grammars: tuple[Sequence[Any], ...],
     notes: Notes = NO_NOTES,
+    name: str | None = None,
 ) -> Lattice:
     native = core.Lattice.from_arcs(*parts)
     assert native is not None, "a lattice always has a path"
-    return Lattice(native, sentence, grammars, notes)
+    return Lattice(native, sentence, grammars, notes, name)

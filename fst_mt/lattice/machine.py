@@ -1,5 +1,6 @@
 """An OpenFst machine as plain data, whether from a file or from pynini, and its lattice."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,6 +15,8 @@ Symbols = Mapping[int, str]
 
 NO_STATE = -1
 
+_logger = logging.getLogger(__name__)
+
 
 class Machine(NamedTuple):
     start: int
@@ -23,11 +26,18 @@ class Machine(NamedTuple):
     inputs: Symbols | None
     outputs: Symbols | None
 
-    def lattice(self, symbols: Symbols | None = None) -> Lattice:
+    def lattice(self, symbols: Symbols | None = None, place: str = "a machine") -> Lattice:
         """The output side. `symbols` names its labels if the machine does not.
 
         A machine without a start, or with neither arcs nor final states, is the empty sentence.
+        If it has arcs all the same, a warning names `place`.
         """
+        lattice = self._lattice(symbols)
+        if any(written for _, _, _, written, _ in self.arcs):
+            warn_if_emptied(lattice, place)
+        return lattice
+
+    def _lattice(self, symbols: Symbols | None) -> Lattice:
         ends = any(cost != math.inf for cost in self.finals.values())
         if self.start == NO_STATE or not (self.arcs or ends):
             return Sentence("").acceptor()
@@ -61,3 +71,13 @@ class Machine(NamedTuple):
                 "Give the machine's symbol table with --symbols.",
             )
         return names
+
+
+def warn_if_emptied(lattice: Lattice, place: str) -> None:
+    """For the lattice of a machine that has arcs with words."""
+    if not lattice.tokens:
+        _logger.warning(
+            "%s: none of its words is on a path from the start to a final state, so it is taken "
+            "for the empty sentence. Check which state is the start.",
+            place,
+        )

@@ -33,7 +33,16 @@ struct Token {
 };
 
 // The fields of fst_mt.lattice.Scores. Those before kCosts add up to an arc's weight.
-enum ArcScore { kInput, kRules, kNextWord, kCompounds, kCosts, kRulesApplied = kCosts, kArcScores };
+enum ArcScore {
+  kInput,
+  kRules,
+  kNextWord,
+  kCompounds,
+  kCosts,
+  kRulesApplied = kCosts,
+  kAcoustic,
+  kArcScores,
+};
 using Scores = std::array<float, kArcScores>;
 
 inline Scores& operator+=(Scores& sum, const Scores& more) {

@@ -1,7 +1,7 @@
 """Lattice files.
 
 - `reading`: `read_lattices`, `read_inputs` and `detect_format`; `writing`: `write_lattices`.
-- One module for each format: `far`, `fst`, `att`, `plf`, `slf`, `cn`, `paths`.
+- One module for each format: `far`, `fst`, `att`, `plf`, `slf`, `kaldi`, `cn`, `paths`.
 - What they share: `source` (an open file), `columns` (PLF and confusion networks), `detect`.
 
 A lattice comes back from `far`, `fst`, `att`, `plf` and `slf` exactly as it was written, except

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.arcs import parse_origin, stored_arcs
+from fst_mt.lattice.formats import kaldi
 from fst_mt.lattice.formats.source import Block, Source, blocks, is_index, is_number
 from fst_mt.lattice.labels import EPSILON, OPENFST
 from fst_mt.lattice.lattice import Lattice
@@ -25,6 +26,9 @@ def read(source: Source) -> Iterator[Lattice]:
     epsilon = (source.symbols or {}).get(0, EPSILON)
     for block in blocks(source.lines):
         rows = [fields for _, fields in block if len(fields) > 2]
+        if rows and all(map(kaldi.has_weight, rows)):
+            problem = "these are the weights of a Kaldi lattice"
+            raise InputError(problem, "Use --format kaldi.", source.path, block[0][0])
         label_columns = _count_label_columns(rows) or label_columns
         if rows and not label_columns:
             label_columns = 2
@@ -37,7 +41,7 @@ def read(source: Source) -> Iterator[Lattice]:
         named = named or not all(is_index(label) for row in rows for label in row[2 : 2 + width])
         with located(source.path, block[0][0] if block else None):
             machine = _parse(block, width, epsilon if named else None)
-            yield machine.lattice(source.symbols)
+            yield machine.lattice(source.symbols, source.place(block[0][0] if block else None))
 
 
 def _count_label_columns(rows: list[list[str]]) -> int | None:

@@ -33,6 +33,10 @@ class Network(NamedTuple):
     origins: list[str] | None = None
     """One for each arc, in a lattice that fst-mt wrote. Its scores are then probabilities."""
 
+    @property
+    def has_unknown_scores(self) -> bool:
+        return not self.origins and any(scores for *_, scores in self.arcs)
+
 
 @lru_cache(1 << 12)
 def write_probability(cost: float) -> str:
@@ -42,7 +46,7 @@ def write_probability(cost: float) -> str:
 def lattices(networks: Iterator[Network], source: Source) -> Iterator[Lattice]:
     weights = source.weights
     while network := next(networks, None):
-        if weights == "auto" and network.arcs and not network.origins:
+        if weights == "auto" and network.has_unknown_scores:
             ahead: list[Network] = []
             while len(ahead) < LOOKAHEAD - 1 and not must_wait(source.lines):
                 if not (following := next(networks, None)):
@@ -58,7 +62,7 @@ def _assume_weights(networks: list[Network], source: Source) -> Weights:
     highest_in_column: dict[tuple[int, int], float] = {}
     lowest = 0.0
     for network in networks:
-        for column, _, _, scores in () if network.origins else network.arcs:
+        for column, _, _, scores in network.arcs if network.has_unknown_scores else ():
             place = network.line, column
             highest_in_column[place] = max([highest_in_column.get(place, 0.0), *scores])
             lowest = min([lowest, *scores])

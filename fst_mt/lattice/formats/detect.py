@@ -7,21 +7,25 @@ pipe is known for one at once. Nor does a test wait for lines that have not been
 import re
 from collections.abc import Callable, Container, Iterator
 from io import BufferedReader
-from itertools import dropwhile, islice
+from itertools import chain, dropwhile, islice
 
 from fst_mt.errors import InputError
 from fst_mt.lattice.arcs import parse_origin
 from fst_mt.lattice.binary import FST_MAGIC
-from fst_mt.lattice.formats import cn, far, plf, slf
+from fst_mt.lattice.formats import cn, far, kaldi, plf, slf
 from fst_mt.lattice.formats.source import is_index, is_number
 from fst_mt.text.arriving import Lines
 
 _MAGIC = {FST_MAGIC: "fst", far.TABLE_MAGIC: "far", far.LIST_MAGIC: "far"}
-_PLF_START = re.compile(r"\s*\(\s*\(\s*" + plf.ARC.pattern)
+_PLF_START = re.compile(r"\s*(?:(?i:<seg)[^>]*>\s*)?\(\s*\(\s*" + plf.ARC.pattern)
+_KALDI_BINARY = re.compile(rb"[^\s\0]+ (?:\0B)?" + re.escape(FST_MAGIC))
 _ENOUGH_LINES = 1000
 
 
 def binary_format(stream: BufferedReader) -> str | None:
+    if _KALDI_BINARY.match(stream.peek()):
+        remedy = "Make it text first: lattice-copy ark:FILE ark,t:-"
+        raise InputError("this is one of Kaldi's binary archives", remedy)
     return _MAGIC.get(stream.peek()[: len(FST_MAGIC)])
 
 
@@ -31,18 +35,22 @@ def text_format(lines: Lines, expected: Container[str]) -> str | None:
     def filled() -> Iterator[str]:
         return islice(dropwhile(lambda line: not line.strip(), lines.ahead()), _ENOUGH_LINES)
 
+    if next(filled(), "").isalpha():
+        lines.is_paused(0)  # a typed word, or the name of an utterance whose lattice has come too
     found = next((name for name, fits in _TESTS.items() if fits(filled())), None)
     if not found and (like := _likeness(next(filled(), "()"))) and like in expected:
         found = like
+    if not found and "plf" in expected and any(map(_PLF_START.match, filled())):
+        return "plf"  # after lines of plain text
     return found
 
 
 def _is_plf(lines: Iterator[str]) -> bool:
     any_line = False
     for line in lines:
-        if line.strip() not in ("", "()"):
+        if plf.unwrapped(line).strip() not in ("", "()"):
             return bool(_PLF_START.match(line))
-        any_line = True
+        any_line = any_line or not line.lstrip().startswith("<")
     return any_line
 
 
@@ -56,6 +64,29 @@ def _is_slf(lines: Iterator[str]) -> bool:
             return False
         if names >= {"N", "L"} and names & {"V", "I", "J"}:
             return True
+    return False
+
+
+def _is_kaldi(lines: Iterator[str]) -> bool:
+    """Names, arcs and final states, up to a pair of costs or the end of a named machine."""
+    name: list[str] = []
+    machine: list[str] = []
+    for line in chain(lines, [""]):
+        fields = line.split()
+        if kaldi.has_weight(fields) and (len(fields) > 2 or machine or fields[-1][-1] == ","):
+            return True
+        if not fields:
+            if name and not is_index(name[0]) and machine and _is_att(iter(machine)):
+                return True
+            if machine and not name:
+                return False
+            name, machine = [], []
+        elif len(fields) == 1 and not (name or machine):
+            name = fields
+        elif len(fields) in (1, 3, 4) and all(map(is_index, fields[:-1] or fields)):
+            machine.append(line)
+        else:
+            return False
     return False
 
 
@@ -124,6 +155,7 @@ def _likeness(line: str) -> str | None:
 _TESTS: dict[str, Callable[[Iterator[str]], bool]] = {
     "plf": _is_plf,
     "slf": _is_slf,
+    "kaldi": _is_kaldi,
     "att": _is_att,
     "cn": _is_cn,
 }

@@ -40,7 +40,8 @@ def read(source: Source) -> Iterator[Lattice]:
             if machine.inputs or machine.outputs:
                 inputs, outputs = machine.inputs, machine.outputs
             with _under(key):
-                yield machine._replace(inputs=inputs, outputs=outputs).lattice(source.symbols)
+                whole = machine._replace(inputs=inputs, outputs=outputs)
+                yield whole.lattice(source.symbols, f"{source.place()}: key {key[:80]!r}")
 
 
 def machines(reader: BinaryReader) -> Iterator[tuple[str, Machine]]:

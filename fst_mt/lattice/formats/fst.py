@@ -11,9 +11,9 @@ from fst_mt.lattice.lattice import Lattice
 def read(source: Source) -> Iterator[Lattice]:
     reader = BinaryReader(source.stream, source.encoding)
     with located(source.path):
-        yield reader.machine().lattice(source.symbols)
+        yield reader.machine().lattice(source.symbols, source.place())
         while not reader.at_end():
-            yield reader.machine().lattice(source.symbols)
+            yield reader.machine().lattice(source.symbols, source.place())
 
 
 def write(lattice: Lattice, number: int) -> bytes:

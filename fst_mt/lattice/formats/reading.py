@@ -1,6 +1,7 @@
 """Read lattices, or whatever a file holds. Every file is opened once and read front to back."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import cast, get_args
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.binary import SYMBOLS_MAGIC, BinaryReader
-from fst_mt.lattice.formats import att, cn, far, fst, plf, slf
+from fst_mt.lattice.formats import att, cn, far, fst, kaldi, plf, slf
 from fst_mt.lattice.formats.detect import binary_format, text_format
 from fst_mt.lattice.formats.source import Source, Weights, is_index
 from fst_mt.lattice.lattice import Lattice
@@ -25,6 +26,7 @@ _READERS: dict[str, Callable[[Source], Iterator[Lattice]]] = {
     "plf": plf.read,
     "slf": slf.read,
     "cn": cn.read,
+    "kaldi": kaldi.read,
 }
 READ_FORMATS = tuple(_READERS)
 
@@ -38,12 +40,13 @@ def read_lattices(
     encoding: str | None = None,
     symbols: PathArgument | None = None,
     weights: str = "auto",
+    acoustic_scale: float | None = None,
 ) -> Iterator[Lattice]:
     """Read lazily, in the format that the content or else the name shows.
 
     `symbols` is an OpenFst symbol table for integer labels. `weights` says what the scores of PLF
-    and confusion networks are: `probability`, `log` or `cost`. An empty lattice is the empty
-    sentence.
+    and confusion networks are: `probability`, `log` or `cost`. `acoustic_scale` multiplies the
+    acoustic costs of Kaldi's lattices and of SLF. An empty lattice is the empty sentence.
     """
     with _opened(path, format, encoding, expected=True) as (found, source):
         if not found:
@@ -53,7 +56,7 @@ def read_lattices(
                 "For sentences, use `fst-mt translate`.",
                 path,
             )
-        yield from _read(found, source, symbols, weights)
+        yield from _read(found, source, symbols, weights, acoustic_scale)
 
 
 def read_inputs(
@@ -64,6 +67,7 @@ def read_inputs(
     symbols: PathArgument | None = None,
     weights: str = "auto",
     from_text: Callable[[str], Sentence | str] = Sentence,
+    acoustic_scale: float | None = None,
 ) -> Iterator[Lattice | Sentence | str]:
     """`read_lattices` for a lattice file, and `read_sentences` for any other.
 
@@ -71,7 +75,7 @@ def read_inputs(
     """
     with _opened(path, format, encoding, expected=False) as (found, source):
         if found:
-            yield from _read(found, source, symbols, weights)
+            yield from _read(found, source, symbols, weights, acoustic_scale)
         else:
             for number, entry in enumerate(parse_raw(source.lines, path), 1):
                 with located(path, number):
@@ -107,7 +111,8 @@ def _opened(
         raise InputError(f"cannot read the format {format!r}", f"Use {', '.join(READ_FORMATS)}.")
     with open_bytes(path) as stream:
         lines = Lines(stream, path, encoding)
-        binary = binary_format(stream)
+        with located(path):
+            binary = binary_format(stream)
         if binary and format and format not in (binary, "far"):
             raise InputError(f"this is in the format {binary}", "Leave --format out.", path)
         if not (format := format or binary):
@@ -117,7 +122,8 @@ def _opened(
 
 def _text_format(path: PathArgument, lines: Lines, expected: bool) -> str | None:
     named = suffix(path)[1:]
-    if named in ("att", "plf", "slf"):
+    named = "kaldi" if named == "ark" else named
+    if named in ("att", "plf", "slf", "kaldi"):
         return text_format(lines, ()) or named
     # These names need content to match: AT&T text is often called .fst, and Chinese text .cn.
     binary_name = named in ("far", "fst")
@@ -132,7 +138,7 @@ def _text_format(path: PathArgument, lines: Lines, expected: bool) -> str | None
 
 
 def _read(
-    format: str, source: Source, symbols: PathArgument | None, weights: str
+    format: str, source: Source, symbols: PathArgument | None, weights: str, scale: float | None
 ) -> Iterator[Lattice]:
     if weights not in get_args(Weights):
         remedy = f"Use {', '.join(get_args(Weights))}."
@@ -140,5 +146,10 @@ def _read(
     if weights != "auto" and format not in ("plf", "cn"):
         name = display_name(source.path)
         _logger.warning("%s: --weights is ignored, because %s defines its own", name, format)
+    if scale is not None and not 0 <= scale < math.inf:
+        raise InputError(f"the acoustic scale cannot be {scale}", "Give 0 or more, such as 0.1.")
+    if scale is not None and format not in ("kaldi", "slf"):
+        _logger.warning("%s: --acoustic-scale is only for kaldi and slf", source.place())
     table = None if symbols is None else read_symbols(symbols, source.encoding)
-    return _READERS[format](replace(source, symbols=table, weights=cast(Weights, weights)))
+    source = replace(source, symbols=table, weights=cast(Weights, weights), acoustic_scale=scale)
+    return _READERS[format](source)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from io import BufferedReader
 from typing import Literal
 
-from fst_mt.errors import InputError
+from fst_mt.errors import InputError, display_name
 from fst_mt.lattice.machine import Symbols
 from fst_mt.text.files import PathArgument
 
@@ -28,6 +28,11 @@ class Source:
     encoding: str | None = None
     symbols: Symbols | None = None
     weights: Weights = "auto"
+    acoustic_scale: float | None = None
+
+    def place(self, line: int | None = None) -> str:
+        """For a notice."""
+        return display_name(self.path) + (f":{line}" if line else "")
 
 
 def blocks(lines: Iterable[str]) -> Iterator[Block]:

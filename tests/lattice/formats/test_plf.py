@@ -20,6 +20,9 @@ def choice(first, second):
         ("()\n\n((('a',1,1),),)\n()\n", [{"": 0}, {"": 0}, {"a": 0}, {"": 0}]),
         ("( ( ( 'a' , 1 , 1 ) ) , ( ('b', 0.5, 1,), ) )", [{"a b": 0.693}]),
         ("((('a',0.5,1),('*EPS*',0.25,1),),(('b',1,1),),)", [{"a b": 0.693, "b": 1.386}]),
+        ("<seg id=\"1\">((('a',1,1),),)</seg>\n<SEG>()</SEG>", [{"a": 0}, {"": 0}]),
+        ("(so) *EPS*\n((('a',-1,1),),)\n<seg>b c</seg>", [{"(so) *EPS*": 0}, {"a": 1}, {"b c": 0}]),
+        ("((('&#124;',1,1),),)", [{"&#124;": 0}]),
         ("((('a',0.5,0.5,1),),)", [{"a": 1.386}]),
         ("((('a',-1,-2,1),),)", [{"a": 3}]),
         ("((('a',0.5),('b',0.25)),)", [{"a": 0.693, "b": 1.386}]),
@@ -75,6 +78,7 @@ def test_named_scores_are_left_out_with_a_notice(read, caplog):
         ("()\n((('a',1,1),)", "2: the brackets or quotes"),
         ("((('a,1,1),),)", "1: the brackets or quotes"),
         ("((('a',1,1),),) more", "1: the brackets or quotes"),
+        ("()\na',1,1),),)", "2: the brackets or quotes"),
         ("((('a',1,2),),)", "1: the arc 'a' in column 1 of 1 jumps 2"),
         ("((('a',1,0),),)", "jumps 0"),
         ("((('a',one,1),),)", "needs scores"),
@@ -101,6 +105,14 @@ def test_what_we_write_is_standard(negation, tmp_path):
     (((word, small, _), (_, large, _)),) = ast.literal_eval(second)
     assert word == "\\"
     assert np.finfo(np.float32).tiny < small < large < np.finfo(np.float32).max
+
+
+def test_moses_gets_no_bar_and_hears_of_long_jumps(tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    arcs = [Arc(0, 21, Token("a|b")), *(Arc(at, at + 1, Token("c")) for at in range(21))]
+    write_lattices([Lattice.from_arcs(arcs, [21])], tmp_path / "a.plf")
+    assert ast.literal_eval((tmp_path / "a.plf").read_text())[0][0] == ("a&#124;b", 1, 21)
+    assert "-max-phrase-length 21" in caplog.text
 
 
 def test_an_edited_probability_counts(negation, tmp_path):

@@ -52,14 +52,14 @@ def test_a_pipe_may_hold_text_conllu_or_lattices(pipe):
 @pytest.mark.parametrize("format", ["far", "att", "plf", "slf"])
 def test_reading_is_lazy(format, negation, tmp_path):
     write_lattices([negation] * 3, tmp_path / "a", format)
-    (tmp_path / "a").write_bytes((tmp_path / "a").read_bytes() + b"and then nonsense")
+    (tmp_path / "a").write_bytes((tmp_path / "a").read_bytes() + b"((( and then nonsense")
     lattices = read_lattices(tmp_path / "a")
     assert [lattice.arcs for lattice in islice(lattices, 2)] == [negation.arcs] * 2
     with pytest.raises(InputError):
         list(lattices)
 
 
-@pytest.mark.parametrize("format", ["att", "plf", "slf"])
+@pytest.mark.parametrize("format", ["att", "plf", "slf", "kaldi"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_text_as_windows_saves_it(format, encoding, read, tmp_path):
     write_lattices([Sentence("à b").acceptor()] * 2, tmp_path / "a", format)
@@ -85,7 +85,7 @@ def test_wrong_files_and_options(text, options, message, read):
         read(text, **options)
 
 
-@pytest.mark.parametrize("format", ["far", "fst", "att", "plf", "slf", "cn"])
+@pytest.mark.parametrize("format", ["far", "fst", "att", "plf", "slf", "cn", "kaldi"])
 def test_damage_gives_lattices_or_an_input_error(format, negation, tmp_path):
     batch = [negation, Sentence("").acceptor(), Sentence("a \\ é").acceptor()]
     batch = {"fst": batch[:1], "cn": batch[1:]}.get(format, batch)
@@ -129,6 +129,23 @@ def test_other_tools_files(name, format, size, shared, pipe, tmp_path):
     for other in "far", "att", "plf", "slf":
         write_lattices(lattices[:30], tmp_path / "a", other)
         assert [a.arcs for a in read_lattices(tmp_path / "a")] == [a.arcs for a in lattices[:30]]
+
+
+@pytest.mark.parametrize(
+    "text", ["2\n0 1 a\n1 2 b\n", "start=1 end=1\nN=2 L=1\nJ=0 S=0 E=1 W=a\n", "u\n1\n0 1 a 1,1,\n"]
+)
+def test_words_on_no_path_are_not_lost_in_silence(text, read, caplog):
+    assert read(text) == [{"": 0}]
+    (warning,) = caplog.messages
+    assert "input:1: none of its words is on a path" in warning
+
+
+def test_a_machine_without_a_start_is_named(negation, read, caplog):
+    machine = pywrapfst.VectorFst().set_output_symbols(negation.fst.output_symbols())
+    machine.add_states(2)
+    machine.add_arc(0, pywrapfst.Arc(1, 1, 0, 1)).set_final(1)
+    assert read(machine.write_to_string()) == [{"": 0}]
+    assert "which state is the start" in caplog.text
 
 
 def test_fishers_scores_are_logs(shared):

@@ -1,6 +1,7 @@
 import pytest
 
-from fst_mt import InputError
+from fst_mt import InputError, Sentence
+from fst_mt.lattice.formats import read_lattices, write_lattices
 
 ON_NODES = """# words on nodes, in the long spelling and out of order
 VERSION=1.0
@@ -28,6 +29,13 @@ def one_link(fields, header=""):
         (ON_NODES, {"yes": 3.5, "no": 5.5}),
         (ON_NODES.replace("<s>", "oh"), {"oh yes": 3.5, "oh no": 5.5}),
         (one_link("W=a a=-10 l=-1 r=-1", "lmscale=3 acscale=0.1 wdpenalty=-0.5"), {"a": 5.5}),
+        (
+            one_link("W=a ngram=-2 ds=-1 x1=-1 x12=-4", "ngscale=3 duscale=2 x12scale=0.5"),
+            {"a": 11},
+        ),
+        (one_link("l=-1 r=-1").replace("I=1", "I=1 W=a a=-4 r=-9"), {"a": 6}),
+        (one_link("W=a a=-1 l=-2 p=0.5"), {"a": 3}),
+        (one_link("W=a a=-1 p=1"), {"a": 1}),
         (one_link("W=!NULL a=-1", "wdpenalty=-0.5"), {"": 1}),
         (one_link("W=a l=-1", "base=10"), {"a": 2.303}),
         (one_link("W=a a=0.5 l=0.5", "base=0 lmscale=2 wdpenalty=0"), {"a": 2.079}),
@@ -49,6 +57,45 @@ def test_several_ends(read, caplog):
     assert not caplog.messages
     assert read(text * 2) == [{"a": 0, "b": 0}] * 2
     assert len(caplog.messages) == 1
+
+
+def test_posteriors_stand_in_for_a_missing_language_model(read):
+    links = ["0 E=1 W=a a=-9 p=0.8", "0 E=2 W=b a=-1 p=0.2", "1 E=3 W=c p=0.6", "1 E=2 p=0.2"]
+    lines = [f"J={at} S={link}\n" for at, link in enumerate([*links, "2 E=3 W=d p=0.4"])]
+    assert read("N=4 L=5\n" + "".join(lines)) == [{"a c": 0.511, "a d": 1.609, "b d": 1.609}]
+
+
+def test_the_acoustic_scale_replaces_the_headers(read, tmp_path):
+    assert read(one_link("W=a a=-10 l=-1", "acscale=2"), acoustic_scale=0.5) == [{"a": 6}]
+    (lattice,) = read_lattices(tmp_path / "input")
+    assert (lattice.arcs[0].scores.input, lattice.arcs[0].scores.acoustic) == (21, 20)
+
+
+def test_an_unknown_field_is_named(read, caplog):
+    assert read(one_link("W=a q=-3") * 2) == [{"a": 0}] * 2
+    (warning,) = caplog.messages
+    assert "q=" in warning
+
+
+def test_origins_as_a_field_are_still_read(read, tmp_path):
+    read(one_link("W=a l=-2 origin=@3;rules=2"))
+    (lattice,) = read_lattices(tmp_path / "input")
+    assert lattice.arcs[0].origin == "@3;rules=2"
+
+
+def test_what_we_write_suits_htk_and_srilm(negation, tmp_path):
+    for lattice in negation, negation | Sentence("").acceptor(), Sentence("").acceptor():
+        write_lattices([lattice], tmp_path / "a.slf")
+        lines = (tmp_path / "a.slf").read_text().splitlines()
+        links = [
+            dict(field.split("=") for field in line.partition("#")[0].split())
+            for line in lines
+            if line.startswith("J=")
+        ]
+        assert {name for link in links for name in link} == set("JSEWl")
+        starts, ends = ({link[side] for link in links} for side in "SE")
+        assert len({(link["E"], link["W"]) for link in links}) == len(ends)
+        assert len(starts - ends) == len(ends - starts) == 1
 
 
 def test_octal_bytes_follow_the_encoding(read):

@@ -16,7 +16,8 @@ EXACT = ["far", "fst", "att", "plf", "slf"]
 ODD_WORDS = split_tokens(
     r"""<eps> \<eps> \\<eps> <epsilon> *EPS* \*EPS* !NULL \!NULL !EXIT <s> </s> <unk> NULL | |||
     ' " \ \\ \' 'em 'a' "a" "]; a^1 ^ # #a 0 1 -2.5 1e3 inf nan Infinity ( ) () , ('a',1,1) [x]
-    145[=xx] = W=a \303\251 . @ @0 @1 @0^1 @0;rules=1 é 猫 origins:"""
+    145[=xx] = W=a \303\251 . @ @0 @1 @0^1 @0;rules=1 é 猫 origins: escaped:
+    &#124; |&#124;&amp; 1,2,3 #0"""
 )
 
 words = st.sampled_from(ODD_WORDS) | st.text(
@@ -73,7 +74,7 @@ def test_so_do_pynini_and_pickle(lattice):
     assert exactly(pickle.loads(pickle.dumps(lattice))) == exactly(lattice)
 
 
-@pytest.mark.parametrize("format", [*EXACT, "cn"])
+@pytest.mark.parametrize("format", [*EXACT, "cn", "kaldi"])
 def test_each_odd_word_alone(format, tmp_path):
     for word in ODD_WORDS:
         write_lattices([Sentence([word]).acceptor()], tmp_path / "word", format)
@@ -100,7 +101,7 @@ def test_the_name_gives_format_and_compression(name, format, compression, negati
     assert list(map(exactly, read_lattices(unnamed))) == [exactly(negation)]
 
 
-@pytest.mark.parametrize("format", ["far", "att", "plf", "slf", "cn"])
+@pytest.mark.parametrize("format", ["far", "att", "plf", "slf", "cn", "kaldi"])
 @pytest.mark.parametrize("size", [0, 1, 3])
 def test_batches_of_nothing_but_empty_sentences(format, size, tmp_path):
     write_lattices([Sentence("").acceptor()] * size, tmp_path / "empty", format)
