@@ -9,8 +9,14 @@ from collections.abc import Iterator
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.arcs import parse_origin, stored_arcs
-from fst_mt.lattice.formats import kaldi
-from fst_mt.lattice.formats.source import Block, Source, blocks, is_index, is_number
+from fst_mt.lattice.formats.source import (
+    Block,
+    Source,
+    blocks,
+    has_kaldi_weight,
+    is_index,
+    is_number,
+)
 from fst_mt.lattice.labels import EPSILON, OPENFST
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import NO_STATE, Machine
@@ -26,7 +32,7 @@ def read(source: Source) -> Iterator[Lattice]:
     epsilon = (source.symbols or {}).get(0, EPSILON)
     for block in blocks(source.lines):
         rows = [fields for _, fields in block if len(fields) > 2]
-        if rows and all(map(kaldi.has_weight, rows)):
+        if rows and all(map(has_kaldi_weight, rows)):
             problem = "these are the weights of a Kaldi lattice"
             raise InputError(problem, "Use --format kaldi.", source.path, block[0][0])
         label_columns = _count_label_columns(rows) or label_columns

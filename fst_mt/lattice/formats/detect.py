@@ -12,8 +12,8 @@ from itertools import chain, dropwhile, islice
 from fst_mt.errors import InputError
 from fst_mt.lattice.arcs import parse_origin
 from fst_mt.lattice.binary import FST_MAGIC
-from fst_mt.lattice.formats import cn, far, kaldi, plf, slf
-from fst_mt.lattice.formats.source import is_index, is_number
+from fst_mt.lattice.formats import cn, far, plf, slf
+from fst_mt.lattice.formats.source import has_kaldi_weight, is_index, is_number
 from fst_mt.text.arriving import Lines
 
 _MAGIC = {FST_MAGIC: "fst", far.TABLE_MAGIC: "far", far.LIST_MAGIC: "far"}
@@ -73,7 +73,7 @@ def _is_kaldi(lines: Iterator[str]) -> bool:
     machine: list[str] = []
     for line in chain(lines, [""]):
         fields = line.split()
-        if kaldi.has_weight(fields) and (len(fields) > 2 or machine or fields[-1][-1] == ","):
+        if has_kaldi_weight(fields) and (len(fields) > 2 or machine or fields[-1][-1] == ","):
             return True
         if not fields:
             if name and not is_index(name[0]) and machine and _is_att(iter(machine)):

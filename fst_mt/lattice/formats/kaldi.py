@@ -16,14 +16,12 @@ from collections.abc import Iterable, Iterator
 from fst_mt import lazy
 from fst_mt.errors import InputError, located
 from fst_mt.lattice.arcs import Arc, Scores, Token
-from fst_mt.lattice.formats.source import Block, Source, blocks, is_index
+from fst_mt.lattice.formats.source import KALDI_WEIGHT, Block, Source, blocks, is_index
 from fst_mt.lattice.labels import EPSILON, Spelling
 from fst_mt.lattice.lattice import Lattice
 from fst_mt.lattice.machine import Symbols, warn_if_emptied
 
 _SPELLING = Spelling(EPSILON, "<s>", "</s>", "#0", "!SIL")
-_COST = r"([-+]?(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?|Infinity|inf))"
-_WEIGHT = lazy.pattern(rf"{_COST},{_COST}(,[\d_]*+)?")
 _DAMAGED_WEIGHT = lazy.pattern(r"-?\d++[.,].*|.*,.*")
 _FORMS = (
     "Write `source target word graph,acoustic,` for an arc and `state` for a final state, "
@@ -32,14 +30,6 @@ _FORMS = (
 _END = -1
 
 _logger = logging.getLogger(__name__)
-
-
-def has_weight(fields: list[str]) -> bool:
-    """Whether this line ends in a weight of Kaldi's, and not in a word such as 1,000,000."""
-    found = len(fields) in (2, 4, 5) and _WEIGHT.fullmatch(fields[-1])
-    if not found or not all(map(is_index, fields[:-2] or fields[:1])):
-        return False
-    return len(fields) != 4 or (bool(found[3]) and fields[2] != fields[3])
 
 
 def read(source: Source) -> Iterator[Lattice]:
@@ -76,7 +66,7 @@ _Row = tuple[int, int, str, float, float]
 
 def _rows(block: Block) -> Iterator[_Row]:
     for line, fields in block:
-        weight = _WEIGHT.fullmatch(fields[-1]) if len(fields) in (2, 4, 5) else None
+        weight = KALDI_WEIGHT.fullmatch(fields[-1]) if len(fields) in (2, 4, 5) else None
         rest = fields[:-1] if weight else fields
         if len(rest) not in (1, 3, 4) or not all(map(is_index, [*rest[:2], *rest[2:-1]])):
             raise InputError("this is no arc or final state of a Kaldi lattice", _FORMS, line=line)

@@ -9,7 +9,7 @@ from typing import cast, get_args
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.lattice.binary import SYMBOLS_MAGIC, BinaryReader
-from fst_mt.lattice.formats import att, cn, far, fst, kaldi, plf, slf
+from fst_mt.lattice.formats import att, cn, far, fst, plf, slf
 from fst_mt.lattice.formats.detect import binary_format, text_format
 from fst_mt.lattice.formats.source import Source, Weights, is_index
 from fst_mt.lattice.lattice import Lattice
@@ -19,6 +19,13 @@ from fst_mt.text.arriving import Lines
 from fst_mt.text.corpus import parse_raw
 from fst_mt.text.files import PathArgument, decode_lines, open_bytes, suffix
 
+
+def _read_kaldi(source: Source) -> Iterator[Lattice]:
+    from fst_mt.lattice.formats import kaldi  # only here, for a quick start
+
+    return kaldi.read(source)
+
+
 _READERS: dict[str, Callable[[Source], Iterator[Lattice]]] = {
     "far": far.read,
     "fst": fst.read,
@@ -26,7 +33,7 @@ _READERS: dict[str, Callable[[Source], Iterator[Lattice]]] = {
     "plf": plf.read,
     "slf": slf.read,
     "cn": cn.read,
-    "kaldi": kaldi.read,
+    "kaldi": _read_kaldi,
 }
 READ_FORMATS = tuple(_READERS)
 

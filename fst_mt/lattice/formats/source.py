@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from io import BufferedReader
 from typing import Literal
 
+from fst_mt import lazy
 from fst_mt.errors import InputError, display_name
 from fst_mt.lattice.machine import Symbols
 from fst_mt.text.files import PathArgument
@@ -16,6 +17,9 @@ Block = list[tuple[int, list[str]]]
 
 IMPOSSIBLE = 100.0
 """The cost of the probability 0. As in Moses, such an arc stays as a last resort."""
+
+_COST = r"([-+]?(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?|Infinity|inf))"
+KALDI_WEIGHT = lazy.pattern(rf"{_COST},{_COST}(,[\d_]*+)?")
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,14 @@ def is_number(field: str) -> bool:
 def is_index(field: str) -> bool:
     """Could this be the number of a state or a label?"""
     return field.isdecimal() and len(field) < 20
+
+
+def has_kaldi_weight(fields: list[str]) -> bool:
+    """Whether this line ends in a weight of Kaldi's, and not in a word such as 1,000,000."""
+    found = len(fields) in (2, 4, 5) and KALDI_WEIGHT.fullmatch(fields[-1])
+    if not found or not all(map(is_index, fields[:-2] or fields[:1])):
+        return False
+    return len(fields) != 4 or (bool(found[3]) and fields[2] != fields[3])
 
 
 def cost_of_probability(probability: float) -> float:
