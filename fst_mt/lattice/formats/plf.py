@@ -77,7 +77,7 @@ def _parse(line: int, words: list[str], numbers: list[str], between: list[str]) 
     escaped = set(listed.split())
     sizes = [column.count("\0") for column in outline.split("(")[2:]]
     sources = [column for column, size in enumerate(sizes) for _ in range(size)]
-    arcs = []
+    arcs: list[tuple[int, int, str, list[float]]] = []
     for source, quoted, values in zip(sources, words, numbers, strict=False):
         scores, jump = _parse_numbers(values, quoted)
         if not 0 < jump <= len(sizes) - source:
