@@ -78,7 +78,9 @@ def splitter_of(*lines):
     ],
 )
 def test_where_all_nouns_have_capitals_the_context_tells_a_name(text, is_split):
-    splitter = splitter_of(*(f"der {word}" for word in [*COMMON, "Mann", "Heim"]), "in der Herr Zeit")
+    splitter = splitter_of(
+        *(f"der {word}" for word in [*COMMON, "Mann", "Heim"]), "in der Herr Zeit"
+    )
     lattice = Sentence(text).acceptor()
     assert ((lattice @ splitter).count_paths() > 1) == is_split
     assert ((lattice @ splitter.transducer(lattice)).count_paths() > 1) == is_split

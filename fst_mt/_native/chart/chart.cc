@@ -227,7 +227,7 @@ Chart::Item Chart::apply(int32_t number, const Rule& rule, std::array<int32_t, 2
   Item item{match.score, number, rule.unit, tails};
   if (match.arc && match.arc->token == kEpsilon) return item;
   item.score += rule.score;
-  std::array<Shape, 2> shapes{kWhole, kWhole};
+  std::array<SpanShape, 2> shapes{kWhole, kWhole};
   for (int32_t gap = 0; gap < match.gaps; ++gap) {
     item.score += items_[tails[gap]].score;
     shapes[gap] = items_[tails[gap]].shape;
@@ -258,11 +258,11 @@ Chart::Item Chart::apply_glue(std::array<int32_t, 2> tails, bool is_goal) const 
   item.score = prefix.score + (next.score + added);
   // Nothing can come before it, so its left edge must not keep it from recombining.
   item.tags.first_ends = true;
-  item.shape = Shape(next.shape & kOpenRight);
+  item.shape = SpanShape(next.shape & kOpenRight);
   return item;
 }
 
-RuleSpans Chart::spans(const Item& item, std::array<Shape, 2> of_tails) const {
+RuleSpans Chart::spans(const Item& item, std::array<SpanShape, 2> of_tails) const {
   if (item.unit < 0) return {};
   const Match& match = matches_[item.match];
   return RuleSpans::find(

@@ -49,7 +49,7 @@ class Chart {
     int32_t alternative = -1;
     Fringe fringe{};
     EdgeTags tags{};
-    Shape shape = kWhole;
+    SpanShape shape = kWhole;
   };
 
   // Precondition: the model and the lattice outlive this.
@@ -60,7 +60,7 @@ class Chart {
   const Match& match(int32_t number) const { return matches_[number]; }
   const TagMatrix& tags() const { return settings_.tags; }
   int32_t depth(const Arc& arc) const { return depths_[arc.source]; }
-  RuleSpans spans(const Item& item, std::array<Shape, 2> of_tails) const;
+  RuleSpans spans(const Item& item, std::array<SpanShape, 2> of_tails) const;
 
   int32_t terms_in(const Item& item) const;  // of a glossary, in its rule
 

@@ -131,7 +131,7 @@ void ChartDecoding::score_source(ChartDerivation& derivation, size_t stride,
     words.emplace_back(match.arc, sink);
     derivation.begins.push_back(begins);
   };
-  Shape before = kClosed;
+  SpanShape before = kClosed;
   for (int32_t top : derivation.glued) {
     walk(walk, top, chart_[rules[top].item].match, glue_begins_span(before, shape_of(top)));
     before = shape_of(top);

@@ -53,7 +53,7 @@ RuleSpans RuleSpans::find(int32_t symbols, std::span<const int32_t> links,
     int32_t source = links[at], target = links[at + 1];
     if (source < 0 || source >= symbols || target < 0 || target > INT16_MAX) throw DamagedTable();
     first_aligned = std::min(first_aligned, source);
-    Shape shape = kWhole;
+    SpanShape shape = kWhole;
     for (const Gap& gap : gaps)
       if (gap.symbol == source) shape = gap.shape;
     if (shape == kWhole) wide.insert(wide.end(), {place(source), place(target)});
@@ -65,7 +65,7 @@ RuleSpans RuleSpans::find(int32_t symbols, std::span<const int32_t> links,
   for (int32_t symbol = first_aligned + 1; symbol < symbols; ++symbol)
     spans.begins |= begins[place(symbol)] << symbol;
   if (std::count(begins.begin(), begins.end(), 1) > 1)
-    spans.shape = Shape(kOpenLeft * !begins[place(first_aligned)] + kOpenRight * !begins[end]);
+    spans.shape = SpanShape(kOpenLeft * !begins[place(first_aligned)] + kOpenRight * !begins[end]);
   return spans;
 }
 

@@ -15,23 +15,23 @@ std::vector<uint8_t> span_begins(int32_t length, std::span<const int32_t> links)
 
 // All that the spans around a translated stretch depend on. It is open on the left if its first
 // span is also translated first, and so may grow leftwards. A whole one is a single span.
-enum Shape : uint8_t { kClosed = 0, kOpenLeft = 1, kOpenRight = 2, kOpen = 3, kWhole = 7 };
+enum SpanShape : uint8_t { kClosed = 0, kOpenLeft = 1, kOpenRight = 2, kOpen = 3, kWhole = 7 };
 
 struct Gap {
   int32_t symbol = -1;  // its place in the rule's source side; -1 if there is no such gap
-  Shape shape = kWhole;
+  SpanShape shape = kWhole;
 };
 
 // The spans of a rule whose gaps are filled.
 struct RuleSpans {
   uint16_t begins = 0;  // a bit for each source symbol; that of the first is never set
-  Shape shape = kWhole;
+  SpanShape shape = kWhole;
 
   static RuleSpans find(int32_t symbols, std::span<const int32_t> links, std::array<Gap, 2> gaps);
   bool begins_at(int32_t symbol) const { return symbol < 16 && begins >> symbol & 1; }
 };
 
-inline bool glue_begins_span(Shape before, Shape after) {
+inline bool glue_begins_span(SpanShape before, SpanShape after) {
   return !(before & kOpenRight && after & kOpenLeft);
 }
 
