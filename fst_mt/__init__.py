@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fst_mt.training.tuning import tune_model
     from fst_mt.translating.glossary import Glossary
     from fst_mt.translating.model import Model
+    from fst_mt.translating.output import translate_document
     from fst_mt.workbench import Workbench
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "read_sentences",
     "report_rules",
     "train",
+    "translate_document",
     "tune_model",
 ]
 
@@ -66,6 +68,7 @@ _HOMES = {
     "read_sentences": "text",
     "report_rules": "reports",
     "train": "training.train",
+    "translate_document": "translating.output",
     "tune_model": "training.tuning",
 }
 

@@ -1,6 +1,7 @@
 """The commands `translate`, `decode` and `force`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +13,9 @@ from fst_mt.errors import located
 if TYPE_CHECKING:
     from fst_mt.decode import Reach
     from fst_mt.lattice import Lattice
-    from fst_mt.translating.model import Source
+    from fst_mt.parallel import Jobs
+    from fst_mt.translating.model import Model
+    from fst_mt.translating.output import OutputOptions
 
 Nbest = Annotated[
     int | None, option("Write n-best lists, in Moses' format.", metavar="N", min=1, max=10**6)
@@ -27,6 +30,10 @@ MbrScale = Annotated[
 LatticeFormat = Annotated[
     str | None,
     option("Write lattices of translations: far, att, plf, slf or paths.", metavar="FORMAT"),
+]
+DocumentFormat = Annotated[
+    str | None,
+    option("markdown, wrapped, po, xliff or lines, if not recognised.", metavar="NAME"),
 ]
 
 
@@ -53,10 +60,11 @@ class _Request:
     jobs: options.Jobs = None
     cluster: options.Cluster = None
 
-    def run(self, sources: Iterable["Source"], reorder: bool) -> None:
+    @contextmanager
+    def prepared(self, reorder: bool) -> Iterator[tuple["Model", "OutputOptions", "Jobs"]]:
         from fst_mt import rules
         from fst_mt.translating.model import Model
-        from fst_mt.translating.output import OutputOptions, write_translations
+        from fst_mt.translating.output import OutputOptions
 
         risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
         wanted = OutputOptions(
@@ -71,15 +79,26 @@ class _Request:
         terms = options.read_glossaries(self.glossaries, self.encoding, model.languages)
         model = model.with_grammars(*added, *terms)
         with options.workers(self.jobs, self.cluster) as workers, located(self.file):
-            write_translations(model, sources, self.output, wanted, workers)
+            yield model, wanted, workers
 
 
 @options.grouped
-def translate(request: _Request) -> None:
-    """Translate text or CoNLL-U: one line for each sentence."""
+def translate(request: _Request, *, format: DocumentFormat = None) -> None:
+    """Translate text or CoNLL-U line for line, or a document in place: Markdown, PO, XLIFF."""
     from fst_mt.lattice.formats import read_inputs
+    from fst_mt.text.corpus import document_format
+    from fst_mt.text.files import opened
+    from fst_mt.translating.output import translate_document, write_translations
 
-    request.run(read_inputs(request.file, encoding=request.encoding, from_text=str), reorder=True)
+    output, encoding = request.output, request.encoding
+    with request.prepared(reorder=True) as (model, wanted, jobs), opened(request.file) as file:
+        if (format := format or document_format(file)) in (None, "lines"):
+            sources = read_inputs(file, encoding=encoding, from_text=str)
+            write_translations(model, sources, output, wanted, jobs)
+        else:
+            translate_document(
+                model, file, output, format=format, encoding=encoding, options=wanted, jobs=jobs
+            )
 
 
 @options.grouped
@@ -93,11 +112,13 @@ def decode(
 ) -> None:
     """Translate lattices: one line for each."""
     from fst_mt.lattice.formats import read_lattices
+    from fst_mt.translating.output import write_translations
 
     inputs = read_lattices(
         request.file, format, encoding=request.encoding, symbols=symbols, weights=weights
     )
-    request.run(inputs, reorder)
+    with request.prepared(reorder) as (model, wanted, jobs):
+        write_translations(model, inputs, request.output, wanted, jobs)
 
 
 def force(

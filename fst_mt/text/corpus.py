@@ -2,19 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from itertools import chain, dropwhile
 
+from fst_mt import lazy
 from fst_mt.errors import InputError
 from fst_mt.text.arriving import must_wait
 from fst_mt.text.conllu import COMMENT_LINE, WORD_LINE, parse_conllu
-from fst_mt.text.files import PathArgument, read_lines, suffix
+from fst_mt.text.files import Opened, PathArgument, read_lines, suffix
 from fst_mt.text.sentence import Sentence
 
-_PAIR_SUFFIXES = {".tmx": "TMX", ".po": "PO", ".pot": "PO", ".csv": "CSV", ".tsv": "TSV"}
-_PAIR_OPENINGS = {
-    "TMX": re.compile(r"\s*<(\?xml|!DOCTYPE tmx|tmx)[\s>]"),
-    "PO": re.compile(r'\s*msg(id|ctxt)\s+"'),
+_PAIR_SUFFIXES = {
+    **{".tmx": "TMX", ".po": "PO", ".pot": "PO", ".csv": "CSV", ".tsv": "TSV"},
+    **dict.fromkeys((".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff"), "XLIFF"),
 }
+_PAIR_OPENINGS = {
+    "XLIFF": lazy.pattern(r"(?s)(?:\s*(?><!--.*?-->|<[?!][^>]*>))*+\s*<(\w+:)?xliff[\s>]"),
+    "TMX": re.compile(r"\s*<(\?xml|!DOCTYPE tmx|tmx)[\s>]"),
+    "PO": re.compile(r'\s*msg(id|ctxt)\s*"'),
+}
+_MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd")
 
 
 def read_sentences(
@@ -55,6 +61,19 @@ def parse_raw(lines: Iterator[str], path: PathArgument) -> Iterator[str | Senten
 
 def marked_format(path: PathArgument, head: Iterable[str]) -> str | None:
     """The format of sentence pairs that a file's first lines or its name announce, if any."""
-    first = next((line for line in head if line.strip() and not line.startswith("#")), "")
-    found = (name for name, opening in _PAIR_OPENINGS.items() if opening.match(first))
-    return next(found, _PAIR_SUFFIXES.get(suffix(path)))
+    text = "\n".join(dropwhile(lambda line: line.lstrip()[:1] in ("", "#"), head))
+    named = _PAIR_SUFFIXES.get(suffix(path))
+    if not text.lstrip().startswith(("<", "msg")):
+        return named
+    found = next((name for name, opening in _PAIR_OPENINGS.items() if opening.match(text)), named)
+    return named if (found, named) == ("TMX", "XLIFF") else found  # both begin as any XML does
+
+
+def document_format(file: Opened) -> str | None:
+    """The kind of document that a file's content or name announces, if any.
+
+    Markdown is known only by its name, and wrapped text never: either may be lines of plain text.
+    """
+    if suffix(file) in _MARKDOWN_SUFFIXES:
+        return "markdown"
+    return {"PO": "po", "XLIFF": "xliff"}.get(marked_format(file, file.head()) or "")

@@ -1,4 +1,4 @@
-"""Read users' files, with `read_lines` or `open_bytes`.
+"""Read users' files, with `read_lines`, `decode_text` or `open_bytes`.
 
 A path of `-` is standard input. Compression and Unicode encodings are recognised from
 the content; a legacy code page never is, and must be named.
@@ -11,6 +11,7 @@ import io
 import logging
 import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
@@ -54,12 +55,39 @@ _NOT_TEXT: dict[tuple[bytes, ...], tuple[str, str]] = {
         "Give the ARPA file that it was built from.",
     ),
 }
+_DECLARATION = (
+    rb"""(?m)(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^(?:msgstr *)?"Content-Type:[^"]*charset=)"""
+    rb"([\w.-]+)"
+)
 _BLOCK = 1 << 16
 
 MAX_LINE = 50_000_000
 """Characters. A lattice on one line can have millions."""
 
 _logger = logging.getLogger(__name__)
+
+
+class Opened(str):
+    """The name of a file that is open. Any reader takes it, so a pipe can be looked at first."""
+
+    stream: io.BufferedReader
+
+    def head(self) -> list[str]:
+        """Its first lines, roughly, without using them up."""
+        data = self.stream.peek()
+        text = data.decode(_choose_encoding(data, None, self), "replace")
+        return text.lstrip("\ufeff").splitlines()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+@contextmanager
+def opened(path: PathArgument) -> Iterator[Opened]:
+    with open_bytes(path) as stream:
+        file = Opened(os.fspath(path))
+        file.stream = stream
+        yield file
 
 
 def suffix(path: PathArgument) -> str:
@@ -81,6 +109,9 @@ def check_readable(*paths: PathArgument | None) -> None:
 @contextmanager
 def open_bytes(path: PathArgument) -> Iterator[io.BufferedReader]:
     """A file's bytes, uncompressed. The stream can `peek`, so a pipe need only be read once."""
+    if isinstance(path, Opened):
+        yield path.stream
+        return
     with ExitStack() as stack:
         try:
             raw = _standard_input() if str(path) == "-" else Path(path).open("rb", 0)  # noqa: SIM115
@@ -114,24 +145,9 @@ def decode_blocks(
     stream: io.BufferedReader, path: PathArgument, encoding: str | None = None
 ) -> Iterator[list[str]]:
     """`decode_lines`, in lists of the lines that one read completes."""
-    for magic, (kind, remedy) in _NOT_TEXT.items():
-        if stream.peek().startswith(magic):
-            raise InputError(f"this is {kind}, not text", remedy, path)
-    encoding = _choose_encoding(stream.peek(), encoding, path)
-    decoder = codecs.getincrementaldecoder(encoding)()
     count = unended = 0
     pieces: list[str] = []
-    while True:
-        block = stream.read1(_BLOCK)
-        try:
-            text = decoder.decode(block, final=not block)
-        except UnicodeError as error:
-            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
-            line = count + good.decode(encoding, "ignore").count("\n") + 1
-            raise _encoding_error(f"this is not {encoding} text", path, line) from error
-        if "\0" in text:
-            line = count + text.count("\n", 0, text.index("\0")) + 1
-            raise _encoding_error("there is a zero byte, so this is not plain text", path, line)
+    for text in decode_text(stream, path, encoding):
         *ended, rest = text.split("\n")
         if ended:
             ended[0] = "".join([*pieces, ended[0]])
@@ -145,10 +161,47 @@ def decode_blocks(
         # Files that were joined keep a byte-order mark at the start of each.
         is_clean = not any(mark in part for part in (text, *ended[:1]) for mark in "\r\ufeff")
         yield ended if is_clean else [line.rstrip("\r").lstrip("\ufeff") for line in ended]
-        if not block:
-            break
     if last := "".join(pieces).lstrip("\ufeff"):
         yield [last.rstrip("\r")] if count else last.removesuffix("\r").split("\r")
+
+
+def decode_text(
+    stream: io.BufferedReader, path: PathArgument, encoding: str | None = None
+) -> Iterator[str]:
+    """What each read of a stream from `open_bytes` gives, with its line ends as they are."""
+    for magic, (kind, remedy) in _NOT_TEXT.items():
+        if stream.peek().startswith(magic):
+            raise InputError(f"this is {kind}, not text", remedy, path)
+    encoding = _choose_encoding(stream.peek(), encoding, path)
+    decoder, count = codecs.getincrementaldecoder(encoding)(), 0
+    while True:
+        block = stream.read1(_BLOCK)
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeError as error:
+            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            line = count + good.decode(encoding, "ignore").count("\n") + 1
+            raise _encoding_error(f"this is not {encoding} text", path, line) from error
+        if "\0" in text:
+            line = count + text.count("\n", 0, text.index("\0")) + 1
+            raise _encoding_error("there is a zero byte, so this is not plain text", path, line)
+        count += text.count("\n")
+        yield text
+        if not block:
+            break
+
+
+def declared_encoding(head: bytes) -> str | None:
+    """The code page that an XML or PO file names, unless an editor has since saved it as UTF-8."""
+    found = re.search(_DECLARATION, head)
+    if not found or looks_like_utf8(head):
+        return None
+    name = found[1].decode()
+    try:
+        # The declaration was legible as ASCII, so one of UTF-16, say, is out of date.
+        return name if found[0].decode(name) == found[0].decode("ascii") else None
+    except (LookupError, UnicodeError):  # a template says CHARSET
+        return None
 
 
 def looks_like_utf8(head: bytes) -> bool:

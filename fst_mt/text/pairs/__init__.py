@@ -1,11 +1,10 @@
-"""A corpus in one file: `read_pairs` reads a `table`, a `tmx` memory or a `po` catalogue.
-`read_terms` reads a glossary from the same formats.
+"""A corpus in one file: `read_pairs` reads a `table`, `json_lines`, `tmx`, `xliff` or `po`.
+`read_terms` reads a glossary from the same formats. `catalogue` and `elements` parse PO and XML.
 
 Each reader logs what it took as source and target, and refuses to choose among more than two.
 """
 
 import logging
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -13,14 +12,16 @@ from pathlib import Path
 
 from fst_mt.errors import InputError, display_name, located
 from fst_mt.text.corpus import marked_format, parse_raw
-from fst_mt.text.files import PathArgument, decode_lines, looks_like_utf8, open_bytes, read_lines
+from fst_mt.text.files import PathArgument, declared_encoding, decode_lines, open_bytes, read_lines
 from fst_mt.text.languages import guess_pair
+from fst_mt.text.pairs.json_lines import is_json_lines, read_json_lines
 from fst_mt.text.pairs.po import read_po
 from fst_mt.text.pairs.rows import SAMPLE, find_separator
 from fst_mt.text.pairs.sides import Columns, Languages, Pairs
-from fst_mt.text.pairs.table import read_table
-from fst_mt.text.pairs.terms import TermColumns, read_term_table
+from fst_mt.text.pairs.table import pairs_in_rows, read_table
+from fst_mt.text.pairs.terms import TermColumns, read_term_table, terms_in_rows
 from fst_mt.text.pairs.tmx import read_tmx
+from fst_mt.text.pairs.xliff import read_xliff
 
 __all__ = [
     "Columns",
@@ -32,12 +33,10 @@ __all__ = [
     "read_terms",
 ]
 
-_DECLARED_ENCODING = re.compile(
-    rb"""(?:\A\s*<\?xml[^>]*encoding\s*=\s*["']|^"Content-Type:[^"]*charset=)([\w.-]+)""",
-    re.MULTILINE,
-)
+_JSON = "JSON lines"
 _READERS: dict[str, Callable[[Iterator[str], PathArgument, Languages], Pairs]] = {
     "TMX": read_tmx,
+    "XLIFF": read_xliff,
     "PO": read_po,
 }
 
@@ -50,13 +49,15 @@ def read_pairs(
     languages: Languages = (None, None),
     columns: Columns = None,
 ) -> Pairs:
-    """Read TSV, CSV, `source ||| target`, TMX or gettext PO, known by name or content.
+    """Read TSV, CSV, `source ||| target`, JSON lines, TMX, XLIFF or PO, by name or content.
 
     `languages` picks the source and target among those that the file names. `columns` picks them
-    in a table, by heading or by number from 1.
+    in a table or in JSON lines, by heading or by number from 1.
     """
     with _opened(path, encoding) as (marked, lines):
-        if marked:
+        if marked == _JSON:
+            pairs = pairs_in_rows(*read_json_lines(lines), path, languages, columns)
+        elif marked:
             pairs = _READERS[marked](lines, path, languages)
         else:
             pairs = read_table(list(lines), path, languages, columns)
@@ -76,8 +77,10 @@ def read_pairs(
 def read_terms(
     path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
 ) -> TermColumns:
-    """The rows of a glossary. Only those of a table have a kind and a line."""
+    """The rows of a glossary. Only those of a table or JSON lines have a kind and a line."""
     with _opened(path, encoding) as (marked, lines):
+        if marked == _JSON:
+            return terms_in_rows(*read_json_lines(lines), languages)
         if marked:
             pairs = _READERS[marked](lines, path, languages).texts
             return TermColumns(
@@ -93,7 +96,7 @@ def holds_pairs(path: PathArgument, encoding: str | None = None) -> bool:
     if not Path(path).is_file():
         return False
     head = list(islice(read_lines(path, encoding), SAMPLE))
-    if marked_format(path, head):
+    if marked_format(path, head) or is_json_lines(path, head):
         return True
     is_text = isinstance(next(parse_raw(iter(head), path), None), str)
     return is_text and find_separator(head, commas=False) is not None
@@ -108,20 +111,9 @@ def is_one_file(source: PathArgument, target: PathArgument, encoding: str | None
 def _opened(path: PathArgument, encoding: str | None) -> Iterator[tuple[str | None, Iterator[str]]]:
     """The name of its format unless it is a table, and its lines."""
     with open_bytes(path) as stream, located(path):
-        lines = decode_lines(stream, path, encoding or _declared_encoding(stream.peek()))
+        lines = decode_lines(stream, path, encoding or declared_encoding(stream.peek()))
         head = list(islice(lines, SAMPLE))
         marked = marked_format(path, head)
-        yield marked if marked in _READERS else None, chain(head, lines)
-
-
-def _declared_encoding(head: bytes) -> str | None:
-    """The code page that a TMX or PO file names, unless an editor has since saved it as UTF-8."""
-    found = _DECLARED_ENCODING.search(head)
-    if not found or looks_like_utf8(head):
-        return None
-    name = found[1].decode()
-    try:
-        # The declaration was legible as ASCII, so one of UTF-16, say, is out of date.
-        return name if found[0].decode(name) == found[0].decode("ascii") else None
-    except (LookupError, UnicodeError):  # a template says CHARSET
-        return None
+        if marked not in _READERS:
+            marked = _JSON if is_json_lines(path, head) else None
+        yield marked, chain(head, lines)

@@ -36,7 +36,7 @@ def read_rows(lines: Sequence[str], is_named_csv: bool) -> list[Row]:
     separator = find_separator(lines[:SAMPLE], commas=True, sure=is_named_csv)
     if separator is None:
         raise InputError(
-            "expected sentence pairs as TSV, CSV, source ||| target, TMX or PO",
+            "expected sentence pairs as TSV, CSV, source ||| target, JSON lines, TMX, XLIFF or PO",
             "Give files of one language each with --src and --tgt.",
         )
     return _split(lines, separator)

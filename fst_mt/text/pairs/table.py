@@ -21,6 +21,7 @@ from fst_mt.text.pairs.sides import (
 
 _SOURCE = re.compile(r"source|src|original|input|msgid", re.IGNORECASE)
 _TARGET = re.compile(r"target|tgt|trg|translation|translated|reference|ref|output|msgstr", re.I)
+_LANGUAGE = re.compile(r"lang|language|locale", re.IGNORECASE)
 _FILLER = re.compile(r"text|sentence|segment|string", re.IGNORECASE)
 # `id` and `no` are also the codes of Indonesian and Norwegian.
 _EXTRA = re.compile(
@@ -28,12 +29,13 @@ _EXTRA = re.compile(
     r"|lang|language|licen[cs]e",
     re.IGNORECASE,
 )
-_WORD = re.compile(r"#|[^\W_]+")
+_WORD = re.compile(r"#|[^\W_]+?(?:(?<=[a-z]{3})(?=[A-Z])|(?![^\W_]))")  # two in sourceLang
+_CODE = re.compile(r"[a-z]{2,3}(?:[-_][a-z\d]{2,4}){0,2}", re.IGNORECASE)
 _TAG = re.compile(r"[a-z]{2,3}[-_](?:[a-z]{2}|hans|hant|latn|cyrl|\d{3})", re.IGNORECASE)
 _NO_TEXT = re.compile(r"[\W\d_]*|\S*\d\S*")
 _MOST_TITLE_ROWS = 10
 _MOST_TOO_WIDE = 0.1
-_USE_COLUMNS = "Name the source and target with --columns, by heading or number: --columns 2,3."
+_USE_COLUMNS = "Name the source and target with --columns, by heading or number"
 
 _logger = logging.getLogger(__name__)
 
@@ -44,26 +46,36 @@ def read_table(
     languages: Languages,
     columns: Columns,
 ) -> Pairs:
-    if isinstance(columns, str):
-        columns = columns.split(",")
-    names = None if columns is None else [str(one).strip() for one in columns]
-    if names is not None and (len(names) != 2 or not all(names)):
-        raise InputError(f"expected two columns, not {','.join(names)!r}", _USE_COLUMNS)
     rows = read_rows(lines, is_named_csv=suffix(path) == ".csv")
-    start, has_header = _find_start(rows, names or ())
+    start, has_header = _find_start(rows, _names(columns))
     if start:
         message = "%s: skipped the title above line %d"
         _logger.info(message, display_name(path), rows[start].line)
     header, rows = rows[start].cells if has_header else [], rows[start + has_header :]
+    return pairs_in_rows(header, rows, path, languages, columns)
+
+
+def pairs_in_rows(
+    header: list[str], rows: list[Row], path: PathArgument, languages: Languages, columns: Columns
+) -> Pairs:
     width = max(len(header), usual_width(rows))
-    header += [""] * (width - len(header))
+    header = header + [""] * (width - len(header))
     tags = [_language_of(heading) for heading in header]
-    if names:
-        source, target = (_find_column(name, header) for name in names)
+    if names := _names(columns):
+        source, target = (_find_column(name, header, rows) for name in names)
     else:
         source, target = _choose_columns(header, tags, rows, languages)
     if source == target:
-        raise InputError("the source and the target are the same column", _USE_COLUMNS)
+        raise InputError(
+            "the source and the target are the same column", _use_columns(header, rows)
+        )
+    codes = _code_columns(header, rows)
+    if len(codes) == 2 and not (tags[source] or tags[target]):
+        for at, code in zip(sorted([source, target]), codes, strict=True):
+            named = {language_tag(_cell(row, code)) for row in rows if _cell(row, code)}
+            tags[at] = named.pop() if len(named) == 1 else None
+        if not names and _is_backwards(["", ""], tags, [source, target], languages):
+            source, target = target, source
 
     # A separator in a sentence shifts the cells after it, so such a row cannot be trusted.
     too_wide = [row.line for row in rows if any(row.cells[width:])]
@@ -93,6 +105,42 @@ def columns_by_heading(
         return _choose_columns(header, list(map(_language_of, header)), rows, languages)
     except InputError as error:
         raise InputError(error.problem, "Head the two columns source and target.") from None
+
+
+def _names(columns: Columns) -> list[str]:
+    if columns is None:
+        return []
+    names = [
+        str(one).strip() for one in (columns.split(",") if isinstance(columns, str) else columns)
+    ]
+    if len(names) != 2 or not all(names):
+        raise InputError(f"expected two columns, not {','.join(names)!r}", f"{_USE_COLUMNS}.")
+    return names
+
+
+def _use_columns(header: Sequence[str], rows: Sequence[Row]) -> str:
+    """The remedy. Its example is the two columns with the most text."""
+    codes = _code_columns(header, rows)
+    texts = [at for at in range(len(header)) if at not in codes and _has_text(rows, at)]
+    texts.sort(key=lambda at: -sum(len(_cell(row, at)) for row in rows[:SAMPLE]))
+    example = ",".join(str(at + 1) for at in sorted(texts[:2]))
+    return f"{_USE_COLUMNS}: --columns {example}." if texts[1:] else f"{_USE_COLUMNS}."
+
+
+def _code_columns(header: Sequence[str], rows: Sequence[Row]) -> list[int]:
+    """Those that say what language two others are in."""
+
+    def holds_codes(column: int) -> bool:
+        cells = {_cell(row, column) for row in rows[:SAMPLE]} - {""}
+        is_regular = 2 * len(cells) <= len(rows[:SAMPLE]) or _has([_LANGUAGE], header[column])
+        return all(
+            named_language(language_code(cell)) or (is_regular and _CODE.fullmatch(cell))
+            for cell in cells
+        )
+
+    texts = [at for at in range(len(header)) if _has_text(rows, at)]
+    codes = list(filter(holds_codes, texts))
+    return codes if len(texts) - len(codes) > 1 else []
 
 
 def _find_start(rows: Sequence[Row], names: Sequence[str]) -> tuple[int, bool]:
@@ -143,13 +191,17 @@ def _language_of(heading: str) -> str | None:
     return None
 
 
-def _find_column(name: str, header: Sequence[str]) -> int:
+def _find_column(name: str, header: Sequence[str], rows: Sequence[Row]) -> int:
     if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(header):
-        return int(name) - 1
-    found = [at for at, heading in enumerate(header) if heading.casefold() == name.casefold()]
+        found = [int(name) - 1]
+    else:
+        found = [at for at, heading in enumerate(header) if heading.casefold() == name.casefold()]
     if len(found) != 1:
         problem = f"there is {'more than one' if found else 'no'} column {name!r}"
-        raise InputError(f"{problem} among {_all(header)}", _USE_COLUMNS)
+        raise InputError(f"{problem} among {_all(header)}", _use_columns(header, rows))
+    if found[0] in _code_columns(header, rows):
+        problem = f"{_describe(found[0], header)} holds language codes, not text"
+        raise InputError(problem, _use_columns(header, rows))
     return found[0]
 
 
@@ -163,6 +215,8 @@ def _choose_columns(
                 tags[at] = language_tag(language)
     known = list(dict.fromkeys(filter(None, tags)))
     texts = [at for at, heading in enumerate(header) if tags[at] or not _has([_EXTRA], heading)]
+    codes = _code_columns(header, rows)
+    texts = [at for at in texts if tags[at] or at not in codes]
     sources, targets = (
         [at for at in texts if _has([one], header[at])] for one in (_SOURCE, _TARGET)
     )
@@ -180,7 +234,7 @@ def _choose_columns(
             sources, targets = targets, sources
     if len(sources) != 1 or len(targets) != 1:
         problem = f"cannot tell the source and the target among {_all(header)}"
-        raise InputError(problem, _USE_COLUMNS)
+        raise InputError(problem, _use_columns(header, rows))
     return sources[0], targets[0]
 
 

@@ -36,7 +36,7 @@ def read_term_table(lines: Sequence[str], path: PathArgument, languages: Languag
     if not (sample := list(islice(filter(str.strip, lines), SAMPLE))):
         return TermColumns([], [], [])
     if not (separator := separator or find_separator(sample, commas=True, sure=True)):
-        remedy = "Put a tab between a term and its translation, or use CSV, |||, TMX or PO."
+        remedy = "Put a tab between a term and its translation, or use another format of corpora."
         raise InputError("expected a table of two or three columns", remedy)
     columns, start = read_columns(lines, separator), 0
     rows = (Row(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1))
@@ -54,6 +54,18 @@ def read_term_table(lines: Sequence[str], path: PathArgument, languages: Languag
     columns += [[""] * len(lines) for _ in range(len(columns), max(chosen) + 1)]
     sources, targets, kinds = (columns[at][start:] for at in chosen)
     return TermColumns(sources, targets, kinds, start + 1)
+
+
+def terms_in_rows(header: list[str], rows: Sequence[Row], languages: Languages) -> TermColumns:
+    """For rows whose header is sure, and is on no line."""
+    chosen = _named_columns([Row(0, header), *rows[:SAMPLE]], languages)
+    chosen = chosen or (*columns_by_heading(header, rows, languages), len(header))
+    cells = {row.line: [*row.cells, ""] for row in rows}
+    sources, targets, kinds = (
+        [cells[line][at] if line in cells else "" for line in range(1, rows[-1].line + 1)]
+        for at in chosen
+    )
+    return TermColumns(sources, targets, kinds, 1)
 
 
 def _named_columns(rows: Sequence[Row], languages: Languages) -> tuple[int, int, int] | None:

@@ -1,13 +1,14 @@
-"""Translation memories in TMX 1.1 to 1.4. No entity is expanded, and no other file is opened."""
+"""Translation memories in TMX 1.1 to 1.4."""
 
 import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple, NoReturn
-from xml.parsers import expat
+from xml.parsers.expat import XMLParserType
 
 from fst_mt.errors import InputError
 from fst_mt.text.files import PathArgument
+from fst_mt.text.pairs.elements import parsing
 from fst_mt.text.pairs.sides import (
     Languages,
     Pairs,
@@ -36,8 +37,9 @@ class _Unit(NamedTuple):
 
 
 def read_tmx(lines: Iterator[str], path: PathArgument, languages: Languages) -> Pairs:
-    memory = _Memory()
-    memory.parse(lines)
+    with parsing() as parser:
+        memory = _Memory(parser)
+        memory.parse(lines)
     tags = list(dict.fromkeys(tag for unit in memory.units for tag in unit.segments))
     chosen = choose_languages(tags, languages, memory.source_language)
     source_tags, target_tags = (_varieties(name, tags) for name in chosen)
@@ -54,6 +56,11 @@ def read_tmx(lines: Iterator[str], path: PathArgument, languages: Languages) -> 
             lacking.append(unit.line)
     report_skipped(path, "units that lack one of the two languages", lacking)
     return Pairs(texts, chosen, (listed(source_tags), listed(target_tags)))
+
+
+def placeholder_or_space(code: str) -> str:
+    """A code that stands alone is a variable, or else a break, a tab or a picture."""
+    return code if _PLACEHOLDER.fullmatch(code) else " "
 
 
 def _varieties(name: str, tags: list[str]) -> list[str]:
@@ -77,7 +84,7 @@ def _segment(unit: _Unit, tags: list[str]) -> str:
 class _Memory:
     """Collects units from the parser's events, so no tree is built."""
 
-    def __init__(self) -> None:
+    def __init__(self, parser: XMLParserType) -> None:
         self.units: list[_Unit] = []
         self.source_language: str | None = None
         self._open: list[str] = []
@@ -85,22 +92,16 @@ class _Memory:
         self._text: list[str] | None = None
         self._code: list[str] = []
         self._code_depth = 0
-        self._parser = parser = expat.ParserCreate()
-        parser.buffer_text = True
+        self._parser = parser
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._characters
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
 
     def parse(self, lines: Iterator[str]) -> None:
-        try:
-            while block := list(islice(lines, _LINES_AT_ONCE)):
-                text = _DECLARATION.sub(r"\1", "\n".join([*block, ""]))
-                self._parser.Parse(_CONTROL.sub(" ", text), False)
-            self._parser.Parse("", True)
-        except expat.ExpatError as error:
-            problem = f"this is not well-formed XML ({expat.ErrorString(error.code)})"
-            raise InputError(problem, "Export the memory again.", line=error.lineno) from error
+        while block := list(islice(lines, _LINES_AT_ONCE)):
+            text = _DECLARATION.sub(r"\1", "\n".join([*block, ""]))
+            self._parser.Parse(_CONTROL.sub(" ", text), False)
+        self._parser.Parse("", True)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         name = name.rpartition(":")[2].lower()
@@ -131,8 +132,8 @@ class _Memory:
             if not self._code_depth:
                 code = "".join(self._code)
                 self._code.clear()
-                if name == "ph":  # a variable, or else a break, a tab or a picture
-                    self._text.append(code if _PLACEHOLDER.fullmatch(code) else " ")
+                if name == "ph":
+                    self._text.append(placeholder_or_space(code))
         elif name == "seg" and self._open[-1] == "tuv":
             if text := one_line("".join(self._text)):
                 self.units[-1].segments.setdefault(self._language, text)
@@ -141,10 +142,6 @@ class _Memory:
     def _characters(self, text: str) -> None:
         if self._text is not None:
             (self._code if self._code_depth else self._text).append(text)
-
-    def _refuse_entity(self, name: str, *_: object) -> None:
-        remedy = "Write the text itself: only XML's own five entities and &#233; are read."
-        self._fail(f"the entity {name[:40]!r} is not expanded", remedy)
 
     def _fail(self, problem: str, remedy: str) -> NoReturn:
         raise InputError(problem, remedy, line=self._parser.CurrentLineNumber)
