@@ -74,7 +74,8 @@ def tree(node: SyntaxTreeNode) -> object:
     if node.is_root:
         return children
     content = "" if node.type in ("inline", "image") else node.content
-    return node.type, node.attrs, content, children if node.block else sorted(children, key=repr)
+    is_ordered = node.block and node.type != "inline"
+    return node.type, node.attrs, content, children if is_ordered else sorted(children, key=repr)
 
 
 def same_tree(source: Path, output: Path) -> bool:

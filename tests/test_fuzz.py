@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from fst_mt import InputError
+from fst_mt.documents import read_document
 from fst_mt.models import NgramModel
 from fst_mt.text import Vocabulary
 from fst_mt.training.recipes import RECIPES
@@ -66,6 +67,29 @@ def test_arpa(tmp_path):
 def test_phrase_table(tmp_path):
     (path := tmp_path / "table").write_text("a b ||| x ||| 0.5 1 ||| 0-0 1-0\nb ||| y z ||| 1 0\n")
     assert all(outcomes(path, lambda path: list(read_table(path, 2))))
+
+
+DOCUMENTS = {
+    "markdown": "# a *b*\n\n> - [c `d`](e) <b>f\n>   g</b>[^h]\n\n"
+    "i | j\n--|--\n![k](l) | m\n\n[^h]: n",
+    "wrapped": "a\n==\n\n - a line that is long enough to\n   go on <b>and</b> on\n> b\tc\n",
+    "po": 'msgid ""\nmsgstr "Plural-Forms: nplurals=2; plural=n>1;\\n"\n\n#, c-format\n'
+    'msgid "_a %s\\303\\244"\nmsgid_plural "b %d"\nmsgstr[0] ""\nmsgstr[1] ""\n',
+    "xliff": '<xliff version="1.2"><file><trans-unit><source>ä <g id="1">b</g> <bx id="2"/>c'
+    '<ex id="2"/></source><target/></trans-unit></file></xliff>',
+}
+
+
+@pytest.mark.parametrize("format", DOCUMENTS)
+def test_documents(tmp_path, format):
+    def translate(path):
+        document = read_document(path, format)
+        texts = (" ".join(segment.split()[::-1]) for segment in document.segments)
+        (tmp_path / "translated").write_text(document.translated(texts), "utf-8")
+        read_document(tmp_path / "translated", format)
+
+    (path := tmp_path / "document").write_text(DOCUMENTS[format], "utf-8")
+    assert all(outcomes(path, translate))
 
 
 @pytest.mark.parametrize("system", RECIPES)

@@ -101,6 +101,8 @@ class _Block:
             if one.type == "text_special" and len(one.content) == 1
             if not re.match(r"[-+.)\\\w \t\n]", one.content)
         }
+        if opening.markup == "-":  # above a line of dashes, a bar would make a table
+            self._spellings[ord("|")] = "&#124;"
         lines = token.content.split("\n")
         # Some writers give each sentence a line.
         self._is_wrapped = not all(
@@ -210,12 +212,12 @@ def _spaced(pieces: Pieces) -> Pieces:
 
 
 def _outline(tokens: Sequence[Token]) -> Counter[tuple[object, ...]]:
-    """All but the text, in any order."""
+    """All but the text, each with its depth, in any order."""
     outline: Counter[tuple[object, ...]] = Counter()
     for one in tokens:
         if one.type not in ("text", "text_special", "softbreak"):
             content = "" if one.type == "image" else " ".join(one.content.split())
-            outline[one.type, content, *one.attrs.values()] += 1
+            outline[one.type, one.level, content, *one.attrs.values()] += 1
             outline.update(_outline(one.children or ()))
     return outline
 

@@ -16,7 +16,7 @@ _PAIR_SUFFIXES = {
     **dict.fromkeys((".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff"), "XLIFF"),
 }
 _PAIR_OPENINGS = {
-    "XLIFF": lazy.pattern(r"(?s)(?:\s*(?><!--.*?-->|<[?!][^>]*>))*+\s*<(\w+:)?xliff[\s>]"),
+    "XLIFF": lazy.pattern(r"(?s)(?:\s*(?><!--.*?-->|<\?[^>]*>))*+\s*<(\w+:|!DOCTYPE )?xliff[\s>]"),
     "TMX": re.compile(r"\s*<(\?xml|!DOCTYPE tmx|tmx)[\s>]"),
     "PO": re.compile(r'\s*msg(id|ctxt)\s*"'),
 }

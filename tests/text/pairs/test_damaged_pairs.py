@@ -14,6 +14,9 @@ SAMPLES = {
     "a.tmx": '<?xml version="1.0" encoding="utf-8"?><tmx><header srclang="de"/><body><tu>'
     '<tuv xml:lang="de"><seg>ä<ph>%s</ph></seg></tuv><tuv lang="en-US"><seg>b</seg></tuv>'
     "</tu></body></tmx>",
+    "a.xlf": '<xliff><file source-language="de" target-language="en"><trans-unit><source>ä'
+    "<ph>%s</ph></source><target><g>b</g></target></trans-unit></file></xliff>",
+    "a.jsonl": '{"id": 1, "translation": {"de": "ä", "en": "b"}}\n{"de": ["c"], "en": "\\u00e4"}\n',
     "a.po": 'msgid ""\nmsgstr "Language: de\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n'
     '"Plural-Forms: plural=n%2;\\n"\n\n#, fuzzy\n#| msgid "o"\nmsgid "a"\nmsgstr "b"\n\n'
     'msgid "c"\nmsgid_plural "d"\nmsgstr[0] "e"\nmsgstr[1] "f"\n',

@@ -77,3 +77,19 @@ def test_a_line_separator_does_not_end_a_string(read):
 def test_mistakes_are_explained(read, entries, options, message):
     with pytest.raises(InputError, match=message):
         read(entries, **options)
+
+
+@pytest.mark.parametrize(
+    ("entries", "encoding"),
+    [
+        ('msgid "a"\nmsgstr "\\303" "\\xbc\\x41"', "utf-8"),
+        ('msgid "\\141"\nmsgstr "\\374A"', "iso-8859-1"),
+        (
+            '#b\n#,fuzzy\nmsgid"b" msgstr"c"\n#, fuzzy\n#~ msgid "c"\nmsgid\n"a"\nmsgstr\n"üA" #d',
+            "utf-8",
+        ),
+        ('domain "b"\n  msgid "a"\n  msgstr "ü\\\nA"', "utf-8"),
+    ],
+)
+def test_it_is_read_as_msgfmt_reads_it(read, entries, encoding):
+    assert read(entries, encoding=encoding).texts == [("a", "üA")]

@@ -118,3 +118,11 @@ def test_a_stray_separator_empties_its_pair(read, caplog):
 def test_what_is_unclear_is_refused(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("header", ["id,srcLang,tgtLang,sourceString,targetString\n", ""])
+def test_columns_of_language_codes_name_the_languages_and_are_no_text(tmp_path, header):
+    (path := tmp_path / "a.csv").write_text(f"{header}1,en,hsb,dog,pos\n2,en,hsb,house,dom\n")
+    assert read_pairs(path)[:2] == ([("dog", "pos"), ("house", "dom")], ("en", "hsb"))
+    with pytest.raises(InputError, match=r"holds language codes.*--columns 4,5"):
+        read_pairs(path, columns="2,3")
