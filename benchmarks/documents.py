@@ -136,7 +136,7 @@ def main() -> None:
     source, output = options.work / "document", options.work / "translated"
 
     def run(path: Path, format: str) -> tuple[int, float, bool]:
-        count = len(read_document(path, format).segments)
+        count = len(read_document(path, format, languages=model.languages).segments)
         start = time.process_time()
         translate_document(model, path, output, format=format, jobs=1)
         return count, time.process_time() - start, KINDS[format][2](path, output)

@@ -10,8 +10,9 @@ from fst_mt.documents.pieces import Pieces
 from fst_mt.documents.segments import segments_of, translate_pieces
 from fst_mt.errors import InputError, display_name
 from fst_mt.text.files import PathArgument
+from fst_mt.text.languages import language_code
 from fst_mt.text.output import open_text_output
-from fst_mt.text.pairs.sides import Languages, language_code
+from fst_mt.text.pairs import Languages
 
 _logger = logging.getLogger(__name__)
 

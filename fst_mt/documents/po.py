@@ -2,6 +2,7 @@
 but for what the header must say of them."""
 
 import codecs
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +11,6 @@ from functools import partial
 from fst_mt.documents.document import Slot, check_languages, replacing
 from fst_mt.documents.messages import Message
 from fst_mt.documents.pieces import Pieces, marks_in
-from fst_mt.errors import InputError
 from fst_mt.text.pairs import Languages
 from fst_mt.text.pairs.catalogue import ESCAPES, Catalogue, Entry, plural_forms
 
@@ -19,6 +19,8 @@ _QUOTING = {code: f"\\{code:03o}" for code in range(32)} | {
 }
 _FEW = 5
 """`msgfmt` lets a form leave out the number if it serves at most so many counts."""
+
+_logger = logging.getLogger(__name__)
 
 
 def find_slots(text: str, languages: Languages) -> Iterator[Slot]:
@@ -32,8 +34,8 @@ def find_slots(text: str, languages: Languages) -> Iterator[Slot]:
     ]
     settings = {"Language": language} if language and not catalogue.languages[1] else {}
     forms = plural_forms(catalogue.setting("Plural-Forms"))
-    if not forms and (plural := next((one for one in empty if one["msgid_plural"]), None)):
-        settings["Plural-Forms"] = _usual_forms(language, plural.line)
+    if not forms and any(one["msgid_plural"] for one in empty):
+        settings["Plural-Forms"] = _usual_forms(language)
         forms = plural_forms(settings["Plural-Forms"])
     if not _is_utf8(catalogue.charset):
         settings["Content-Type"] = "text/plain; charset=UTF-8"
@@ -121,11 +123,11 @@ def _recoded(text: str, catalogue: Catalogue) -> Iterator[Slot]:
                 yield replacing(one.begin, one.end, _field(keyword, one.text))
 
 
-def _usual_forms(language: str | None, line: int) -> str:
+def _usual_forms(language: str | None) -> str:
     from babel import UnknownLocaleError
     from babel.messages.plurals import get_plural
 
     with suppress(ValueError, UnknownLocaleError):
         return get_plural((language or "").replace("-", "_") or "-").plural_forms
-    remedy = 'Add a line such as "Plural-Forms: nplurals=2; plural=n != 1;\\n" to the header.'
-    raise InputError("the plural forms of the target language are not known", remedy, line=line)
+    _logger.warning("the target's plurals are taken to be like English ones. Check Plural-Forms.")
+    return "nplurals=2; plural=(n != 1);"

@@ -12,7 +12,9 @@ from fst_mt.documents.pieces import Pieces, has_words, paired, protect, written
 from fst_mt.text.pairs import Languages
 
 _MARKER = r"(?:[-*+•‣◦▪–]|\#+|\(?(?:\d{1,3}(?:\.\d+)*|[a-z])[.)]|\[\d+\])"
-_LINE = re.compile(rf"(?m)^(?P<margin>(?:[^\S\n]|>)*+)(?P<marker>{_MARKER}[ \t]+)?(?P<text>.*\S)?")
+_LINE = re.compile(
+    rf"(?m)^(?P<margin>(?:[^\S\n]|>)*+)(?P<marker>{_MARKER}[^\S\n]+)?(?P<text>.*\S)?"
+)
 _UNFIT = re.compile(f"{_MARKER}$|>")
 _GUTTER = r"[ ]*+\t\s*|[ ]{3,}"
 _USUAL_WIDTH = 72
@@ -44,7 +46,7 @@ def find_slots(text: str, languages: Languages) -> Iterator[Slot]:
         one.width for one, other in pairwise(lines) if one.is_prose and other.is_prose
     )
     # A few lines are too long for any width, such as those with an address.
-    width = continued[len(continued) * 9 // 10] if continued else _USUAL_WIDTH
+    width = continued[(len(continued) - 1) * 9 // 10] if continued else _USUAL_WIDTH
     paragraphs: list[list[_Line]] = []
     for line in lines:
         if paragraphs and _continues(paragraphs[-1], line, width):

@@ -3,8 +3,6 @@ import subprocess
 
 import pytest
 
-from fst_mt import InputError
-
 HEADER = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\nLanguage: en\\n"\n\n'
 TEMPLATE = r"""msgid ""
 msgstr ""
@@ -53,9 +51,9 @@ def test_plurals_follow_the_language(shouted, language, forms):
     assert forms in shouted(TEMPLATE, languages=("en", language))
 
 
-def test_unknown_plurals_are_asked_for(document):
-    with pytest.raises(InputError, match=r"a:7: .*Plural-Forms"):
-        document(TEMPLATE)
+def test_unknown_plurals_get_a_warning(shouted, caplog):
+    assert "nplurals=2;" in shouted(TEMPLATE, languages=("en", "shp"))
+    assert "Check Plural-Forms" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,9 @@ def read_json_lines(lines: Iterable[str]) -> tuple[list[str], list[Row]]:
     records = {
         number: _record(line, number) for number, line in enumerate(lines, 1) if line.strip()
     }
-    columns = list(dict.fromkeys(keys for record in records.values() for keys in record))
+    # The first rows may lack a key, and the order of the keys may say which is the source.
+    fullest = sorted(records.values(), key=len, reverse=True)
+    columns = list(dict.fromkeys(keys for record in fullest for keys in record))
     if not 2 <= len(columns) <= _MOST_KEYS:
         raise InputError(f"expected 2 to {_MOST_KEYS} keys with text, not {len(columns)}", _REMEDY)
     uses = Counter(keys[-1] for keys in columns)

@@ -82,12 +82,12 @@ def read_xliff(lines: Iterable[str], path: PathArgument, languages: Languages) -
         return Pairs([pair for _, pair in found], chosen, ("<source>", "<target>"))
     wanted = choose_languages(tags, languages, tags[0])
     sources, targets = (matching(name, tags) for name in wanted)
-    texts = [
-        pair[::step]
-        for named, pair in found
-        for step in (1, -1)
-        if named[::step][0] in sources and named[::step][1] in targets
-    ]
+    texts = []
+    for (source, target), pair in found:
+        if source in sources and target in targets:
+            texts.append(pair)
+        elif target in sources and source in targets:
+            texts.append(pair[::-1])
     return Pairs(texts, wanted, wanted)
 
 

@@ -31,6 +31,11 @@ def test_pairs_are_read_either_way(tmp_path, text):
     assert read_pairs(path, languages=("en", "de")).texts == [pair[::-1] for pair in PAIRS]
 
 
+def test_a_missing_key_does_not_turn_the_pairs_round(tmp_path):
+    (path := tmp_path / "a").write_text('{"de": null, "en": "a"}\n{"de": "b", "en": "c"}')
+    assert read_pairs(path).texts == [("", "a"), ("b", "c")]
+
+
 @pytest.mark.parametrize("text", [FILES[0], FILES[2]])
 def test_they_may_be_glossaries(tmp_path, text):
     (path := tmp_path / "a").write_text(text, "utf-8")
