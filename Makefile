@@ -20,7 +20,7 @@ demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
 
 test: $(VENV)/installed $(VENV)/extra-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows. Linters stay
 # out, because they would ask for later ones. Choose tests with TESTS=...

@@ -33,7 +33,7 @@ def test_the_manuals_examples_run(run, page):
     assert run(page)["lattice"].count_paths() == 2
 
 
-@pytest.mark.parametrize("page", ["cascades.md", "glossaries.md", "notation.md"])
+@pytest.mark.parametrize("page", ["cascades.md", "documents.md", "glossaries.md", "notation.md"])
 def test_a_page_prints_what_it_shows(run, page, capsys):
     run(page)
     assert f"```text\n{capsys.readouterr().out}```" in (DOCS / page).read_text("utf-8")

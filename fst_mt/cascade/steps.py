@@ -52,7 +52,7 @@ class Step(ABC):
             return NotImplemented
         lattice = Lattice.of(source)
         self.check([lattice])
-        return self.apply(lattice)
+        return self.apply(lattice).named(lattice.name)
 
     def _is_first(self, occasion: str) -> bool:
         """True once for each occasion, also among threads."""

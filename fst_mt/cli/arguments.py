@@ -24,7 +24,7 @@ PATH_METAVARS = (
 )
 """What help calls the values that are paths. `guarding_files` looks at no others."""
 
-_OUTPUTS = ("-o", "--align-out", "--reordering", "--fit")
+_OUTPUTS = ("-o", "--align-out", "--symbols-out", "--reordering", "--fit")
 _TAKE_SEVERAL = ("--ref", "--dev-ref", "--grammar", "--glossary", "--lm", "--set")
 
 

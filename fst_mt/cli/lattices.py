@@ -38,9 +38,7 @@ def lattice(
     symbols_output: Annotated[
         str | None, option("For kaldi: number the words, and write their table.", "--symbols-out")
     ] = None,
-    acoustic_scale: Annotated[
-        float | None, option("Multiply acoustic costs by this.", metavar="X")
-    ] = None,
+    acoustic_scale: options.AcousticScale = None,
 ) -> None:
     """Make the lattice of each sentence, from a model or from grammars."""
     import logging

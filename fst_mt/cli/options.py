@@ -105,10 +105,13 @@ Beam = Annotated[
 ]
 InputFormat = Annotated[
     str | None,
-    option("far, fst, att, plf, slf or cn, if not recognised.", "--format", metavar="NAME"),
+    option("far, fst, att, plf, slf, kaldi or cn, if not recognised.", "--format", metavar="NAME"),
 ]
 Symbols = Annotated[str | None, option("The symbol table of machines that have none.")]
 Weights = Annotated[
     str, option("What a lattice's scores are: auto, probability, log or cost.", metavar="KIND")
+]
+AcousticScale = Annotated[
+    float | None, option("For kaldi and slf: multiply acoustic costs by this.", metavar="X")
 ]
 Reorder = Annotated[bool, flag("Apply the model's steps to lattices too.", "--reorder")]

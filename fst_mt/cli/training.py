@@ -9,10 +9,12 @@ from fst_mt.errors import InputError
 
 _SOURCE = option("Source sentences: one a line, or CoNLL-U.", "--src")
 _TARGET = option("Their translations.", "--tgt")
-_CORPUS = option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--corpus")
+_CORPUS = option("Or both in one file: TSV, CSV, |||, JSON lines, TMX, XLIFF or PO.", "--corpus")
 _DEV_SOURCE = option("Sentences or lattices to tune on.", "--dev-src")
 _DEV_REFERENCES = option("Their translations. Repeat for several references.", "--dev-ref")
-_DEV_CORPUS = option("Or both in one file: TSV, CSV, |||, TMX or PO.", "--dev-corpus")
+_DEV_CORPUS = option(
+    "Or both in one file: TSV, CSV, |||, JSON lines, TMX, XLIFF or PO.", "--dev-corpus"
+)
 _DEV_FLAGS = "--dev-corpus", "--dev-src and --dev-ref"
 _SOURCE_LANGUAGE = option(
     "For tokenising, and to pick from a corpus in one file.", "--src-lang", metavar="CODE"
@@ -139,6 +141,7 @@ def tune(
     format: options.InputFormat = None,
     symbols: options.Symbols = None,
     weights: options.Weights = "auto",
+    acoustic_scale: options.AcousticScale = None,
     beam: options.Beam = None,
     seed: options.Seed = 0,
     encoding: options.Encoding = None,
@@ -166,6 +169,7 @@ def tune(
         encoding=encoding,
         symbols=symbols,
         weights=weights,
+        acoustic_scale=acoustic_scale,
         from_text=str,
     )
     languages = source_language or model.languages[0], target_language or model.languages[1]

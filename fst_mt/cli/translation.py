@@ -29,7 +29,7 @@ MbrScale = Annotated[
 ]
 LatticeFormat = Annotated[
     str | None,
-    option("Write lattices of translations: far, att, plf, slf or paths.", metavar="FORMAT"),
+    option("Write lattices of translations: far, att, plf, slf, kaldi or paths.", metavar="FORMAT"),
 ]
 DocumentFormat = Annotated[
     str | None,
@@ -109,13 +109,19 @@ def decode(
     reorder: options.Reorder = False,
     symbols: options.Symbols = None,
     weights: options.Weights = "auto",
+    acoustic_scale: options.AcousticScale = None,
 ) -> None:
     """Translate lattices: one line for each."""
     from fst_mt.lattice.formats import read_lattices
     from fst_mt.translating.output import write_translations
 
     inputs = read_lattices(
-        request.file, format, encoding=request.encoding, symbols=symbols, weights=weights
+        request.file,
+        format,
+        encoding=request.encoding,
+        symbols=symbols,
+        weights=weights,
+        acoustic_scale=acoustic_scale,
     )
     with request.prepared(reorder) as (model, wanted, jobs):
         write_translations(model, inputs, request.output, wanted, jobs)

@@ -164,7 +164,7 @@ class Translation(Drawable):
         parts = tuple(part.detached() for part in self._parts)
         return replace(self, _find_steps=partial(tuple, self.steps), _parts=parts)
 
-    def nbest_line(self, number: int) -> str:
+    def nbest_line(self, number: int | str) -> str:
         """In Moses' format. A word made of three or more bars is written with `&#124;`."""
         text = self.text.replace("|||", "&#124;" * 3)
         features = " ".join(f"{name}= {value:.6g}" for name, value in self.features.items())

@@ -8,7 +8,8 @@
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers; `sentences`: those as a list.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes; `untokenized`: the warning for raw text.
-- `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.
+- `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation;
+  `enclosures`: brackets, quotes and list markers; `splitting`: where a line's sentences begin.
 """
 
 from typing import TYPE_CHECKING

@@ -59,6 +59,8 @@ def _tuned_weights(
         length = names.index("words") if "words" in names else None
         return tune(decode, references[part], start, settings, length)
 
+    if any(isinstance(one, Lattice) and one.has_score("acoustic") for one in dev.sources):
+        model = model.with_weights({"acoustic": 0.0} | model.weights)
     names, start = list(model.weights), np.array(list(model.weights.values()))
     are_lattices = all(isinstance(source, Lattice) for source in dev.sources)
     if are_lattices and not reorder:

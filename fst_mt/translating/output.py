@@ -54,7 +54,7 @@ def write_translations(
 
         def to_lattice(numbered: tuple[int, Source]) -> bytes:
             lattice = model.translation_lattice(_lattice_of(model, *numbered))
-            return writer.serialise(lattice, numbered[0])
+            return writer.serialise(lattice.named(_name_of(numbered[1])), numbered[0])
 
         writer = LatticeWriter(path, options.lattices)
         lattices = map_in_processes(to_lattice, _numbered(model, sources), jobs)
@@ -103,11 +103,15 @@ def _texts(
     def to_text(numbered: tuple[int, Source]) -> str:
         lattice = _lattice_of(model, *numbered)
         found = [model.mbr(lattice, *mbr)] if mbr else model.nbest(lattice, nbest or 1)
+        name = _name_of(numbered[1])
+        before = f"{name} " if name else ""
         if options.json:
-            return json_line(reviewer.review(lattice, found), is_list=bool(nbest))
+            return json_line(reviewer.review(lattice, found), bool(nbest), name)
         if options.trace:
-            return "".join(f"{one.trace()}\n\n" for one in found)
-        return "".join(f"{one.nbest_line(numbered[0]) if nbest else one}\n" for one in found)
+            return "".join(f"{before}{one.trace()}\n\n" for one in found)
+        if nbest:
+            return "".join(f"{one.nbest_line(name or numbered[0])}\n" for one in found)
+        return f"{before}{found[0]}\n"
 
     if options.json:
         from fst_mt.translating.review import Reviewer, json_line
@@ -125,3 +129,7 @@ def _numbered(model: Model, sources: Iterable[Source]) -> Iterator[tuple[int, So
 def _lattice_of(model: Model, number: int, source: Source) -> Lattice:
     with located(None, number + 1):
         return model.lattice(source)
+
+
+def _name_of(source: Source) -> str | None:
+    return source.name if isinstance(source, Lattice) else None

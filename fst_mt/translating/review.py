@@ -90,11 +90,13 @@ class Reviewer:
         return Dropped(token.begin, token.word, by, share and round(share, 2), usual)
 
 
-def json_line(reviews: Sequence[Review], is_list: bool) -> str:
+def json_line(reviews: Sequence[Review], is_list: bool, name: str | None = None) -> str:
     """The first review. In a list, the others are its `alternatives`."""
     best, *others = (review.as_dict() for review in reviews)
     if is_list:
         best["alternatives"] = others
+    if name:
+        best = {"name": name, **best}
     return json.dumps(best, ensure_ascii=False).translate(_LINE_ENDS) + "\n"
 
 

@@ -69,7 +69,7 @@ class Glossary(Step):
     def read(
         cls, path: PathArgument, encoding: str | None = None, languages: Languages = (None, None)
     ) -> Self:
-        """From TSV, CSV, `|||`, TMX or PO. `languages` picks among those that the file names."""
+        """From any file that `read_pairs` reads. `languages` picks among those that the file names."""
         if not (entries := Entries(read_terms(path, encoding, languages), str(path))):
             _logger.warning("%s: the glossary has no entries", display_name(path))
         return cls()._set([entries])

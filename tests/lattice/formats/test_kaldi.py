@@ -133,3 +133,16 @@ def test_what_only_looks_like_kaldi(text, format, tmp_path):
 def test_errors(text, options, message, words, read):
     with pytest.raises(InputError, match=message):
         read(text, **{"symbols": words} | options)
+
+
+def test_names_come_through_decode(fst_mt, trained, tmp_path):
+    (path := tmp_path / "a.ark").write_text("u1\n0 1 Anna 0,9,\n0 1 Otto 8,0,\n1\n\nu2\n\n")
+
+    def decode(options):
+        return fst_mt("decode", trained("default"), path, "--jobs 1", options).lines
+
+    assert decode("--acoustic-scale 0") == ["u1 Anna", "u2 "]
+    assert decode("--acoustic-scale 9") == ["u1 Otto", "u2 "]
+    assert decode("--nbest 1")[0].startswith("u1 ||| ")
+    assert decode("--json")[1].startswith('{"name": "u2"')
+    assert decode("--lattices kaldi")[0] == "u1 "
