@@ -11,15 +11,15 @@ from fst_mt.errors import InputError
 from fst_mt.evaluate.nist import Nist
 from fst_mt.storage import Doubles
 from fst_mt.text import check_same_length, split_tokens
-from fst_mt.text.tokenizer import mostly_lack_spaces
+from fst_mt.text.characters import ZERO_WIDTH_SPACE, graphemes, mostly_lack_spaces, shape
 
 METRICS = ("bleu", "chrf", "ter", "nist")
 
 References: TypeAlias = Sequence[str | Sequence[str]]
 """For each sentence, its reference or a list of its references."""
 
-# Those of sacrebleu's tokenisers that need no other package and no download.
-_TOKENIZERS = ("auto", "13a", "none", "intl", "zh", "char")
+# Those of sacrebleu's tokenisers that need no other package and no download, and one of ours.
+_TOKENIZERS = ("auto", "13a", "none", "intl", "zh", "char", "grapheme")
 
 _logger = logging.getLogger(__name__)
 
@@ -65,6 +65,8 @@ def measure(
                 '%s looks tokenised. To score it as it is, use --tokenized (tokenize="none").',
                 system,
             )
+    if tokenize == "grapheme":
+        cleaned, outputs = ([list(map(_apart, row)) for row in rows] for rows in (cleaned, outputs))
     bound = {name: _bind(name, cleaned, tokenize) for name in names}
     return {
         name: (metric, np.array([metric.statistics(texts) for texts in outputs], np.float64))
@@ -73,10 +75,15 @@ def measure(
 
 
 def _choose_tokenizer(references: list[list[str]]) -> str:
-    if not mostly_lack_spaces([texts[0] for texts in references]):
+    firsts = [texts[0].replace(ZERO_WIDTH_SPACE, "") for texts in references]
+    if not mostly_lack_spaces(firsts):
         return "13a"
     _logger.info("The references have no spaces, so they are scored by characters")
-    return "char"
+    return "grapheme" if 2 * sum("ก" in shape(text) for text in firsts) > len(firsts) else "char"
+
+
+def _apart(text: str) -> str:
+    return " ".join(graphemes(text.replace(ZERO_WIDTH_SPACE, "")))
 
 
 def _checked_names(metrics: str | Iterable[str]) -> list[str]:
@@ -96,14 +103,15 @@ def _bind(name: str, references: list[list[str]], tokenize: str) -> Metric:
 
     streams = list(zip_longest(*references))
     if name == "chrf":
-        return _Sacrebleu("chrF2", CHRF(references=streams))
+        return _Sacrebleu("chrF2", CHRF(references=streams), tokenize)
     if name == "ter":
         is_asian = tokenize in ("zh", "char")
         ter = TER(normalized=is_asian, asian_support=is_asian, references=streams)
-        return _Sacrebleu("TER", ter)
-    bleu = BLEU(tokenize=tokenize, force=True, references=streams)
+        return _Sacrebleu("TER", ter, tokenize)
+    theirs = "none" if tokenize == "grapheme" else tokenize
+    bleu = BLEU(tokenize=theirs, force=True, references=streams)
     if name == "bleu":
-        return _Sacrebleu("BLEU", bleu)
+        return _Sacrebleu("BLEU", bleu, tokenize)
     count = len(streams) if all(len(texts) == len(streams) for texts in references) else "var"
     signature = f"nrefs:{count}|case:mixed|tok:{tokenize}|order:5"
     return Nist(references, lambda text: bleu.tokenizer(text).split(), signature)
@@ -114,8 +122,11 @@ class _Sacrebleu:
 
     decimals = 2
 
-    def __init__(self, name: str, metric: Any) -> None:
-        self.name, self.signature, self._metric = name, str(metric.get_signature()), metric
+    def __init__(self, name: str, metric: Any, tokenize: str) -> None:
+        signature = metric.get_signature()
+        if tokenize == "grapheme" and "tok" in signature.info:
+            signature.update("tok", tokenize)
+        self.name, self.signature, self._metric = name, str(signature), metric
 
     def statistics(self, hypotheses: Sequence[str]) -> list[list[float]]:
         return list(self._metric._extract_corpus_statistics(hypotheses, None))

@@ -40,9 +40,11 @@ def score(
     """Score a corpus. `references` has for each sentence one reference, or a list of them.
 
     `tokenize` is sacrebleu's tokeniser for BLEU and NIST: `none` for tokenised text, or `13a`,
-    `intl`, `zh` or `char`. `auto` is `char` for references without spaces, and otherwise `13a`.
+    `intl`, `zh` or `char`. `grapheme` is like `char`, but keeps combining marks on their letter.
+    `auto` is `char` for Chinese or Japanese references without spaces, `grapheme` for other scripts
+    without spaces, and otherwise `13a`.
     chrF ignores spaces. TER ignores case, and splits at spaces; with `zh` or `char` also between
-    ideographs. Lower is better for TER alone.
+    ideographs, and with `grapheme` everywhere. Lower is better for TER alone.
     """
     scores = Scores()
     measured = measure({"the translation": hypotheses}, references, metrics, tokenize)

@@ -8,6 +8,8 @@
 - `vocabulary` and `ragged`: a corpus as arrays of word numbers; `sentences`: those as a list.
 - `codec`: `TextCodec`, raw text in and readable text out, made of `tokenizer`, `detokenizer` and
   `casing`; `languages`: language codes; `untokenized`: the warning for raw text.
+- `characters`: kinds of character in any script; `spelling`: the marks of one corpus;
+  `first_edition`: the tokeniser of older models.
 - `verbatim`: the tokens that are not translated; `markup`: where tags go in a translation.
 """
 

@@ -8,18 +8,20 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt import lazy
 from fst_mt.storage import Ints, load_arrays, reading_model, save_arrays
+from fst_mt.text.characters import ends_sentence, shape
+from fst_mt.text.spelling import CLITIC
 from fst_mt.text.vocabulary import Vocabulary
 
 # The case of anything else, such as an address or a placeholder, is part of its meaning.
-_PLAIN_WORD = lazy.pattern(r"'?[^\W\d_]+(?:[-'][^\W\d_]*)*+\.?")
+_PLAIN_WORD = lazy.pattern(r"['‘]?[^\W\d_]+(?:[-'‘·][^\W\d_]*)*+\.?")
 _LETTER_OR_DIGIT = lazy.pattern(r"[^\W_]")
-_SENTENCE_END = lazy.pattern(r"[.。।؟]|[!?！？]+")
 # Any other tag may stand for a word: `<file> is missing`.
 _LAYOUT = lazy.pattern(r"</.*|<.*/>|<(?:p|br|hr|li|div|td|h\d)\b.*>", re.IGNORECASE)
 _QUOTES = frozenset('"«»“”„')
@@ -54,7 +56,7 @@ class Truecaser:
             else:
                 elsewhere.update(tokens[at] for at in sorted(starts))
                 inside.update(token for at, token in enumerate(tokens) if at not in starts)
-        words = [word for word in inside + elsewhere if _PLAIN_WORD.fullmatch(word)]
+        words = [word for word in inside + elsewhere if _is_plain(word)]
         words.sort(key=lambda word: (inside[word], not word.isupper(), elsewhere[word]))
         usual = {_folded(word): word for word in words}  # the last, most frequent form stays
         forms = [*dict.fromkeys([*words, *usual])]
@@ -95,7 +97,7 @@ class Truecaser:
 
         @lru_cache(_CACHED_TOKENS)
         def look_up(token: str) -> tuple[str, bool]:
-            if not _PLAIN_WORD.fullmatch(token):
+            if not _is_plain(token):
                 return token, False
             form, folded = self.forms.find([token, _folded(token)])
             usual = token if folded < 0 else self.forms[int(self.usual[folded])]
@@ -133,13 +135,24 @@ def restore_case(
     result = list(tokens)
     for at in sentence_starts(tokens):
         if _is_lower_case_word(word := tokens[at]) and word not in fixed:
-            dotted = word[0] == "i" and language in ("az", "tr")
-            result[at] = ("İ" if dotted else word[0].title()) + word[1:]
+            # A glottal stop has no capital, and leaves it to the next letter: `ʻŌlelo`.
+            first = 0 if CLITIC.fullmatch(word) else _first_cased(word)
+            dotted = word[first] == "i" and language in ("az", "tr")
+            capital = "İ" if dotted else word[first].title()
+            result[at] = normalize("NFC", word[:first] + capital + word[first + 1 :])
     return result
 
 
+def _first_cased(word: str) -> int:
+    return next(at for at, letter in enumerate(word) if letter.islower())
+
+
+def _is_plain(token: str) -> bool:
+    return token.isalpha() or _PLAIN_WORD.fullmatch(shape(token)) is not None
+
+
 def _is_lower_case_word(token: str) -> bool:
-    return token.partition("-")[0].islower() and _PLAIN_WORD.fullmatch(token) is not None
+    return token.partition("-")[0].islower() and _is_plain(token)
 
 
 def _all_capitals(token: str) -> bool:
@@ -166,7 +179,7 @@ def sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
             if expected:
                 yield position
             expected = False
-        elif _SENTENCE_END.fullmatch(token):
+        elif ends_sentence(token):
             expected = True
         elif token in _QUOTES:
             quoting = not quoting

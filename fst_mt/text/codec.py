@@ -8,10 +8,11 @@ from typing import Self
 from fst_mt.progress import track
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.casing import Truecaser, restore_case
+from fst_mt.text.characters import ends_sentence
 from fst_mt.text.markup import place_markup, word_positions
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.sentences import Sentences
-from fst_mt.text.tokenizer import Tokenizer, mostly_lack_spaces
+from fst_mt.text.tokenizer import Tokenizer, sampled
 
 _SETTINGS = "text.json"
 
@@ -43,10 +44,13 @@ class TextCodec:
         if tokenized:
             return cls(), tag_all(Sentences(map(cls().encode, lines)))
         lines = list(lines)
-        by_character = mostly_lack_spaces(lines)
-        # A few such lines do not make a corpus of unknown language Chinese or Japanese.
-        tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
+        tokenizer = Tokenizer.for_corpus([one for one in lines if isinstance(one, str)], language)
         split = Sentences(map(cls(tokenizer).encode, track(lines, "Tokenising")))
+        tokenizer.learn_spacing(
+            (line, sentence.marked or sentence.words)
+            for line, sentence in zip(lines[sampled(lines)], split[sampled(lines)], strict=True)
+            if isinstance(line, str)
+        )
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
         return codec, Sentences(map(codec.encode, tag_all(split)))
 
@@ -87,11 +91,21 @@ class TextCodec:
             tokens = restore_case(tokens, self.tokenizer.language)
         return self.tokenizer.detokenize(place_markup(marked, tokens, links) if marked else tokens)
 
+    @staticmethod
+    def ends_sentence(token: str) -> bool:
+        """Whether it is a full stop, question mark or exclamation mark, in any script."""
+        return ends_sentence(token)
+
+    def join(self, sentences: Iterable[str]) -> str:
+        """One line of these decoded sentences, with spaces between them unless as in Chinese."""
+        texts = list(filter(None, sentences))
+        if not self.tokenizer:
+            return " ".join(texts)
+        gaps = ["", *map(self.tokenizer.between, texts, texts[1:])]
+        return "".join(map(str.__add__, gaps, texts))
+
     def save(self, folder: Path) -> None:
-        tokenizer = self.tokenizer and {
-            "language": self.tokenizer.language,
-            "by_character": self.tokenizer.by_character,
-        }
+        tokenizer = self.tokenizer and self.tokenizer.settings()
         settings = {"tokenizer": tokenizer, "truecase": self.truecaser is not None}
         save_json(folder / _SETTINGS, settings)
         if self.truecaser:
@@ -102,7 +116,7 @@ class TextCodec:
         with reading_model(folder / _SETTINGS):
             settings = load_json(folder / _SETTINGS)
             return cls(
-                Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
+                Tokenizer.from_settings(settings["tokenizer"]) if settings["tokenizer"] else None,
                 Truecaser.load(folder / "case") if settings["truecase"] else None,
             )
 

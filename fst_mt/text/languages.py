@@ -1,26 +1,10 @@
-"""Language codes, and the little that tokenising needs to know about each language."""
+"""Language codes, and the languages that files are named for."""
 
 import re
 from pathlib import Path
 
 from fst_mt import lazy
 from fst_mt.text.files import PathArgument
-
-ELIDING = ("ca", "fr", "it")
-"""Languages in which an apostrophe ends a word: `l' eau`."""
-
-UNSPACED = ("ja", "zh")
-"""Languages that are written without spaces."""
-
-IDEOGRAPHS = (
-    "\u3005-\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff\uf900-\ufaff\uff66-\uff9f"
-    "\U00020000-\U0003ffff"
-)
-"""Han and kana, as the inside of a character class."""
-
-IDEOGRAPH = lazy.pattern(f"[{IDEOGRAPHS}]")
-
-WIDE_PUNCTUATION = "、。〈〉《》「」『』【】〔〕・！（），．：；？［］｡｢｣､"
 
 _ISO_639_1 = """
     af am ar as az ba be bg bn bo br bs ca cs cy da de dv el en eo es et eu fa ff fi fo fr fy ga gd

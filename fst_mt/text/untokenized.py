@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from fst_mt import lazy
 from fst_mt.errors import display_name
+from fst_mt.text.characters import shape
 from fst_mt.text.files import PathArgument
 from fst_mt.text.sentence import Sentence
 
@@ -18,9 +19,9 @@ _SAMPLE = 200
 _RAW_SHARE = 0.25
 # A full stop counts only at the end of a line, and not in `z.B.`; a comma does not in `1,5`.
 _GLUED = lazy.pattern(
-    r"""[^\s\d.,;!?]{2} (?: [,!?] (?!\w) | [，。！？] | [.।։] ["'“”»«)]* \s* $ )""", re.VERBOSE
+    r"""[^\s\d.,;!?]{2} (?: [,!?،] (?!\w) | 。 | [.।] ["'“”»«)]* \s* $ )""", re.VERBOSE
 )
-_STOP_APART = lazy.pattern(r"\s[.,。，](?!\S)")
+_STOP_APART = lazy.pattern(r"\s[.,。।](?!\S)")
 
 _logger = logging.getLogger(__name__)
 
@@ -32,7 +33,8 @@ def watched(entries: Iterable[Entry], path: PathArgument) -> Iterator[Entry]:
     for entry in islice(remaining, _SAMPLE):
         if isinstance(entry, str | Sentence) and (line := str(entry).strip()):
             lines += 1
-            if (found := _GLUED.search(line)) and not _STOP_APART.search(line):
+            shapes = shape(line)
+            if (found := _GLUED.search(shapes)) and not _STOP_APART.search(shapes):
                 examples.append(line[: found.end()].split()[-1][-30:])
         yield entry
     if len(examples) > _RAW_SHARE * lines:

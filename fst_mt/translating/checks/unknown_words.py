@@ -7,12 +7,11 @@ from fst_mt.cascade.checks import SAMPLE
 from fst_mt.lattice import Lattice
 from fst_mt.rules import Grammar
 from fst_mt.text import Vocabulary
-from fst_mt.text.languages import IDEOGRAPH, WIDE_PUNCTUATION
+from fst_mt.text.characters import PUNCTUATION, UNSPACED, shape
 from fst_mt.text.verbatim import is_verbatim
 
 _LEAST_WORDS, _FOREIGN_SHARE = 20, 0.7
 _LEAST_RAW, _RAW_SHARE = 2, 0.2
-_PUNCTUATION = '.,;:!?()"„“”«»' + WIDE_PUNCTUATION
 
 _logger = logging.getLogger(__name__)
 
@@ -67,7 +66,7 @@ def _is_word(token: str) -> bool:
 
 def _signs_of_raw_text(word: str, known: Vocabulary) -> int:
     """An unknown word may be a known one with a capital or punctuation, or a whole sentence."""
-    bare = word.strip(_PUNCTUATION)
-    if bare != word and IDEOGRAPH.match(bare):
+    bare = word.strip("".join(one for one in word if shape(one) in PUNCTUATION))
+    if bare != word and shape(bare).startswith(tuple(UNSPACED)):
         return _LEAST_RAW
     return bare in known or bare.lower() in known

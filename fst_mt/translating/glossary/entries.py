@@ -8,7 +8,15 @@ from itertools import compress, filterfalse, permutations
 from typing import NamedTuple
 
 from fst_mt.errors import InputError, display_name
-from fst_mt.text.languages import IDEOGRAPHS, WIDE_PUNCTUATION
+from fst_mt.text.characters import (
+    PAUSE,
+    PUNCTUATION,
+    UNSPACED,
+    ZERO_WIDTH_SPACE,
+    replaced,
+    shape,
+    visible,
+)
 from fst_mt.text.pairs.terms import TermColumns
 from fst_mt.text.verbatim import SPACE
 
@@ -17,9 +25,9 @@ FORCING = ALWAYS, KEEP
 
 _WITH_TARGET = frozenset(["", ALWAYS, OFFER, NEVER])
 _NO_TARGETS = frozenset(["", NO_DROP, KEEP])
-_JOINING = rf"""[-.,;:!?¡¿()\[\]{{}}/&…–—،؛؟۔।"'«»‹›‘‚“”„{WIDE_PUNCTUATION}{IDEOGRAPHS}]"""
+_JOINING = f"[-&#{re.escape(PUNCTUATION)}{UNSPACED}]"
 _JOINING_SIGN = re.compile(_JOINING)
-_OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} ))")
+_OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} )|(?<=กʰ )|(?<=กʰʰ ))")
 _PLAIN_WORDS = re.compile(f"[A-Za-z0-9À-ÿ{SPACE}]+")
 
 _logger = logging.getLogger(__name__)
@@ -46,9 +54,10 @@ class Entry(NamedTuple):
 
 
 def spelling(text: str) -> str:
-    """Without the spaces that depend on a tokeniser: beside punctuation and Chinese characters."""
-    text = unicodedata.normalize("NFC", text).replace("’", "'").replace(SPACE, " ")
-    return _OPTIONAL_SPACE.sub("", text) if _JOINING_SIGN.search(text) else text
+    """Without the spaces that depend on a tokeniser: beside punctuation, and in Chinese or Thai."""
+    text = unicodedata.normalize("NFC", visible(text)).replace("’", "'").replace(SPACE + PAUSE, "")
+    text = text.replace(ZERO_WIDTH_SPACE, "").replace(SPACE, " ")
+    return replaced(text, [found.start() for found in _OPTIONAL_SPACE.finditer(shape(text))], "")
 
 
 def key_of(text: str) -> str:
@@ -74,7 +83,7 @@ class Entries:
         for row in self._rows if len(self._last) < len(self._rows) else ():
             if self._last[keys[row]] != row:
                 self._earlier.setdefault(keys[row], []).append(row)
-        self._beginnings = _beginnings(keys, bool(_JOINING_SIGN.search(text)))
+        self._beginnings = _beginnings(keys, bool(_JOINING_SIGN.search(shape(text))))
 
     def find(self, key: str) -> tuple[list[Entry], bool]:
         """The entries for this `key_of` a term, and whether a longer term may begin with it."""
@@ -124,7 +133,7 @@ class Entries:
 
 def _beginnings(keys: Collection[str], have_signs: bool) -> set[str]:
     """Each key up to each place where a token may end."""
-    signed = filter(_JOINING_SIGN.search, keys) if have_signs else ()
+    signed = (key for key in keys if _JOINING_SIGN.search(shape(key))) if have_signs else ()
     found = {key[:size] for key in signed for size in range(1, len(key))}
     while keys := {key.rpartition(" ")[0] for key in keys if " " in key}:
         found.update(keys)
