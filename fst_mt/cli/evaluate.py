@@ -23,7 +23,8 @@ Tokenized = Annotated[
 Tokenizer = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME", help="13a, intl, zh, char or grapheme. By default 13a, or without spaces one of the last."
+        metavar="NAME",
+        help="13a, intl, zh, char or grapheme. By default 13a, or without spaces one of the last.",
     ),
 ]
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 from unicodedata import normalize
@@ -49,13 +50,14 @@ class Truecaser:
         elsewhere: Counter[str] = Counter()
         capitals_lead = 0
         for tokens in sentences:
-            starts = set(sentence_starts(tokens))
+            starts = list(sentence_starts(tokens))
             capitals_lead += sum(tokens[at][0].isupper() - tokens[at][0].islower() for at in starts)
             if _is_shouted(tokens):
                 elsewhere.update(tokens)
             else:
-                elsewhere.update(tokens[at] for at in sorted(starts))
-                inside.update(token for at, token in enumerate(tokens) if at not in starts)
+                elsewhere.update(tokens[at] for at in starts)
+                for begin, end in pairwise([-1, *starts, len(tokens)]):
+                    inside.update(tokens[begin + 1 : end])
         words = [word for word in inside + elsewhere if _is_plain(word)]
         words.sort(key=lambda word: (inside[word], not word.isupper(), elsewhere[word]))
         usual = {_folded(word): word for word in words}  # the last, most frequent form stays
@@ -80,9 +82,8 @@ class Truecaser:
         result = list(tokens)
         starts = set(sentence_starts(tokens))
         shouted = _is_shouted(tokens)
-        for at, token in enumerate(tokens):
-            usual, is_free = self._look_up(token)
-            if shouted or is_free or (at in starts and not _all_capitals(token)):
+        for at, (usual, is_free) in enumerate(map(self._look_up, tokens)):
+            if shouted or is_free or (at in starts and not _all_capitals(tokens[at])):
                 result[at] = usual
         return result
 
@@ -175,7 +176,7 @@ def sentence_starts(tokens: Sequence[str]) -> Iterator[int]:
     for position, token in enumerate(tokens):
         if token[0] == "<" and _LAYOUT.fullmatch(token):
             continue
-        if token.isalnum() or _LETTER_OR_DIGIT.search(token):
+        if token[0].isalnum() or _LETTER_OR_DIGIT.search(token):
             if expected:
                 yield position
             expected = False

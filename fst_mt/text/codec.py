@@ -60,7 +60,9 @@ class TextCodec:
 
     def split(self, line: str) -> Sentence:
         """All of its tokens, as they are cased."""
-        return Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
+        return (
+            Sentence.of_tokens(self.tokenizer.tokenize(line)) if self.tokenizer else Sentence(line)
+        )
 
     def encode(
         self, line: str | Sentence, tag: Callable[[Sentence], Sentence] | None = None
@@ -73,7 +75,10 @@ class TextCodec:
             line = _unmarked(self.split(line)) if self.tokenizer else self.split(line)
         if tag and not line.tags:
             line = tag(line)
-        return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
+        if not self.truecaser:
+            return line
+        words = self.truecaser.apply(line.words)
+        return Sentence.of_tokens(words) if line.is_plain else line.with_words(words)
 
     def decode(
         self,

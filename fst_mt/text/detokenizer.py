@@ -1,15 +1,16 @@
 """Tokens to readable text: what stands between them, by convention and as a corpus has it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Self
 
 from fst_mt import lazy
 from fst_mt.text.characters import PAUSE, UNSPACED, shape
 from fst_mt.text.markup import tag_pairs
-from fst_mt.text.spelling import CLITIC
+from fst_mt.text.spelling import CLITIC, WORDSPACE
 from fst_mt.text.verbatim import with_spaces
 
 _CLOSING = lazy.pattern(r"[.!?]+|[,;:)\]…]|[।،]+")
@@ -17,7 +18,17 @@ _SPACED_IN_FRENCH = lazy.pattern("[;:«»]|[!?]+")
 _COMPOUND_END = lazy.pattern(r"-[^\W\d]")  # „Stopp“-Schild
 # One language's opening quote is another's closing quote: „so“, “so”, ”so”, «so», »so«.
 _CLOSED_BY = {
-    **{'"': '"', "'": "'", '""': ('""',), "„": "“”", "“": "”", "”": "”", "‚": "‘’", "‘": "’", "’": "’"},
+    **{
+        '"': '"',
+        "'": "'",
+        '""': ('""',),
+        "„": "“”",
+        "“": "”",
+        "”": "”",
+        "‚": "‘’",
+        "‘": "’",
+        "’": "’",
+    },
     **{"«": "»", "»": "«»", "‹": "›", "›": "‹›"},
 }
 _OPEN_WITHOUT_PARTNER = frozenset("„“‚‘«‹")
@@ -28,6 +39,8 @@ _LEAST_GAINS = 2, 2, 1, 2, 2, 2, 2
 """For each of `_contexts`, how many more gaps a habit must get right than wrong."""
 
 _WORDS = frozenset("aA0")
+_LETTERS = _WORDS.union(UNSPACED)
+_AT_PAUSE = "11", "", PAUSE, PAUSE, ""
 _ALIKE = {kind: ("00", kind, kind, kind, kind) for kind in UNSPACED}
 """All gaps inside a script without spaces are as one."""
 
@@ -48,9 +61,11 @@ class Detokenizer:
     has_markdown: bool = True
 
     def __call__(self, tokens: Sequence[str], write: Callable[[str], str] = str) -> str:
-        gaps = [self._space] * len(tokens)
-        for at, place in self._places(tokens):
-            gaps[at] = "" if PAUSE in place[2:4] else self._gap(place)
+        gaps, known = [self._space] * len(tokens), {_AT_PAUSE: ""}
+        for at, place in self._places(tokens).items():
+            if place not in known:
+                known[place] = self._gap(place)
+            gaps[at] = known[place]
         words = (" " if token == PAUSE else with_spaces(write(token)) for token in tokens)
         return "".join(map(str.__add__, ["", *gaps[1:]], words)).strip(" ")
 
@@ -62,11 +77,8 @@ class Detokenizer:
         seen: Counter[tuple[_Place, str]] = Counter()
         for text, tokens in lines:
             gaps = _gaps(text, tokens)
-            seen.update(
-                (place, gaps[at])
-                for at, place in self._places(tokens[: len(gaps)])
-                if PAUSE not in place[2:4]
-            )
+            places = self._places(tokens[: len(gaps)])
+            seen.update(zip(places.values(), map(gaps.__getitem__, places), strict=True))
         guesses = [self._usual(place) for place, _ in seen]
         gaps, counts = [gap for _, gap in seen], list(seen.values())
         habits: dict[str, str] = {}
@@ -88,7 +100,8 @@ class Detokenizer:
 
     @property
     def _space(self) -> str:
-        return self.divider if self.divider.isprintable() and self.divider else " "
+        """Between ordinary words."""
+        return WORDSPACE if self.divider == WORDSPACE else " "
 
     def _gap(self, place: _Place) -> str:
         for context in reversed(_contexts(place)) if self.habits else ():
@@ -104,25 +117,28 @@ class Detokenizer:
         if sides == ("ก", "ก"):
             return self.divider
         is_unspaced = "中" in sides if self.language in ("ja", "zh") else sides == ("中", "中")
-        return "" if is_unspaced else self._space
+        return "" if is_unspaced else " "
 
-    def _places(self, tokens: Sequence[str]) -> Iterator[tuple[int, _Place]]:
-        """Each gap that is in doubt, with the position of the token after it."""
-        kinds, sides = ["^", *map(_kind, tokens), "$"], self._sides(tokens)
-        for at in range(1, len(tokens)):
-            left, right = kinds[at], kinds[at + 1]
-            if left in _WORDS and right in _WORDS and not (sides[at - 1] or sides[at]):
+    def _places(self, tokens: Sequence[str]) -> dict[int, _Place]:
+        """Each gap that is in doubt, by the position of the token after it."""
+        kinds = [*map(_kind, tokens), ""]  # which also comes before the first
+        signs = {at: token for at, token in enumerate(tokens) if kinds[at] not in _LETTERS}
+        sides, places = self._sides(tokens, signs), {}
+        for at, (left, right) in enumerate(pairwise(kinds[:-1]), 1):
+            if left in _WORDS and right in _WORDS:
                 continue
             if left == right and left in _ALIKE:
-                yield at, _ALIKE[left]
+                places[at] = _ALIKE[left]
+            elif PAUSE in (left, right):
+                places[at] = _AT_PAUSE
             else:
                 joins = f"{sides[at - 1] // _RIGHT}{sides[at] & _LEFT}"
-                yield at, (joins, kinds[at - 1], tokens[at - 1], tokens[at], kinds[at + 2])
+                places[at] = joins, kinds[at - 2], tokens[at - 1], tokens[at], kinds[at + 1]
+        return places
 
-    def _sides(self, tokens: Sequence[str]) -> list[int]:
-        """By convention."""
+    def _sides(self, tokens: Sequence[str], signs: Mapping[int, str]) -> list[int]:
+        """By convention. Only `signs` join anything."""
         sides = [_NEITHER] * len(tokens)
-        signs = {at: token for at, token in enumerate(tokens) if not token.isalnum()}
         to_come, pairs = Counter(signs.values()), tag_pairs(tokens)
         if self.has_markdown and not _EMPHASIS.isdisjoint(to_come):
             pairs |= _emphasis_pairs(tokens)
@@ -220,6 +236,6 @@ def _gaps(text: str, tokens: Sequence[str]) -> list[str]:
         written = " " if token == PAUSE else with_spaces(token)
         if (begin := text.find(written, end)) < 0:
             break
-        gaps.append(" " if " " in (gap := text[end:begin]) else gap)
+        gaps.append(text[end:begin] if begin - end < 2 else " ")
         end = begin + len(written)
     return gaps

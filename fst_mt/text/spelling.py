@@ -5,11 +5,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
 from typing import Self
 
 from fst_mt import lazy
-from fst_mt.text.characters import ZERO_WIDTH_SPACE, Table, replaced, shape
+from fst_mt.text.characters import ZERO_WIDTH_SPACE, replaced, shape
 from fst_mt.text.verbatim import is_verbatim
 
 CLITIC = lazy.pattern(r"'(?:[dmst]|ll|re|ve)", re.IGNORECASE)
@@ -22,7 +21,6 @@ _LETTER = "[A-Za-zéʰʲ]"
 _INNER_CURL = lazy.pattern(r"’(?<=[^\W中ก]’)(?=[^\W中ก]|[%{])")
 _ANY_CURL = lazy.pattern(rf"’(?:(?<={_LETTER}.)|(?={_LETTER}))")
 _BESIDE_LETTER = lazy.pattern(rf"['‘:!?·](?:(?<={_LETTER}.)(?![/\\])|(?={_LETTER}))")
-_FOREIGN_MARK = lazy.pattern("[।،。]")
 _INNER_MARK = lazy.pattern(f"[:!?·](?<={_LETTER}.)(?={_LETTER})")
 _OUTER_APOSTROPHE = lazy.pattern(
     rf"['‘’‚](?:(?<![^\s(\[\"“«¿¡].)(?P<first>)(?={_LETTER})|(?<=\S.)(?!\w))"
@@ -30,7 +28,7 @@ _OUTER_APOSTROPHE = lazy.pattern(
 _WORD = lazy.pattern(r"[^\W\d_]++(?:'[^\W\d_]++)*+")
 _NAMED_LIKE = {
     **{"FULL STOP": ".", "DANDA": ".", "QUESTION MARK": "?", "EXCLAMATION MARK": "!"},
-    **{"COMMA": ",", "SEMICOLON": ";", "COLON": ":"},
+    **{"COMMA": ",", "SEMICOLON": ";", "COLON": ":", "WORDSPACE": " "},
 }
 # Of all words, those that must show it.
 _INNER_SHARE, _OUTER_SHARE, _ELIDED_SHARE = 0.01, 0.003, 0.01
@@ -45,7 +43,7 @@ class Spelling:
     elides: bool = False
     """Whether an apostrophe ends a word: `l' eau`."""
     divider: str = ""
-    """What parts words in place of a space, if anything does."""
+    """What parts words in a script that does not need spaces for that, if anything does."""
     punctuation: str | None = None
     """The marks that the corpus has, commonest first."""
 
@@ -63,16 +61,16 @@ class Spelling:
             letters,
             "’" if curled > straight else "'",
             "'" not in letters and curled + straight > _ELIDED_SHARE * size and _elides(text, size),
-            next((one for one in (ZERO_WIDTH_SPACE, WORDSPACE) if text.count(one) > size), ""),
+            _divider(text, shapes, max(1, len(lines))),
             "".join(sorted(marks, key=text.count, reverse=True)),
         )
 
     def read(self, text: str) -> tuple[str, str]:
         """The text with one spelling for each mark, and its `shape`."""
+        if WORDSPACE in text and (self.divider == WORDSPACE or self._lacks(WORDSPACE)):
+            text = text.replace(2 * WORDSPACE, "\N{ETHIOPIC FULL STOP}")
+            text = " ".join(text.replace(WORDSPACE, " ").split())
         shapes = shape(text)
-        if self.punctuation is not None and _FOREIGN_MARK.search(shapes):
-            text = self._with_known_marks(text, self.punctuation)
-            shapes = shape(text)
         if "’" in text:
             curls = _ANY_CURL if "'" in self.letters else _INNER_CURL
             places = [found.start() for found in curls.finditer(shapes)]
@@ -87,32 +85,29 @@ class Spelling:
             return token
         return token.replace("'", self.apostrophe)
 
-    def _with_known_marks(self, text: str, known: str) -> str:
-        if WORDSPACE in text and (self.divider == WORDSPACE or WORDSPACE not in known):
-            text = text.replace(2 * WORDSPACE, "\N{ETHIOPIC FULL STOP}")
-            text = text.replace(WORDSPACE, " ")
-        return text.translate(self._stand_ins)
+    def known_mark(self, token: str) -> str:
+        """A mark that the corpus lacks is read as the one that it has for the purpose."""
+        if token.isascii() or not self._lacks(token) or not (plain := _plain_mark(token)):
+            return token
+        return next((one for one in self.punctuation or "" if _plain_mark(one) == plain), plain)
 
-    @cached_property
-    def _stand_ins(self) -> Table:
-        return Table(partial(_stand_in, self.punctuation or ""))
+    def _lacks(self, mark: str) -> bool:
+        return self.punctuation is not None and mark not in self.punctuation
+
+
+def _divider(text: str, shapes: str, lines: int) -> str:
+    for divider in ZERO_WIDTH_SPACE, WORDSPACE:
+        if text.count(divider) >= max(lines, text.count(" ")):
+            return divider
+    return " " if 2 * shapes.count("ก") > len(text) - shapes.count("ʰ") else ""
 
 
 def _plain_mark(character: str) -> str | None:
     """The mark of ASCII that does the same work."""
-    if character == WORDSPACE:
-        return " "
-    if shape(character) not in ".,;:!?।،。":
+    if len(character) > 1 or shape(character) not in ".,;:!?।،。":
         return None
     name = unicodedata.name(character)
     return next((mark for ending, mark in _NAMED_LIKE.items() if name.endswith(ending)), None)
-
-
-def _stand_in(known: str, character: str) -> str:
-    """A mark that the corpus lacks is read as the one that it has for the purpose."""
-    if character.isascii() or character in known or not (plain := _plain_mark(character)):
-        return character
-    return next((mark for mark in known if _plain_mark(mark) == plain), plain)
 
 
 def _inner_letters(text: str, shapes: str, size: int) -> str:
@@ -149,6 +144,8 @@ def _elides(text: str, size: int) -> bool:
     words = Counter(_WORD.findall(text.lower().replace("’", "'")))
     joined = {word: word.rpartition("'")[2] for word in words if "'" in word}
     elided = sum(
-        words[word] for word, end in joined.items() if end in words and not CLITIC.fullmatch("'" + end)
+        words[word]
+        for word, end in joined.items()
+        if end in words and not CLITIC.fullmatch("'" + end)
     )
     return elided > max(_ELIDED_SHARE * size, 0.6 * sum(map(words.__getitem__, joined)))

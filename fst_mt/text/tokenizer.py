@@ -80,9 +80,7 @@ class Tokenizer:
         self = cls(language, by_character, quiet=not (by_character or language))
         characters = set().union(*(line for line in lines if not line.isascii()))
         spelling = Spelling.learn(sample, characters | set(".,;:!?"))
-        if by_character and spelling.divider == ZERO_WIDTH_SPACE:
-            spelling = replace(spelling, divider="")
-        self._follow(spelling)
+        self._follow(replace(spelling, divider="") if by_character else spelling)
         return self
 
     def learn_spacing(self, lines: Iterable[tuple[str, Sequence[str]]]) -> None:
@@ -120,7 +118,7 @@ class Tokenizer:
             elif kind == "pause":
                 tokens += [PAUSE] * has_pauses
             elif kind is None:
-                tokens.append(text[begin:end].replace(" ", SPACE))
+                tokens.append(self._spelling.known_mark(text[begin:end].replace(" ", SPACE)))
             else:
                 stop = found.end("word")
                 word, outline = text[begin:stop].replace(" ", SPACE), found["word"]
@@ -156,7 +154,7 @@ class Tokenizer:
         return text, shapes
 
     def _lacks_spaces(self, text: str) -> bool:
-        return lacks_spaces(text)
+        return not self._spelling.divider and lacks_spaces(text)
 
     def _splits_characters(self, text: str) -> bool:
         if not (self.by_character or self._lacks_spaces(text)):
@@ -218,12 +216,12 @@ def _emphasis(shapes: str) -> list[int]:
 def _token_pattern(by_character: bool, is_first_edition: bool) -> re.Pattern[str]:
     """Each search for a closing bracket ends at the next opening one, which keeps this linear."""
     alone = UNSPACED if by_character else ""
-    in_url = rf"""[^\s\u200b<>()"«»“”„…。⁎{'' if is_first_edition else '।،'}{alone}]"""
+    in_url = rf"""[^\s\u200b<>()"«»“”„…。⁎{"" if is_first_edition else "।،"}{alone}]"""
     since = "(?!)" if is_first_edition else ""
     return re.compile(
         rf"""
         (?P<plain> (?: [A-Za-zé][A-Za-zéʰʲ]*+ \  )++ )     # most words, and many at a time
-        | {'' if by_character else '(?!)'} (?P<unspaced> [{UNSPACED}] [{UNSPACED}ʰʲ]*+ )
+        | {"" if by_character else "(?!)"} (?P<unspaced> [{UNSPACED}] [{UNSPACED}ʰʲ]*+ )
         | (?P<pause> \  (?<=[กʰʲ].) (?=\u200b?ก) | \u200b (?<=[กʰʲ].) \  (?=\u200b?ก) )
         | (?=\S) (?: (?:https?|s?ftp|file):// | www\.
           | (?<![^\s(⁎{QUOTES}]) (?<![^\s(][{QUOTES}])      # at the start of a word:

@@ -1,6 +1,6 @@
 import pytest
 
-from fst_mt.text.detokenizer import detokenize
+from fst_mt.text import Tokenizer
 
 
 @pytest.mark.parametrize(
@@ -21,4 +21,4 @@ from fst_mt.text.detokenizer import detokenize
     ],
 )
 def test_spaces(language, tokens, text):
-    assert detokenize(tokens.split(), language) == text
+    assert Tokenizer(language).detokenize(tokens.split()) == text
