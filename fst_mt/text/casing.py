@@ -149,7 +149,8 @@ def _first_cased(word: str) -> int:
 
 
 def _is_plain(token: str) -> bool:
-    return token.isalpha() or _PLAIN_WORD.fullmatch(shape(token)) is not None
+    has_case = token.lower() != token.upper()
+    return token.isalpha() or (has_case and _PLAIN_WORD.fullmatch(shape(token)) is not None)
 
 
 def _is_lower_case_word(token: str) -> bool:
