@@ -61,13 +61,15 @@ class Detokenizer:
     has_markdown: bool = True
 
     def __call__(self, tokens: Sequence[str], write: Callable[[str], str] = str) -> str:
+        if PAUSE in tokens:
+            tokens = _without_stray_pauses(tokens)
         gaps, known = [self._space] * len(tokens), {_AT_PAUSE: ""}
         for at, place in self._places(tokens).items():
             if place not in known:
                 known[place] = self._gap(place)
             gaps[at] = known[place]
         words = (" " if token == PAUSE else with_spaces(write(token)) for token in tokens)
-        return "".join(map(str.__add__, ["", *gaps[1:]], words)).strip(" ")
+        return "".join(map(str.__add__, ["", *gaps[1:]], words))
 
     def learn(self, lines: Iterable[tuple[str, Sequence[str]]]) -> Self:
         """One with the habits of these texts, each with the tokens that spell it.
@@ -113,7 +115,7 @@ class Detokenizer:
         joins, _, left, right, _ = place
         if joins != "00":
             return ""
-        sides = self.shape(left).rstrip("ʰʲ")[-1:], self.shape(right[0])
+        sides = self.shape(left).rstrip("ʰʲ")[-1:], self.shape(right[:1])
         if sides == ("ก", "ก"):
             return self.divider
         is_unspaced = "中" in sides if self.language in ("ja", "zh") else sides == ("中", "中")
@@ -179,6 +181,16 @@ class Detokenizer:
         ends_compound = previous in _CLOSED_BY and _COMPOUND_END.match(token)
         is_ending = _CLOSING.fullmatch(shapes) or CLITIC.fullmatch(token) or ends_compound
         return _LEFT if is_ending else _NEITHER
+
+
+def _without_stray_pauses(tokens: Sequence[str]) -> list[str]:
+    """A translation may have one at its edge, two in a row, or one copied into another script."""
+    kinds = ["", *map(_kind, tokens), ""]
+    return [
+        token
+        for token, before, after in zip(tokens, kinds, kinds[2:], strict=False)
+        if token != PAUSE or (before and after not in ("", PAUSE) and "ก" in (before, after))
+    ]
 
 
 def _emphasis_pairs(tokens: Sequence[str]) -> dict[int, int]:

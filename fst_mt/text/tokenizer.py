@@ -61,6 +61,8 @@ class Tokenizer:
     """
 
     _is_first_edition = False
+    _spelling: Spelling
+    _join: Detokenizer
 
     def __init__(
         self, language: str | None = None, by_character: bool = False, *, quiet: bool = False

@@ -16,6 +16,8 @@ from fst_mt.text import Tokenizer
         ("fr", "oui : l' eau , non !", "oui : l'eau, non !"),
         ("en", "in 北 京 today", "in 北京 today"),
         ("zh", "我们 有 3 个 New York 。", "我们有3个New York。"),
+        ("th", "␠ ม า ␠ ␠ ไ ป ␠", "มา ไป"),
+        ("en", "come ␠ here ␠ .", "come here."),
         ("ko", "나는 학생 이다 .", "나는 학생 이다."),
         ("en", "'s ) . (", "'s). ("),
     ],

@@ -4,6 +4,8 @@ import json
 import pickle
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fst_mt import Glossary
 from fst_mt.evaluate import compare, score
@@ -111,3 +113,15 @@ def test_scripts_without_spaces_are_scored_by_graphemes():
     assert comparison["baseline"]["bleu"].value == scores["bleu"].value
     unparted = [line.replace("\u200b", "") for line in KHMER]
     assert score(unparted, KHMER, "bleu")["bleu"].value == pytest.approx(100)
+
+
+TEXT = st.text("aé1 .,:'’‘\"*_#(中。กัក្\u200b\u200f፡።", max_size=12)
+
+
+@given(st.lists(TEXT, max_size=4), TEXT)
+def test_whatever_is_learned_no_letter_is_lost(corpus, line):
+    tokenizer = TextCodec.learn(corpus, None)[0].tokenizer
+    tokens = tokenizer.tokenize(line)
+    assert " ".join(tokens).split() == tokens
+    back = tokenizer.detokenize(tokens)
+    assert list(filter(str.isalnum, back)) == list(filter(str.isalnum, line))
