@@ -8,7 +8,7 @@ from fst_mt._native import core
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.notes import Renumbering
 from fst_mt.text import Sentence
-from fst_mt.text.splitting import ends_sentence
+from fst_mt.text.characters import ends_sentence
 
 MAX_PIECE = 200
 """A longer sentence is cut, at full stops where it has any."""

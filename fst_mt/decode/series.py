@@ -12,7 +12,8 @@ from fst_mt.decode.translation import Translation
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.notes import Notes, Renumbering
 from fst_mt.storage import Floats
-from fst_mt.text.splitting import ends_sentence, later_starts
+from fst_mt.text.characters import ends_sentence
+from fst_mt.text.splitting import later_starts
 
 
 def sentence_starts(lattice: Lattice, language: str | None) -> list[int]:

@@ -11,7 +11,7 @@ from fst_mt.text.casing import Truecaser, restore_case
 from fst_mt.text.markup import place_markup, word_positions
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.sentences import Sentences
-from fst_mt.text.tokenizer import Tokenizer, mostly_lack_spaces
+from fst_mt.text.tokenizer import Tokenizer, sampled
 
 _SETTINGS = "text.json"
 
@@ -43,10 +43,13 @@ class TextCodec:
         if tokenized:
             return cls(), tag_all(Sentences(map(cls().encode, lines)))
         lines = list(lines)
-        by_character = mostly_lack_spaces(lines)
-        # A few such lines do not make a corpus of unknown language Chinese or Japanese.
-        tokenizer = Tokenizer(language, by_character, quiet=not (by_character or language))
+        tokenizer = Tokenizer.for_corpus([one for one in lines if isinstance(one, str)], language)
         split = Sentences(map(cls(tokenizer).encode, track(lines, "Tokenising")))
+        tokenizer.learn_spacing(
+            (line, sentence.marked or sentence.words)
+            for line, sentence in zip(lines[sampled(lines)], split[sampled(lines)], strict=True)
+            if isinstance(line, str)
+        )
         codec = cls(tokenizer, Truecaser.learn(sentence.words for sentence in split))
         return codec, Sentences(map(codec.encode, tag_all(split)))
 
@@ -56,7 +59,9 @@ class TextCodec:
 
     def split(self, line: str) -> Sentence:
         """All of its tokens, as they are cased."""
-        return Sentence(self.tokenizer.tokenize(line) if self.tokenizer else line)
+        return (
+            Sentence.of_tokens(self.tokenizer.tokenize(line)) if self.tokenizer else Sentence(line)
+        )
 
     def encode(
         self, line: str | Sentence, tag: Callable[[Sentence], Sentence] | None = None
@@ -69,7 +74,10 @@ class TextCodec:
             line = _unmarked(self.split(line)) if self.tokenizer else self.split(line)
         if tag and not line.tags:
             line = tag(line)
-        return line.with_words(self.truecaser.apply(line.words)) if self.truecaser else line
+        if not self.truecaser:
+            return line
+        words = self.truecaser.apply(line.words)
+        return Sentence.of_tokens(words) if line.is_plain else line.with_words(words)
 
     def decode(
         self,
@@ -88,10 +96,7 @@ class TextCodec:
         return self.tokenizer.detokenize(place_markup(marked, tokens, links) if marked else tokens)
 
     def save(self, folder: Path) -> None:
-        tokenizer = self.tokenizer and {
-            "language": self.tokenizer.language,
-            "by_character": self.tokenizer.by_character,
-        }
+        tokenizer = self.tokenizer and self.tokenizer.settings()
         settings = {"tokenizer": tokenizer, "truecase": self.truecaser is not None}
         save_json(folder / _SETTINGS, settings)
         if self.truecaser:
@@ -102,7 +107,7 @@ class TextCodec:
         with reading_model(folder / _SETTINGS):
             settings = load_json(folder / _SETTINGS)
             return cls(
-                Tokenizer(**settings["tokenizer"]) if settings["tokenizer"] else None,
+                Tokenizer.from_settings(settings["tokenizer"]) if settings["tokenizer"] else None,
                 Truecaser.load(folder / "case") if settings["truecase"] else None,
             )
 

@@ -29,6 +29,7 @@ _CLOSERS = {
     for kind in KINDS
     for one in kind
 }
+_UNDERSCORES = ("_", "__")  # they are tokens only as emphasis
 _FRONT = lazy.pattern(
     r"\s*+(?:(?:\#{1,6}|>+|[-+*–—•‣◦▪●■►]|\[[ xX]\]|\d{1,3}\.|\(?(?:\d{1,3}|[a-z]|[ivx]{1,4})\))"
     r"\s++(?=\S))++"
@@ -49,7 +50,7 @@ def set_aside(line: str, tokenizer: Tokenizer, *kept: Container[str]) -> Sentenc
     line = line[len(front) :]
     if "](" in line or "*" in line or "~~" in line:
         line = _EMPHASIS.sub(_as_tags, _LINK.sub(_as_tags, line))
-    tokens = Sentence(tokenizer.tokenize(line)).words
+    tokens = tokenizer.tokenize(line)
     marked = Marked.of(tokens, _pairs(tokens, is_kept), front)
     positions = word_positions(marked)
     sentence = Sentence.of_tokens(tokens[at] for at in positions)
@@ -92,7 +93,7 @@ def _pairs(tokens: Sequence[str], is_kept: Callable[[str], bool]) -> dict[int, i
             pairs[openings[at]] = at
         elif at in tags:
             opened.append(at)
-        elif len(token) > 1 or is_kept(token):
+        elif (len(token) > 1 and token not in _UNDERSCORES) or is_kept(token):
             continue
         elif opened and opened[-1] not in tags and token in _closers(tokens[opened[-1]]):
             pairs[opened.pop()] = at
@@ -102,11 +103,13 @@ def _pairs(tokens: Sequence[str], is_kept: Callable[[str], bool]) -> dict[int, i
 
 
 @lru_cache(1 << 12)
-def _closers(mark: str) -> str:
-    if mark in _CLOSERS or unicodedata.category(mark) != "Ps":
-        return _CLOSERS.get(mark, "")
+def _closers(mark: str) -> Sequence[str]:
+    if mark in _UNDERSCORES:
+        return [mark]
+    if unicodedata.category(mark) != "Ps" or mark in _CLOSERS:
+        return [*_CLOSERS.get(mark, "")]
     following = (chr(ord(mark) + distance) for distance in (1, 2))  # as in [\] and {|}
-    return next((one for one in following if unicodedata.category(one) == "Pe"), "")
+    return [one for one in following if unicodedata.category(one) == "Pe"][:1]
 
 
 def _as_tags(found: re.Match[str]) -> str:

@@ -2,22 +2,16 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise
 
-_ENDS = ("FULL STOP", "QUESTION MARK", "EXCLAMATION MARK", "DANDA", "SIGN KHAN", "SIGN SECTION")
+from fst_mt.text.characters import ends_sentence
+
 _CONTEXT = 3  # words
 
 
 def later_starts(tokens: Sequence[str], language: str | None) -> tuple[int, ...]:
     """The position of the first token of each sentence but the first."""
     return tuple(_starts(tokens, language)) if any(map(ends_sentence, tokens[:-1])) else ()
-
-
-@lru_cache(1 << 16)
-def ends_sentence(token: str) -> bool:
-    names = (unicodedata.name(character, "") for character in token)
-    return all(name.endswith(_ENDS) and "INVERTED" not in name for name in names)
 
 
 def _starts(tokens: Sequence[str], language: str | None) -> Iterator[int]:

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from fst_mt.text import Sentence
+from fst_mt.text.characters import ends_sentence
 from fst_mt.text.pairs import Languages
 from fst_mt.text.sentences import Sentences
-from fst_mt.text.splitting import ends_sentence, later_starts
+from fst_mt.text.splitting import later_starts
 
 _MOST_RATIO, _SLACK = 1.6, 4  # words added to both sides, since short sentences vary most
 

@@ -5,13 +5,14 @@ import math
 from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from typing import Any
 
 from fst_mt.decode import Translation
 from fst_mt.decode.base import BaseDecoder
 from fst_mt.lattice import Lattice
 from fst_mt.text.casing import restore_case
+from fst_mt.text.characters import PAUSE, shape
 from fst_mt.text.codec import TextCodec
 from fst_mt.text.enclosures import Pair, alternatives, put_back, with_usual_pairs
 from fst_mt.text.verbatim import unnumbered_placeholders
@@ -46,7 +47,11 @@ def readable(
         if sentence and decoder:
             names = _names(decoder, sentence.words, {*words} - fixed)
             words = [names.get(word, word) for word in words]
-    text = codec.decode(words, marked, translation.alignment if marked else ())
+    links = translation.alignment if marked else []
+    for at in reversed(_pauses(translation)):
+        words = [*words[:at], PAUSE, *words[at:]]
+        links = [(one, other + (other >= at)) for one, other in links]
+    text = codec.decode(words, marked, links)
     return replace(translation, text=put_back(text, marked))
 
 
@@ -65,6 +70,12 @@ def with_placeholders_in_order(
         readable(found[0], codec).text[:200],
     )
     return found
+
+
+def _pauses(translation: Translation) -> list[int]:
+    """Where a sentence ends in a script such as Thai, which has only a space to show that."""
+    ends = accumulate(len(one.words) for one in translation.sentences[:-1])
+    return [end for end in ends if end and shape(translation.words[end - 1][0]) == "ก"]
 
 
 def _names(decoder: BaseDecoder[Any], source: Iterable[str], target: Set[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from fst_mt import Grammar, Lattice, Model
+from fst_mt import Corpus, Grammar, Lattice, Model, train
 from fst_mt.decode.series import join_features
 from fst_mt.training.recipes import RECIPES
 from fst_mt.translating.review import Reviewer
@@ -98,3 +98,16 @@ def test_brackets_stay_words_for_the_rules_and_terms_that_name_them(model):
     deleting = model.with_grammars(Grammar('"(" "alt" ")" => 0'))
     assert deleting.translate(line).text == "The soup is cold."
     assert "broth is" in model.with_glossary({"Suppe (alt)": "broth"}).translate(line).text
+
+
+def test_text_typed_without_capitals_is_cut_too(model):
+    assert model.translate("die suppe ist kalt. der hund schläft.").text.startswith(
+        "The soup is cold. The"
+    )
+
+
+def test_thai_sentences_are_parted_by_a_space():
+    corpus = Corpus.from_text(["Cats sleep.", "Dogs run."] * 5, ["แมวนอนหลับ", "สุนัขกำลังวิ่ง"] * 5)
+    model = train(corpus, system="phrase", jobs=1)
+    alone = [model.translate(one).text for one in ("Cats sleep.", "Dogs run.")]
+    assert model.translate("Cats sleep. Dogs run.").text == " ".join(alone)
