@@ -35,14 +35,19 @@ from fst_mt.translating.cascade import ModelCascade, is_glossary
 from fst_mt.translating.glossary import Glossary
 from fst_mt.translating.model import Model
 
+_REPLACED = ("rules.recursive", "try_recursion=false"), ("rules.smoothing", "rules.held_out=false")
+"""A setting that is given by hand, and what that switches off."""
+
 _logger = logging.getLogger(__name__)
 
 
 def settings_for(system: str, changes: Iterable[str] = ()) -> Settings:
     """A system's settings, with changes such as `rules.threshold=0.1`."""
     changes = list(changes)
-    is_decided = any(change.strip().startswith("rules.recursive") for change in changes)
-    return override(find_recipe(system).settings, ["try_recursion=false"] * is_decided + changes)
+    replaced = [
+        off for key, off in _REPLACED if any(one.strip().startswith(key) for one in changes)
+    ]
+    return override(find_recipe(system).settings, replaced + changes)
 
 
 def train(
@@ -119,8 +124,12 @@ def train(
         tuned = stages.run(
             "Tuning", partial(_tune, model, dev, settings, seed, jobs, folder), _Tuned, inputs
         )
-        model = with_recursion(model, settings.rules) if tuned.adds_recursion else model
+        if tuned.adds_recursion:
+            chosen = describe_settings(override(settings, ["rules.recursive=true"]))
+            model = replace(with_recursion(model, settings.rules), settings=tuple(chosen))
         model = model.with_beam(tuned.beam).with_weights(tuned.weights)
+    elif settings.try_recursion and not settings.rules.recursive:
+        _logger.info("Without tuning, rules stay as rules.recursive says")
     if tidy:
         stages.discard_unused()
     return model

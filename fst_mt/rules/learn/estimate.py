@@ -16,7 +16,7 @@ from fst_mt.models import WordClasses
 from fst_mt.parallel import Jobs, map_in_processes, shards
 from fst_mt.progress import track
 from fst_mt.rules.grammar import Grammar
-from fst_mt.rules.items import GAP, Kind, Move
+from fst_mt.rules.items import GAP, Item, Kind, Move
 from fst_mt.rules.learn import chunks, long_range, short_range, swaps, syntax
 from fst_mt.rules.learn.blocks import find_blocks
 from fst_mt.rules.learn.example import Example, Pattern
@@ -38,7 +38,7 @@ def learn_grammar(
     jobs: Jobs = 1,
 ) -> Grammar:
     """A rule's probability is how often it was seen, over how many places its left-hand side
-    matches at.
+    matches at. For a swap, each match is a place.
 
     `classes` supplies the layer `class`, here and wherever the grammar is applied. The rules come
     most frequent first.
@@ -58,12 +58,14 @@ def learn_grammar(
     for found in _find_in_examples(sentences, orders, classes, settings, jobs):
         seen.update(found)
 
+    def least_count(items: Sequence[Item]) -> int:
+        return max(1, settings.min_count, settings.min_gap_count if GAP in items else 1)
+
     moves = cache(lambda order: tuple(map(Move._make, order)))
     counted = [
         (items, moves(order), count)
         for (items, order), count in seen.most_common()
-        if count >= settings.min_count and max(len(items), len(order)) <= MAX_ITEMS
-        if count >= settings.min_gap_count or GAP not in items
+        if count >= least_count(items) and max(len(items), len(order)) <= MAX_ITEMS
     ]
     del seen
     # One rule for each left-hand side is enough to count its matches.
@@ -76,7 +78,9 @@ def learn_grammar(
     right = np.array([count for *_, count in counted], float)
     matched = np.maximum(right, counts[is_swap * 1, [numbers[items] for items, *_ in counted]])
     if settings.held_out and counted:
-        probabilities = held_out_probabilities([items for items, *_ in counted], right, matched)
+        lefts = [items for items, *_ in counted]
+        fewest = np.array(list(map(least_count, lefts)), float)
+        probabilities = held_out_probabilities(lefts, right, matched, fewest)
     else:
         probabilities = right / (matched + settings.smoothing)
     least = [settings.gap_threshold if GAP in one else settings.threshold for one, *_ in counted]

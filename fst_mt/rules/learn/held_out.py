@@ -18,9 +18,12 @@ _STEPS = 12
 
 
 def held_out_probabilities(
-    sides: Sequence[Sequence[Item]], right: Doubles, matched: Doubles
+    sides: Sequence[Sequence[Item]], right: Doubles, matched: Doubles, least: Doubles
 ) -> Doubles:
-    """For rules with these left sides, each `right` in so many of the places where it `matched`."""
+    """For rules with these left sides, each `right` in so many of the places where it `matched`.
+
+    Had one been right less than its `least` number of times, it would not be among them.
+    """
     kinds = ({item.kind for item in items} for items in sides)
     shapes = np.column_stack(
         [
@@ -36,7 +39,7 @@ def held_out_probabilities(
 
     # Without one of its right matches a rule must still exist, and a wrong match must be one.
     wrong = matched - right
-    hits, misses = right > 1, wrong > 0
+    hits, misses = right > least, wrong > 0
     events = np.vstack(
         [
             features(shapes[hits], right[hits] - 1, matched[hits] - 1),
