@@ -136,12 +136,15 @@ def prepare(
         read_inputs, file, encoding=encoding, symbols=symbols, acoustic_scale=acoustic_scale
     )
     if model_path:
+        from fst_mt.text.enclosures import in_place
+
         model = Model.load(model_path).with_beam(beam).with_tagger(tagger).with_grammars(steps)
 
         def split(line: str) -> Sentence:
             """A file has no other place for markup than among the words."""
             check_text(line)
-            return Sentence(line) if tokenized else model.source_codec.split(line)
+            tokenizer = None if tokenized else model.source_codec.tokenizer
+            return in_place(line, tokenizer) if tokenizer else Sentence(line)
 
         return model.prepare(read(from_text=split)), model.lattice
     entries = read(from_text=str)

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 
-from fst_mt.text.languages import IDEOGRAPHS, WIDE_PUNCTUATION
+from fst_mt.text.characters import replaced, shape
 
 # No text has these code points. They stand where a line may end: at a space, or without one.
 _SPACE, _GAP = "\ufdd0", "\ufdd1"
-_WIDE = f"[{IDEOGRAPHS}{WIDE_PUNCTUATION}]"
-_TIGHT_END = re.compile(rf"(?<={_WIDE})\n(?={_WIDE})|(?<=\w-)\n(?=\w)")
-_BEFORE_IDEOGRAPH = re.compile(f"(?<=[{IDEOGRAPHS}、。，])(?=[{IDEOGRAPHS}])")
+# These two read a text's `shape`.
+_TIGHT_END = re.compile(r"(?<=[中。])\n(?=[中。])|(?<=\w-)\n(?=\w)")
+_BEFORE_IDEOGRAPH = re.compile("(?<=[中。])中")
 _WORD = re.compile(f"([{_SPACE}{_GAP}]?)([^{_SPACE}{_GAP}]*)")
 
 
@@ -23,12 +23,17 @@ def columns(text: str) -> int:
 
 def unwrapped(text: str) -> str:
     """A line that ends in a hyphen, or in Chinese or Japanese, goes on without a space."""
-    return _TIGHT_END.sub("", text).replace("\n", " ")
+    tight = [found.start() for found in _TIGHT_END.finditer(shape(text))]
+    return replaced(text, tight, "").replace("\n", " ")
 
 
 def breakable(text: str) -> str:
     """For `filled`, which breaks lines only in text that has been through this."""
-    return _BEFORE_IDEOGRAPH.sub(_GAP, text).replace(" ", _SPACE)
+    characters = list(text.replace(" ", _SPACE))
+    for at in (found.start() for found in _BEFORE_IDEOGRAPH.finditer(shape(text))):
+        if unicodedata.category(text[at - 1]) != "Ps":
+            characters[at] = _GAP + text[at]
+    return "".join(characters)
 
 
 def filled(text: str, width: float, first: int, later: int, unfit: re.Pattern[str]) -> str:

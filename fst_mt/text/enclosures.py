@@ -14,6 +14,7 @@ from fst_mt.text.markup import Marked, tag_pairs, word_positions
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.splitting import later_starts
 from fst_mt.text.tokenizer import Tokenizer
+from fst_mt.text.verbatim import TAG, TEMPLATE
 
 Pair = tuple[str, str]
 
@@ -31,11 +32,18 @@ _CLOSERS = {
 }
 _UNDERSCORES = ("_", "__")  # they are tokens only as emphasis
 _FRONT = lazy.pattern(
-    r"\s*+(?:(?:\#{1,6}|>+|[-+*–—•‣◦▪●■►]|\[[ xX]\]|\d{1,3}\.|\(?(?:\d{1,3}|[a-z]|[ivx]{1,4})\))"
-    r"\s++(?=\S))++"
+    r"""\s*+ (?:
+        (?: \#{1,6} | >+ | [-+*–—·\u2022-\u2023\u2043\u2190-\u21ff\u25a0-\u27bf] | \[[ xX]\]
+          | \d{1,3} (?: \.\d{1,3} )* \. | \(? (?: \d{1,3} | [A-Za-z] | [ivx]{1,4} ) \)
+          | [IVX]{2,4} \.
+        ) (?: \s++ | $ )
+    )++""",
+    re.VERBOSE,
 )
-_LINK = lazy.pattern(r"(!?\[)([^\[\]]++)(\]\((?:[^()]|\([^()]*+\))*+\))")
-_EMPHASIS = lazy.pattern(r"(?<![\w*~/])(\*{1,3}|~~)(?=[^\s*.])([^*~]++)(?<!\s)(\1)(?![\w*~])")
+_LINK = r"(!?\[) ([^\[\]]*+) (\] \( (?: [^()] | \( [^()]*+ \) )*+ \))"
+_EMPHASIS = r"(?<![\w*~/]) (\*{1,3} | ~~) (?=[^\s*.]) ([^*~]++) (?<!\s) (\4) (?![\w*~])"
+_MARKDOWN = lazy.pattern(rf"{_LINK} | {_EMPHASIS} | {TAG} | {TEMPLATE} | ://\S*+", re.VERBOSE)
+_DEEPEST = 3
 _STAND_IN = lazy.pattern(r"<(/?)markdown:((?:[0-9a-f]{2})+):((?:[0-9a-f]{2})+)>")
 
 
@@ -49,7 +57,8 @@ def set_aside(line: str, tokenizer: Tokenizer, *kept: Container[str]) -> Sentenc
     front = found[0] if found and not any(map(is_kept, found[0].split())) else ""
     line = line[len(front) :]
     if "](" in line or "*" in line or "~~" in line:
-        line = _EMPHASIS.sub(_as_tags, _LINK.sub(_as_tags, line))
+        for _ in range(_DEEPEST):
+            line = _MARKDOWN.sub(_as_tags, line)
     tokens = tokenizer.tokenize(line)
     marked = Marked.of(tokens, _pairs(tokens, is_kept), front)
     positions = word_positions(marked)
@@ -58,6 +67,16 @@ def set_aside(line: str, tokenizer: Tokenizer, *kept: Container[str]) -> Sentenc
         sentence.marked = marked
     if starts := later_starts(sentence.words, tokenizer.language):
         sentence.starts = starts
+    return sentence
+
+
+def in_place(line: str, tokenizer: Tokenizer) -> Sentence:
+    """For a file, where marks can only be words: each begins a piece that is reordered alone."""
+    tokens = tokenizer.tokenize(line)
+    marks = {at for pair in _pairs(tokens, lambda _: False).items() for at in pair}
+    starts = {*later_starts(tokens, tokenizer.language), *marks, *(at + 1 for at in marks)}
+    sentence = Sentence.of_tokens(tokens)
+    sentence.starts = tuple(sorted(starts - {0, len(tokens)}))
     return sentence
 
 
@@ -70,8 +89,11 @@ def with_usual_pairs(marked: Sequence[str], usual: Callable[[Pair], Pair]) -> Se
     if not isinstance(marked, Marked):
         return marked
     tokens = list(marked)
-    for begin, end in marked.pairs.items():
-        tokens[begin], tokens[end] = usual((tokens[begin], tokens[end]))
+    open_until: dict[Pair, int] = {}
+    for begin, end in sorted(marked.pairs.items()):
+        pair = usual((tokens[begin], tokens[end]))
+        if pair[0] != pair[1] or begin > open_until.get(pair, -1):  # straight quotes cannot nest
+            (tokens[begin], tokens[end]), open_until[pair] = pair, end
     return Marked.of(tokens, marked.pairs, marked.front)
 
 
@@ -113,9 +135,12 @@ def _closers(mark: str) -> Sequence[str]:
 
 
 def _as_tags(found: re.Match[str]) -> str:
-    """Tags that spell out the marks which they stand for."""
-    name = f"markdown:{found[1].encode().hex()}:{found[3].encode(errors='replace').hex()}"
-    return f"<{name}>{found[2]}</{name}>"
+    """Tags that spell out the marks which they stand for. Any other match stays as it is."""
+    if not found.lastindex:
+        return found[0]
+    opening, held, closing = found.group(1, 2, 3) if found[1] else found.group(4, 5, 6)
+    name = f"markdown:{opening.encode().hex()}:{closing.encode(errors='replace').hex()}"
+    return f"<{name}>{held}</{name}>"
 
 
 def _as_written(tag: re.Match[str]) -> str:

@@ -11,6 +11,8 @@ from typing import Self
 
 # In this field `<s>` and `</s>` are a sentence's ends, and stay words.
 _TAG = re.compile(r"<(/?)(?!s>)([\w:.-]++)[^<>]*+(?<!/)>")
+STAND_IN = "<markdown:"
+"""How a tag begins that stands for Markdown's marks. Like brackets, those are never left empty."""
 _BULLETS = frozenset("•‣◦▪●■►*")
 
 
@@ -74,6 +76,7 @@ def place_markup(
 
     # Inner pairs come first. A cell's owner is the outermost pair around it so far.
     owners: dict[int, int] = {}
+    unplaced = {at for at in words if not partners[at]}
     for begin, end in _pairs(source).items():
         wanted = [at for row in partners[begin:end] for at in row]
         gains = dict.fromkeys(range(min(wanted, default=0), max(wanted, default=-1) + 1), 0.0)
@@ -88,10 +91,16 @@ def place_markup(
             cells[run[-1]].append(source[end])
             owners.update(dict.fromkeys(run, begin))
             partners[begin] = [run[0], run[-1]]
-        elif latest[begin] < 0:
-            cells[0][:0] = source[begin], source[end]
-        else:  # it holds nothing, and follows the translation of the word before it
-            cells[latest[begin]] += source[begin], source[end]
+            continue
+        # Nothing translates what it held. It follows the translation of the word before it.
+        is_tag = source[begin][0] == "<" and not source[begin].startswith(STAND_IN)
+        held = () if is_tag else [at for at in range(begin + 1, end) if at in unplaced]
+        unplaced.difference_update(held)
+        row = [source[at] for at in (begin, *held, end)]
+        if latest[begin] < 0:
+            cells[0][:0] = row
+        else:
+            cells[latest[begin]] += row
     return [*_bullet(source), *chain(*cells)]
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from fst_mt.text.characters import ends_sentence
+from fst_mt.text.verbatim import is_verbatim
 
-_CONTEXT = 3  # words
+_ANY_WORD = "Word"
 
 
 def later_starts(tokens: Sequence[str], language: str | None) -> tuple[int, ...]:
@@ -19,28 +20,29 @@ def _starts(tokens: Sequence[str], language: str | None) -> Iterator[int]:
     words = [at for at, token in enumerate(tokens) if any(map(str.isalnum, token))]
     for last, first in pairwise(words):
         ends = [at for at in range(last + 1, first) if ends_sentence(tokens[at])]
-        if not ends or (has_capitals and tokens[first].islower()):
+        if not ends or {",", ";", ":"} & {*tokens[ends[-1] : first]}:
             continue
-        after = [unicodedata.category(token[0]) for token in tokens[ends[-1] + 1 : first]]
-        if {",", ";", ":"} & {*tokens[ends[-1] : first]}:
+        mark, initial = tokens[ends[-1]], tokens[first][0]
+        lacks_capital = initial.title() != initial and not is_verbatim(tokens[first])
+        if mark.isascii() and has_capitals and lacks_capital:
             continue
-        if tokens[ends[-1]][0] == "." and not _is_full_stop(tokens, last, first, language):
-            continue
-        # What closes belongs to the sentence before; a quote without a partner mostly closes.
-        opening = (
-            at
-            for at, category in enumerate(after, ends[-1] + 1)
-            if category not in ("Pe", "Pf", "Pi") and tokens[at] not in "\"'"
-        )
-        yield next(opening, first)
+        if mark[0] != "." or _is_full_stop(tokens, last, first, language):
+            yield next((at for at in range(ends[-1] + 1, first) if not _closes(tokens, at)), first)
+
+
+def _closes(tokens: Sequence[str], at: int) -> bool:
+    """After a full stop. German closes with the quote that opens in English."""
+    if (token := tokens[at]) in ("'", '"'):
+        return token not in tokens[at + 1 :] or tokens[:at].count(token) % 2 == 1
+    return unicodedata.category(token[0]) in ("Pe", "Pf", "Pi")
 
 
 def _is_full_stop(tokens: Sequence[str], last: int, first: int, language: str | None) -> bool:
     """sentencex knows the abbreviations and ordinals of many languages."""
     from sentencex import segment
 
-    before = " ".join(tokens[max(0, last + 1 - _CONTEXT) : last + 1])
-    after = " ".join(tokens[first : first + _CONTEXT])
-    after = after[0].upper() + after[1:]
-    parts = segment(language or "en", f"{before}. {after}")
-    return any(part.strip().endswith(f"{tokens[last]}.") for part in parts[:-1])
+    word, following = tokens[last], tokens[first]
+    if is_verbatim(word) and not word.isdecimal():
+        return True
+    following = following.capitalize() if following.isalpha() else _ANY_WORD
+    return len(segment(language or "en", f"{_ANY_WORD} {word}. {following} x")) > 1

@@ -41,7 +41,7 @@ _SAMPLE = 3_000
 _PUNCTUATION = re.escape(PUNCTUATION) + "⁎"
 _STRAY_BREAK = lazy.pattern(r"\u200b(?<![中กʰ].)(?![中ก])")
 _EMPHASIS = lazy.pattern(r"\*++|_++")
-_MAY_OPEN = lazy.pattern(rf"(?<![^\s(\[>*_¡。—中กʰ{QUOTES}])(?:\*{{1,3}}+|_{{1,3}}+)[^\s*]")
+_MAY_OPEN = lazy.pattern(rf"(?<![^\s(\[>*_¡。—中กʰ{QUOTES}])(?:\*{{1,3}}+|_{{1,3}}+)[^\s*.]")
 _MAY_CLOSE = lazy.pattern(r"(?<=\S)(?:\*++|_++)(?![^\W_中ก]|\(|\.\w)")
 _ELISION = lazy.pattern(r"[^\W\d_]+'(?=[\w%{])")
 _INITIALS = lazy.pattern(r"(?:(?:[^\W\d_ʰʲ][ʰʲ]*+){1,2}\.-?)+[^\W\d_ʰʲ][ʰʲ]*+")

@@ -37,6 +37,7 @@ _VERBATIM = lazy.pattern(
 # In some languages a digit among letters is a letter itself, or a tone.
 _NUMBER = lazy.pattern(r"(?<!\w)(?:\d{2,}|\d(?!\w))")
 _UNNUMBERED = lazy.pattern(rf"%% | ( % {_CONVERSION} | \{{ (?: [!:] [^{{}}]* )? \}} )", re.VERBOSE)
+_ENTITY = lazy.pattern(r"&#?\w+;")
 _BRACKETS = frozenset("()[]")
 _SPACED = lazy.pattern(f"{TAG} | {TEMPLATE} | {STATEMENT}", re.VERBOSE)
 
@@ -49,7 +50,7 @@ def invariants(token: str) -> list[str]:
     """What a translation may neither add nor lose of a token: all of it, or the number in `#5`."""
     if token.isalpha():
         return []
-    if is_verbatim(token):
+    if is_verbatim(token) or _ENTITY.fullmatch(token):
         return [token]
     plain = unicodedata.normalize("NFKC", token)
     return [plain] if plain in _BRACKETS else _NUMBER.findall(token)

@@ -20,13 +20,18 @@ _logger = logging.getLogger(__name__)
 
 
 def check_corpus(corpus: Corpus) -> None:
+    if not len(corpus):
+        return
     source, target = Sentences.of(corpus.source), Sentences.of(corpus.target)
     lines = corpus.line_numbers()
-    if slip := find_slip(source.encode()[1], target.encode()[1]):
+    filled = np.flatnonzero(source.lengths + target.lengths).tolist()
+    if filled and (
+        slip := find_slip(*(side.take(filled).encode()[1] for side in (source, target)))
+    ):
         _logger.warning(
             "from about line %d on, the source and the target seem not to match: a sentence's "
             "translation stands %d line%s %s it. Look there for a line that is missing or broken.",
-            lines[slip.pair],
+            lines[filled[slip.pair]],
             abs(slip.offset),
             "s" * (abs(slip.offset) > 1),
             "below" if slip.offset > 0 else "above",

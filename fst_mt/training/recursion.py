@@ -29,7 +29,7 @@ def recursion_helps(model: Model, dev: DevSet, settings: RuleSettings, jobs: Job
 
 
 def _bleu(model: Model, dev: DevSet, jobs: Jobs) -> float:
-    encode, cores = model.target_codec.encode, None if isinstance(jobs, Cluster) else jobs
+    encode, cores = model.reference, None if isinstance(jobs, Cluster) else jobs
     references = [[str(encode(one)) for one in texts] for texts in dev.references[:_SAMPLE]]
     found = model.with_beam(max(_BEAM, model.beam)).translate_all(dev.sources[:_SAMPLE], cores)
     texts = [" ".join(one.words) for one in found]

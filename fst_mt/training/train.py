@@ -80,9 +80,9 @@ def train(
     recipe = find_recipe(system)
     check_count(language_models)
     check_corpus(corpus)
-    corpus = corpus.in_sentences().cleaned(settings.max_length)
     if dev is not None and settings.tuning.iterations:
         check_dev(corpus, dev)
+    corpus = corpus.in_sentences().cleaned(settings.max_length)
     settings = settings.for_corpus(corpus.source, bool(classes))
     if dev is None and settings.tuning.iterations:
         corpus, dev = corpus.hold_out(seed)

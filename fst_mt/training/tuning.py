@@ -13,8 +13,6 @@ from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
-from fst_mt.text import Sentence
-from fst_mt.text.enclosures import set_aside
 from fst_mt.text.files import PathArgument
 from fst_mt.training.dev_set import DevSet
 from fst_mt.translating.model import Model
@@ -70,7 +68,7 @@ def _tuned_weights(
     settings, beam = settings.fitted(model.beam, words)
     model = model.with_beam(beam)
     search = _searcher(model, inputs, jobs)
-    references = [[str(_reference(model, one)) for one in all_] for all_ in dev.references]
+    references = [[str(model.reference(one)) for one in all_] for all_ in dev.references]
     if (step := words // _WORDS_FOR_LENGTH) > 1:
         _logger.info("Setting the length on one dev sentence in %d", step)
         rough = run(slice(None, None, step), start, replace(settings, iterations=0, nbest=1))
@@ -88,14 +86,6 @@ def _tuned_weights(
         # The model's own route to the same order would take the credit from every rule.
         weights["rules_applied"] = 0.0
     return weights
-
-
-def _reference(model: Model, text: str | Sentence) -> Sentence:
-    """Without what the search leaves to others."""
-    codec = model.target_codec
-    if isinstance(text, str) and codec.tokenizer:
-        text = set_aside(text, codec.tokenizer, model.builder.named_words)
-    return codec.encode(text)
 
 
 def _searcher(

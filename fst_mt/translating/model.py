@@ -191,6 +191,12 @@ class Model:
             return self.chunker.chunk(sentence, _CHUNK_MARGIN)
         return sentence
 
+    def reference(self, text: str | Sentence) -> Sentence:
+        """A translation as the search would have to give it, without brackets and the like."""
+        if isinstance(text, str) and (tokenizer := self.target_codec.tokenizer):
+            text = set_aside(text, tokenizer, self.builder.named_words)
+        return self.target_codec.encode(text)
+
     def lattice(self, source: Source) -> Lattice:
         """The orders and splits that the model considers, of a sentence or of a lattice's paths."""
         acceptor = self._acceptor(source)
@@ -258,7 +264,9 @@ class Model:
 
     def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
         """Whether the model can produce this very translation, and if not, what is missing."""
-        reach = self.decoder.force(lattice, self.target_codec.encode(reference).words)
+        source = lattice.in_source_positions().sentence or Sentence("")
+        wanted = self.reference(reference) if source.marked else self.target_codec.encode(reference)
+        reach = self.decoder.force(lattice, wanted.words)
         found = reach.translation and self._readable(reach.translation, lattice)
         return replace(reach, translation=found)
 
@@ -303,14 +311,18 @@ class Model:
         return replace(self, builder=builder, decoder=decoder)
 
     def _words_of(self, line: str) -> str | Sentence:
-        """Brackets and quotes stay words where a step of the user's may need them."""
+        """Marks stay words where a step of the user's may need them, and no term is cut."""
         if not (tokenizer := self.source_codec.tokenizer):
             return line
         sentence = set_aside(line, tokenizer, self.builder.named_words)
-        if sentence.marked and self.glossary:
-            terms = self.glossary.apply(self.source_codec.encode(line).acceptor()).notes.terms
-            if held := {word for term in terms.values() for word in term.source}:
-                return set_aside(line, tokenizer, self.builder.named_words, held)
+        if not (self.glossary and (sentence.marked or sentence.starts)):
+            return sentence
+        terms = self.glossary.apply(self.source_codec.encode(line).acceptor()).notes.terms
+        held = {word for term in terms.values() for word in term.source}
+        sentence = set_aside(line, tokenizer, self.builder.named_words, held)
+        tokens = self.glossary.apply(self.source_codec.encode(sentence).acceptor()).tokens
+        inside = {at for token in tokens for at in range(token.begin + 1, token.end)}
+        sentence.starts = tuple(at for at in sentence.starts if at not in inside)
         return sentence
 
     def _lists(self, lattice: Lattice, size: int) -> list[list[Translation]]:

@@ -38,7 +38,7 @@ def readable(
     marked: Sequence[str] = () if sentence is None else sentence.marked
     if marked and decoder:
         marked = with_usual_pairs(marked, partial(_usual_pair, decoder))
-    words: Sequence[str] = translation.words
+    words = list(translation.words)
     if codec.truecaser and codec.truecaser.cased:
         terms = source.notes.terms.values() if source else ()
         fixed = {word for term in terms for word in term.fixed_case}
@@ -46,10 +46,12 @@ def readable(
         words, codec = list(chain(*cased)), replace(codec, truecaser=None)
         if sentence and decoder:
             names = _names(decoder, sentence.words, {*words} - fixed)
-            words = [names.get(word, word) for word in words]
+            for source_at, at in translation.alignment if names else ():
+                if (name := sentence.words[source_at]) in names and words[at] == name.lower():
+                    words[at] = name
     links = translation.alignment if marked else []
     for at in reversed(_pauses(translation)):
-        words = [*words[:at], PAUSE, *words[at:]]
+        words.insert(at, PAUSE)
         links = [(one, other + (other >= at)) for one, other in links]
     text = codec.decode(words, marked, links)
     return replace(translation, text=put_back(text, marked))
@@ -78,14 +80,14 @@ def _pauses(translation: Translation) -> list[int]:
     return [end for end in ends if end and shape(translation.words[end - 1][0]) == "ก"]
 
 
-def _names(decoder: BaseDecoder[Any], source: Iterable[str], target: Set[str]) -> dict[str, str]:
+def _names(decoder: BaseDecoder[Any], source: Iterable[str], target: Set[str]) -> set[str]:
     """Names that lost their capital, as `Apple` may where the corpus is careless about it."""
-    names = {}
+    names = set()
     for word in source:
         if (lower := word.lower()) != word and lower in target:
             scores = {unit.target: unit.scores.get("forward", 0) for unit in decoder.lookup(word)}
             if scores.get((word,), -math.inf) >= scores.get((lower,), math.inf) + _AS_A_NAME:
-                names[lower] = word
+                names.add(word)
     return names
 
 

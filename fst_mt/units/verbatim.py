@@ -15,7 +15,7 @@ from fst_mt.text.verbatim import invariants
 from fst_mt.units.layout import sum_along_paths
 from fst_mt.units.table import UnitTable
 
-_RARE = 2  # times in the corpus
+_RARE, _RARE_SHARE = 2, 0.001  # times in the corpus; but in a few lines no word is rare
 
 
 def keep_verbatim(table: UnitTable) -> UnitTable:
@@ -31,7 +31,8 @@ def keep_verbatim(table: UnitTable) -> UnitTable:
 def keep_rare_words(table: UnitTable, words: Vocabulary, corpus: Ragged) -> UnitTable:
     """The table without the units that drop a word which is rare in the `corpus`."""
     counts = np.bincount(corpus.values, minlength=len(words))
-    rare = {word for word, count in zip(words, counts.tolist(), strict=True) if count <= _RARE}
+    most = min(_RARE, _RARE_SHARE * len(corpus.values))
+    rare = {word for word, count in zip(words, counts.tolist(), strict=True) if count <= most}
     is_rare = np.array([word in rare and word[0].isalpha() for word in table.source_words], int)
     has_rare = sum_along_paths(table.arrays["trie"], is_rare)[table.nodes()] > 0
     sources, is_linked = table.take(numbers := np.flatnonzero(has_rare)).linked_sources()

@@ -22,6 +22,11 @@ from fst_mt.text.splitting import later_starts
         ("am", "ሰላም ነው ። | ደህና ነኝ ።"),
         ("km", "ក ខ ។ | គ ឃ ។"),
         ("hi", "वह सोता है । | वह पढ़ती है ।"),
+        ("de", "Er schläft . | 3 Hunde auch . | %s kommt . | <br/> Gut ."),
+        ("de", "Er schläft . | ' Sie liest . '"),
+        ("en", "See http://a.org/b . | Then go ."),
+        ("ka", "კაცს სძინავს . | ქალი COVID-19 ."),
+        ("zh", "用 Python 。 | pip 好 。"),
         (None, "One . | Two . . ."),
     ],
 )
@@ -40,11 +45,20 @@ def test_where_sentences_begin(language, marked):
         ("<b>a (b</b> c)", "a ( b c )"),
         ("2 * 3 * 4", "2 * 3 * 4"),
         ("- a", "a"),
-        ("-", "-"),
+        ("IV. 1.2. → a", "a"),
+        ("**a *b* c** ![](u) [![d](u)](v)", "a b c d"),
+        ('{{ a[i](x) }} <img alt="*a*"/>', '{{␣a[i](x)␣}} <img␣alt="*a*"/>'),
+        ("http://a.org/?q=*x* *.txt b*", "http://a.org/?q=*x* *.txt b*"),
     ],
 )
 def test_only_pairs_and_list_markers_are_set_aside(line, words):
     assert str(set_aside(line, Tokenizer("en"))) == words
+
+
+def test_brackets_whose_words_were_dropped_get_them_back():
+    marked = set_aside("a (b) [c](u) d", Tokenizer("en")).marked
+    tokens = place_markup(marked, ["A", "D"], [(0, 0), (3, 1)])
+    assert put_back(Tokenizer("en").detokenize(tokens), marked) == "A (b) [c](u) D"
 
 
 @given(st.lists(st.sampled_from([*'()[]"„“*-#a', "**", "<b>", "</b>", "](u)", ".", " ", " B "])))

@@ -35,6 +35,13 @@ def test_a_slip_is_found(caplog, side, line, count):
     assert f"{count} line{'s' * (count > 1)} {('below', 'above')[side]}" in warning
 
 
+def test_a_slip_is_found_between_blank_lines(caplog):
+    source, target = (side * 4 for side in pairs())
+    del source[1000], target[-1]
+    spaced = ([one for line in side for one in ("", line)] for side in (source, target))
+    assert "from about line 200" in warnings_of(caplog, *spaced)
+
+
 def test_untranslated_and_lopsided_pairs_are_counted(caplog):
     source, target = pairs()
     target[20:40] = source[20:40]
@@ -78,16 +85,19 @@ def test_pairs_are_split_where_their_sentences_match():
 def test_no_unit_invents_a_number_or_a_bracket_or_drops_a_rare_word():
     rows = [
         ("# ein Hund", "#5 a dog", "0-0 1-1 2-2"),
+        ("Hund & Junge", "dog &amp; boy", "0-0 1-1 2-2"),
         ("ein Junge", "a 10-year-old boy (", "0-0 1-2"),
         ("ein Hund von Bello", "a dog", "0-0 1-1"),
-        *[("ein Hund da", "a dog", "0-0 1-1")] * 3,
+        *[("ein Hund da", "a dog", "0-0 1-1")] * 400,
     ]
     corpus = Corpus.from_text(
         *zip(*[(a, b.replace("(", "( ."), c) for a, b, c in rows], strict=True)
     )
     assert corpus.source_codec.tokenizer
     units = list(train(corpus, system="phrase", jobs=1).decoder.table)
-    assert not {"#5", "10-year-old", "("} & {word for unit in units for word in unit.target}
+    assert not {"#5", "&amp;", "10-year-old", "("} & {
+        word for unit in units for word in unit.target
+    }
     sources = {word for unit in units for word in unit.source}
     assert "da" in sources
     assert "Bello" not in sources

@@ -111,3 +111,20 @@ def test_thai_sentences_are_parted_by_a_space():
     model = train(corpus, system="phrase", jobs=1)
     alone = [model.translate(one).text for one in ("Cats sleep.", "Dogs run.")]
     assert model.translate("Cats sleep. Dogs run.").text == " ".join(alone)
+
+
+def test_no_term_is_cut(model):
+    steered = model.with_glossary({"Oh! Suppe": "Oh-soup"})
+    assert "Oh-soup" in steered.translate("Die Oh! Suppe ist kalt.").text
+
+
+def test_force_reaches_a_translation_with_brackets(model):
+    lattice = model.lattice("Die Suppe ist (kalt).")
+    assert model.force(lattice, "The soup is (cold).")
+    assert not model.force(model.lattice("Die Suppe ist kalt."), "The soup is (cold).")
+
+
+def test_a_lattice_file_keeps_sentences_and_brackets_in_order(fst_mt, trained, model):
+    lattices = fst_mt("lattice --format far --model", trained(), stdin=f"{LINE}\n[1] und [2].\n")
+    found = fst_mt("decode", trained(), stdin=lattices.data).lines
+    assert found == [model.translate(LINE).text, "[1] and [2]."]
