@@ -15,7 +15,8 @@ from fst_mt.text import Ragged, Vocabulary
 _ALL_NOUNS = 0.15  # of the words inside sentences have capitals
 _INTRODUCES = 0.4  # how often a capital follows an article, an adjective or a title
 _RARE = 2  # times in the corpus
-_PRODUCTIVE = 3  # compounds among those that the splitter learned from
+_PRODUCTIVE = 3  # compounds, among those that the splitter learned from
+_ENOUGH = 500  # of those, to tell which parts are rare in them
 
 
 def learn_names(corpus: Ragged, words: Vocabulary, compounds: Iterable[Sequence[str]]) -> Arrays:
@@ -47,5 +48,8 @@ def is_name(
     introduces = seen > _RARE and counts[previous, 2] > _INTRODUCES * seen
     if before[:1].isupper() and (introduces or seen <= _RARE):
         return True
-    is_thin = counts[first, 0] + counts[last, 1] < _PRODUCTIVE if len(parts) > 1 else is_odd
-    return bool(is_thin and not introduces)
+    if introduces or len(parts) > 2:
+        return False
+    if len(parts) == 1:
+        return is_odd
+    return bool(counts[first, 0] + counts[last, 1] < _PRODUCTIVE and counts[:, 0].sum() >= _ENOUGH)

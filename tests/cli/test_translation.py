@@ -5,7 +5,7 @@ import pytest
 
 from fst_mt import Grammar, Model
 
-ODD = r"""ich | ||| [x] 145[=xx] \ ' " <s> <unk> <eps> NULL a^1 *EPS* @0 # Käsebrotsuppe"""
+ODD = r"""ich | ||| ] x [ 145[=xx] \ ' " <s> <unk> <eps> NULL a^1 *EPS* @0 # Käsebrotsuppe"""
 GERMAN = "Ich habe den Kuchen gegessen."
 
 

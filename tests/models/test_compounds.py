@@ -54,7 +54,7 @@ def test_only_rare_words_get_paths_and_those_lead_back_to_them(splitter):
 
 
 def test_applying_it_equals_composing_with_its_transducer(splitter):
-    sentence = Sentence("rotweinkuchen Zeitplatz [x] Arbeitswein", tags="A B A B")
+    sentence = Sentence("Rotweinkuchen Zeitplatz [x] Arbeitswein", tags="A B A B")
     lattice = sentence @ Rule("A B -> B A @ 0.5")
     composed = lattice @ splitter.transducer(sentence.words)
     assert composed.count_paths() == 4 * 3 * 2
@@ -77,7 +77,8 @@ def splitter_of(*lines):
         ("Dr. Arbeitsmann", False),
     ],
 )
-def test_where_all_nouns_have_capitals_the_context_tells_a_name(text, is_split):
+def test_where_all_nouns_have_capitals_the_context_tells_a_name(text, is_split, monkeypatch):
+    monkeypatch.setattr("fst_mt.models.names._ENOUGH", 5)
     splitter = splitter_of(
         *(f"der {word}" for word in [*COMMON, "Mann", "Heim"]), "in der Herr Zeit"
     )

@@ -84,7 +84,7 @@ def test_pairs_are_split_where_their_sentences_match():
 
 def test_no_unit_invents_a_number_or_a_bracket_or_drops_a_rare_word():
     rows = [
-        ("# ein Hund", "#5 a dog", "0-0 1-1 2-2"),
+        ("° ein Hund", "5° a dog", "0-0 1-1 2-2"),
         ("Hund & Junge", "dog &amp; boy", "0-0 1-1 2-2"),
         ("ein Junge", "a 10-year-old boy (", "0-0 1-2"),
         ("ein Hund von Bello", "a dog", "0-0 1-1"),
@@ -95,7 +95,7 @@ def test_no_unit_invents_a_number_or_a_bracket_or_drops_a_rare_word():
     )
     assert corpus.source_codec.tokenizer
     units = list(train(corpus, system="phrase", jobs=1).decoder.table)
-    assert not {"#5", "&amp;", "10-year-old", "("} & {
+    assert not {"5°", "&amp;", "10-year-old", "("} & {
         word for unit in units for word in unit.target
     }
     sources = {word for unit in units for word in unit.source}
