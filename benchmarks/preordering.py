@@ -13,6 +13,7 @@ from statistics import median
 from harness import Task, crossings, make_parser, print_table
 
 from fst_mt import Lattice, Sentence
+from fst_mt.evaluate import score
 from fst_mt.rules import Kind
 from fst_mt.rules.preorder import best_order
 from fst_mt.tagging import CrfTagger
@@ -23,13 +24,12 @@ TAG_SETS = {
     "625 classes": ["classes=625"],
     "Penn tags": [],
 }
+SAMPLE = 500
+"""How many sentences the lattices are measured on."""
 COLUMNS = [
-    "tags",
-    "short rules",
-    "long",
-    "probability 1",
-    "median paths",
-    "crossings: closest path",
+    *("tags", "short rules", "long", "probability 1", "median paths"),
+    *("crossings: closest path", "likeliest path", "use a rule", "BLEU gained by the closest path"),
+    *("BLEU", "NIST", "BLEU, reordered training"),
 ]
 
 
@@ -64,23 +64,34 @@ class Tagged(Task):
 
 def lattice_cells(task, model, links):
     """The rules, and what they make of the evaluated part."""
-    grammar = model.grammar
-    acceptors = list(model.prepare(task.read(task.options.part).sources))
+    grammar, held, links = model.grammar, task.read(task.options.part), links[:SAMPLE]
+    acceptors = list(model.prepare(held.sources[:SAMPLE]))
     lattices = list(map(grammar.apply, acceptors))
     before = crossings((one.best_path() for one in acceptors), links)
-    closest = crossings(map(Lattice.closest, lattices, links), links)
+    orders = list(map(Lattice.closest, lattices, links))
+    closest = crossings(orders, links)
     likeliest = crossings(map(best_order, lattices), links)
     long = sum(Kind.GAP in rule.kinds for rule in grammar)
     once = sum(rule.probability == 1 for rule in grammar) / len(grammar)
     paths = median(one.count_paths(distinct=False) for one in lattices)
     changes = (f"{one / before - 1:+.1%}" for one in (closest, likeliest))
-    return [f"{len(grammar) - long:,}", f"{long:,}", f"{once:.0%}", f"{paths:,.0f}", *changes]
+    found = list(map(model.decode, lattices))
+    told = [model.decode(Sentence(one.words).acceptor()) for one in orders]
+    free, oracle = (
+        score([one.text for one in texts], held.references[:SAMPLE], "bleu", "none")["bleu"].value
+        for texts in (found, told)
+    )
+    return [
+        *(f"{len(grammar) - long:,}", f"{long:,}", f"{once:.0%}", f"{paths:,.0f}", *changes),
+        f"{sum(bool(one.path.rules) for one in found) / len(found):.0%}",
+        f"{oracle - free:+.2f}",
+    ]
 
 
 def rows(task, common, rules, tag_sets, reordered):
     """Only the first tag set gets several seeds."""
     baseline, links = task.runs(task.models("phrase", *common)), task.links(task.options.part)
-    yield ["none", *[""] * 6, task.mean(baseline), task.mean(baseline, metric="nist"), ""]
+    yield ["none", *[""] * 8, task.mean(baseline), task.mean(baseline, metric="nist"), ""]
     for number, name in enumerate(tag_sets):
         own = task if TAG_SETS[name] else Tagged(task.name, task.options)
         settings, seeds = [*common, *rules, *TAG_SETS[name]], 1 if number else task.options.seeds
@@ -112,8 +123,7 @@ def main():
         "small": lambda: rows(Task("zh-en", options, every=3), [], [], names[:3], names[:3]),
     }
     for name in options.tables:
-        columns = [*COLUMNS, "likeliest path", "BLEU", "NIST", "BLEU, reordered training"]
-        print_table(columns, tables[name]())
+        print_table(COLUMNS, tables[name]())
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from fst_mt.text import Ragged, Vocabulary
 _ALL_NOUNS = 0.15  # of the words inside sentences have capitals
 _INTRODUCES = 0.4  # how often a capital follows an article, an adjective or a title
 _RARE = 2  # times in the corpus
-_PRODUCTIVE = 3  # compounds, among those that the splitter learned from
+_PRODUCTIVE = 2  # compounds, among those that the splitter learned from
 _ENOUGH = 500  # of those, to tell which parts are rare in them
 
 
@@ -48,7 +48,7 @@ def is_name(
     introduces = seen > _RARE and counts[previous, 2] > _INTRODUCES * seen
     if before[:1].isupper() and (introduces or seen <= _RARE):
         return True
-    if introduces or len(parts) > 2:
+    if introduces or len(parts) > 2 or (before[:1].islower() and seen <= _RARE):  # an adjective?
         return False
     if len(parts) == 1:
         return is_odd

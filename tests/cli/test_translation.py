@@ -20,7 +20,8 @@ def text(sample, files):
 def test_lattice_then_decode_is_translate(fst_mt, trained, sample, text, files, system, tokenized):
     model = trained(system, tokenized)
     more = (sample / "tok.test.de").read_bytes().splitlines(keepends=True)[:5] if tokenized else []
-    files(text=b"".join([Path("text").read_bytes(), *more]))
+    lines = Path("text").read_bytes()
+    files(text=b"".join([lines if tokenized else lines.replace(b"*", b""), *more]))  # no markup
     expected = fst_mt("translate", model, "text --nbest 3").data
     for format in "far", "att", "plf", "slf":
         fst_mt("lattice text --jobs 1 --model", model, f"-o in.{format}")
