@@ -25,15 +25,15 @@ def stored(request, tmp_path_factory):
     return folder, json.loads((folder / "expected.json").read_bytes())
 
 
-@pytest.mark.parametrize(
-    "system", ["default", "ngram", "preorder", "phrase", "chunk", "hiero", "ebmt"]
-)
-def test_models_translate_as_they_did(stored, system):
+def test_models_translate_as_they_did(stored):
     folder, expected = stored
-    model = Model.load(folder / system)
-    for source, (text, score) in expected[system].items():
-        translation = model.translate(source)
-        assert (translation.text, translation.score) == (text, pytest.approx(score, abs=1e-2))
+    names = [path.parent.name for path in folder.glob("*/model.json")]
+    assert len(names) >= 7
+    for name in names:
+        model = Model.load(folder / name)
+        for source, (text, score) in expected[name].items():
+            found = model.translate(source)
+            assert (found.text, found.score) == (text, pytest.approx(score, abs=1e-2)), name
 
 
 @pytest.mark.parametrize("format", ["far", "att", "plf", "slf"])

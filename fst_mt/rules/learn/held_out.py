@@ -59,4 +59,5 @@ def held_out_probabilities(
 
 
 def _logistic(odds: Doubles) -> Doubles:
-    return np.reciprocal(1 + np.exp(-np.clip(odds, -30, 30)), dtype=np.float64)
+    probabilities: Doubles = 1 / (1 + np.exp(-np.clip(odds, -30, 30)))
+    return probabilities
