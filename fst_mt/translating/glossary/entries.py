@@ -25,6 +25,7 @@ FORCING = ALWAYS, KEEP
 
 _WITH_TARGET = frozenset(["", ALWAYS, OFFER, NEVER])
 _NO_TARGETS = frozenset(["", NO_DROP, KEEP])
+_NOT_LATIN = re.compile("[^\0-\x7fÀ-ÿ]")
 _JOINING = f"[-&#{re.escape(PUNCTUATION)}{UNSPACED}]"
 _JOINING_SIGN = re.compile(_JOINING)
 _OPTIONAL_SPACE = re.compile(rf" (?:(?={_JOINING})|(?<={_JOINING} )|(?<=กʰ )|(?<=กʰʰ ))")
@@ -57,7 +58,13 @@ def spelling(text: str) -> str:
     """Without the spaces that depend on a tokeniser: beside punctuation, and in Chinese or Thai."""
     text = unicodedata.normalize("NFC", visible(text)).replace("’", "'").replace(SPACE + PAUSE, "")
     text = text.replace(ZERO_WIDTH_SPACE, "").replace(SPACE, " ")
-    return replaced(text, [found.start() for found in _OPTIONAL_SPACE.finditer(shape(text))], "")
+    return replaced(text, [found.start() for found in _OPTIONAL_SPACE.finditer(_signs(text))], "")
+
+
+def _signs(text: str) -> str:
+    """Its `shape`, as far as `_JOINING` can tell. Most text need not be rewritten for that."""
+    others = "".join(set(_NOT_LATIN.findall(text)))
+    return shape(text) if _JOINING_SIGN.search(shape(others)) else text
 
 
 def key_of(text: str) -> str:
@@ -83,7 +90,7 @@ class Entries:
         for row in self._rows if len(self._last) < len(self._rows) else ():
             if self._last[keys[row]] != row:
                 self._earlier.setdefault(keys[row], []).append(row)
-        self._beginnings = _beginnings(keys, bool(_JOINING_SIGN.search(shape(text))))
+        self._beginnings = _beginnings(keys, _signs(text).split("\n"))
 
     def find(self, key: str) -> tuple[list[Entry], bool]:
         """The entries for this `key_of` a term, and whether a longer term may begin with it."""
@@ -131,9 +138,9 @@ class Entries:
         return list(filterfalse(unused.union(skipped).__contains__, range(len(sources))))
 
 
-def _beginnings(keys: Collection[str], have_signs: bool) -> set[str]:
+def _beginnings(keys: Collection[str], signs: Iterable[str]) -> set[str]:
     """Each key up to each place where a token may end."""
-    signed = (key for key in keys if _JOINING_SIGN.search(shape(key))) if have_signs else ()
+    signed = compress(keys, map(_JOINING_SIGN.search, signs))
     found = {key[:size] for key in signed for size in range(1, len(key))}
     while keys := {key.rpartition(" ")[0] for key in keys if " " in key}:
         found.update(keys)
