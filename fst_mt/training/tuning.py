@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fst_mt.decode.base import BaseDecoder
 from fst_mt.decode.series import join_features
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
@@ -104,7 +106,7 @@ def _searcher(
 
     lines: list[list[Any]] = list(map_in_order(build, list(enumerate(inputs, 1)), jobs))
     if isinstance(jobs, Cluster):  # where a sentence may go to another worker each time
-        lines = [list(map(_afresh, parts)) for parts in lines]
+        lines = [[partial(_search_afresh, one) for one in parts] for parts in lines]
     else:
         lines = list(map_in_order(prepare, lines, jobs))
     return lambda trial, size, part: map_in_order(
@@ -118,5 +120,5 @@ def _searcher(
     )
 
 
-def _afresh(lattice: Lattice) -> Callable[[Any, int, int], NbestList]:
-    return lambda decoder, size, beam: decoder.nbest_features(lattice, size, beam)
+def _search_afresh(lattice: Lattice, decoder: BaseDecoder[Any], size: int, beam: int) -> NbestList:
+    return decoder.nbest_features(lattice, size, beam)

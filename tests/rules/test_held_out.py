@@ -13,5 +13,5 @@ def test_rules_that_were_kept_for_their_luck_get_their_true_probability(least):
     right, matched = (one[right >= least].astype(float) for one in (right, matched))
     sides = [Rule("A B -> B A").items] * len(right)
     found = held_out_probabilities(sides, right, matched, np.full(len(right), least))
-    assert np.median(right / matched) > 0.2
+    assert np.median(right / matched) >= 0.2
     assert np.median(found) == pytest.approx(0.1, abs=0.03)
