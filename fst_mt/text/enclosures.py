@@ -10,7 +10,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
 
 from fst_mt import lazy
-from fst_mt.text.markup import Marked, tag_pairs, word_positions
+from fst_mt.text.markup import STAND_IN, Marked, tag_pairs, word_positions
 from fst_mt.text.sentence import Sentence
 from fst_mt.text.splitting import later_starts
 from fst_mt.text.tokenizer import Tokenizer
@@ -44,7 +44,7 @@ _LINK = r"(!?\[) ([^\[\]]*+) (\] \( (?: [^()] | \( [^()]*+ \) )*+ \))"
 _EMPHASIS = r"(?<![\w*~/]) (\*{1,3} | ~~) (?=[^\s*.]) ([^*~]++) (?<!\s) (\4) (?![\w*~])"
 _MARKDOWN = lazy.pattern(rf"{_LINK} | {_EMPHASIS} | {TAG} | {TEMPLATE} | ://\S*+", re.VERBOSE)
 _DEEPEST = 3
-_STAND_IN = lazy.pattern(r"<(/?)markdown:((?:[0-9a-f]{2})+):((?:[0-9a-f]{2})+)>")
+_STAND_IN = lazy.pattern(rf"<(/?){STAND_IN}((?:[0-9a-f]{{2}})+):((?:[0-9a-f]{{2}})+)>")
 
 
 def set_aside(line: str, tokenizer: Tokenizer, *kept: Container[str]) -> Sentence:
@@ -139,7 +139,7 @@ def _as_tags(found: re.Match[str]) -> str:
     if not found.lastindex:
         return found[0]
     opening, held, closing = found.group(1, 2, 3) if found[1] else found.group(4, 5, 6)
-    name = f"markdown:{opening.encode().hex()}:{closing.encode(errors='replace').hex()}"
+    name = f"{STAND_IN}{opening.encode().hex()}:{closing.encode(errors='replace').hex()}"
     return f"<{name}>{held}</{name}>"
 
 

@@ -11,8 +11,8 @@ from typing import Self
 
 # In this field `<s>` and `</s>` are a sentence's ends, and stay words.
 _TAG = re.compile(r"<(/?)(?!s>)([\w:.-]++)[^<>]*+(?<!/)>")
-STAND_IN = "<markdown:"
-"""How a tag begins that stands for Markdown's marks. Like brackets, those are never left empty."""
+STAND_IN = "markdown:"
+"""Begins the name of a tag for Markdown's marks. Like brackets, those are never left empty."""
 _BULLETS = frozenset("•‣◦▪●■►*")
 
 
@@ -93,7 +93,7 @@ def place_markup(
             partners[begin] = [run[0], run[-1]]
             continue
         # Nothing translates what it held. It follows the translation of the word before it.
-        is_tag = source[begin][0] == "<" and not source[begin].startswith(STAND_IN)
+        is_tag = source[begin][0] == "<" and not source[begin].startswith(STAND_IN, 1)
         held = () if is_tag else [at for at in range(begin + 1, end) if at in unplaced]
         unplaced.difference_update(held)
         row = [source[at] for at in (begin, *held, end)]

@@ -1,7 +1,6 @@
 """What may be wrong with a corpus or its dev set, as warnings. Nothing is left out for them."""
 
 import logging
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -54,7 +53,7 @@ def check_corpus(corpus: Corpus) -> None:
 def check_dev(corpus: Corpus, dev: DevSet) -> None:
     inputs = [one for one in dev.sources if isinstance(one, str | Sentence)]
     sources = [corpus.source_codec.encode(one).words for one in inputs]
-    seen = _among(Sentences.of(corpus.source), sources)
+    seen = set(sources).intersection(sentence.words for sentence in corpus.source)
     if (count := sum(one in seen for one in sources)) and count >= _SEEN_SHARE * len(dev.sources):
         _logger.warning(
             "%d of %d dev sentences are in the training corpus too, so tuning will trust its "
@@ -62,7 +61,3 @@ def check_dev(corpus: Corpus, dev: DevSet) -> None:
             count,
             len(dev.sources),
         )
-
-
-def _among(side: Sentences, wanted: Iterable[tuple[str, ...]]) -> set[tuple[str, ...]]:
-    return set(wanted).intersection(sentence.words for sentence in side)
