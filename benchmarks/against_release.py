@@ -30,13 +30,13 @@ class Side:
     def model(self, task: Task) -> Path:
         return task.model_path("default" if self.program == FST_MT else self.name)
 
-    def train(self, task: Task, seed: int = 0, jobs: int | None = 1) -> Usage:
+    def train(self, task: Task, seed: int = 0, jobs: int | None = 1, *more: str) -> Usage:
         """From nothing. It also translates the test set."""
         model, command = self.model(task), task.train_command("default")[len(FST_MT) :]
         command[command.index("-o") + 1] = model
         shutil.rmtree(work_folder(model), ignore_errors=True)
         cores = ["--jobs", str(jobs)] if jobs else []
-        usage = measure([*self.program, *command, "--seed", str(seed), *cores])
+        usage = measure([*self.program, *command, "--seed", str(seed), *cores, *more])
         output = ["-o", self._output(task, seed), *cores]
         subprocess.run(
             [*self.program, "translate", model, task.source("test"), *output], check=True
@@ -46,7 +46,10 @@ class Side:
     def bleu(self, task: Task, seed: int = 0) -> float:
         if not self._output(task, seed).exists():
             self.train(task, seed, task.options.jobs)
-        return task.bleu(list(read_lines(self._output(task, seed))))
+        return task.bleu(self.translations(task, seed))
+
+    def translations(self, task: Task, seed: int = 0) -> list[str]:
+        return list(read_lines(self._output(task, seed)))
 
     def _output(self, task: Task, seed: int) -> Path:
         return task.options.work / f"{task.name}.{self.name}.{seed}.test"

@@ -35,9 +35,13 @@ PAIRS = {
     "es-en": ("fisher", "es", "en"),
     "fr-en": ("europarl", "fr", "en"),
     "chr-en": ("cherokee", "chr", "en"),
+    "en-chr": ("cherokee", "en", "chr"),
+    "es-aym": ("aymara", "es", "aym"),
+    "es-shp": ("shipibo", "es", "shp"),
     "fr-bam": ("bambara", "fr", "bam"),
+    "hsb-de": ("sorbian", "hsb", "de"),
 }
-RAW = {"chr-en", "fr-bam"}
+RAW = ("chr-en", "en-chr", "es-aym", "es-shp", "fr-bam", "hsb-de")
 """These are not tokenised, and are scored with sacrebleu's defaults."""
 TRIALS = 10_000
 
@@ -146,10 +150,9 @@ class Task:
         sources = self.read(part).sources
         return [one.text for one in model.translate_all(sources, self.options.jobs)]
 
-    def bleu(self, translations: Sequence[str], part: str = "test") -> float:
-        return evaluate.score(
-            translations, self._texts(part), "bleu", "none" if self.is_tokenized else "13a"
-        )["bleu"].value
+    def bleu(self, translations: Sequence[str], part: str = "test", metric: str = "bleu") -> float:
+        tokenize = "none" if self.is_tokenized else "13a"
+        return evaluate.score(translations, self._texts(part), metric, tokenize)[metric].value
 
     def p_value(self, baseline: Sequence[str], other: Sequence[str], part: str = "test") -> str:
         """Of the difference in BLEU, by approximate randomisation."""

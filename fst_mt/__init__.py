@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fst_mt.errors import FstMtError, InputError
     from fst_mt.lattice import Lattice
     from fst_mt.parallel import Cluster
+    from fst_mt.parts.morphology import Morphology
     from fst_mt.reports import report_rules
     from fst_mt.rules import Grammar, Rule
     from fst_mt.text import Sentence, read_sentences
@@ -38,6 +39,7 @@ __all__ = [
     "InputError",
     "Lattice",
     "Model",
+    "Morphology",
     "Rule",
     "Sentence",
     "Workbench",
@@ -61,6 +63,7 @@ _HOMES = {
     "InputError": "errors",
     "Lattice": "lattice",
     "Model": "translating.model",
+    "Morphology": "parts.morphology",
     "Rule": "rules",
     "Sentence": "text",
     "Workbench": "workbench",

@@ -34,7 +34,8 @@ def test_the_manuals_examples_run(run, page):
 
 
 @pytest.mark.parametrize(
-    "page", ["cascades.md", "documents.md", "glossaries.md", "notation.md", "spelling.md"]
+    "page",
+    ["cascades.md", "documents.md", "glossaries.md", "notation.md", "spelling.md", "word-parts.md"],
 )
 def test_a_page_prints_what_it_shows(run, page, capsys):
     run(page)

@@ -35,6 +35,9 @@ class Unfoldings:
     """Position, part, position, part..."""
     cuts: Ragged
 
+    def part(self, rows: slice) -> Self:
+        return type(self)(self.orders.part(rows), self.cuts.part(rows))
+
     def save(self, folder: Path) -> None:
         self.orders.save(folder / "orders")
         self.cuts.save(folder / "cuts")

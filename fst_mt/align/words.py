@@ -39,6 +39,8 @@ _PASSES_WITHOUT_ORDER, _PASSES_WITH_ORDER = 2, 7
 class AlignmentSettings:
     effort: float = 0.0
     """Passes over the corpus, as a multiple of the usual number. 0 is the same as 1."""
+    stem: int = _STEM
+    """A rare word is aligned like the words that begin with so many of its letters. 0 is all."""
 
 
 class WordAligner:
@@ -105,7 +107,7 @@ def align_words(
             side.map(np.array(shared.find(list(own)), np.int32))
             for side, own in zip((source, target), words, strict=True)
         )
-        stems = _stems(shared)
+        stems = _stems(shared, (settings or AlignmentSettings()).stem)
     else:
         target = Ragged(target.values + (source.values.max(initial=0) + 1), target.offsets)
         stems = np.arange(
@@ -189,14 +191,14 @@ def _alignable(source: Ragged, target: Ragged) -> Sides:
     return source, target
 
 
-def _stems(words: Iterable[str]) -> Ints:
+def _stems(words: Iterable[str], length: int = _STEM) -> Ints:
     """For each word, the number of the first that begins alike but for case and accents."""
 
     def stem(word: str) -> str:
         letters = unicodedata.normalize("NFKD", word.casefold())
         if not letters.isascii():
             letters = "".join(one for one in letters if not unicodedata.combining(one))
-        return letters[:_STEM]
+        return letters[: length or None]
 
     first: dict[str, int] = {}
     return np.array([first.setdefault(stem(word), n) for n, word in enumerate(words)], np.int32)

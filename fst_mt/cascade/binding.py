@@ -1,11 +1,13 @@
 """What steps build their transducers with. Each reads and writes words, by name."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
 import pynini
 
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice, Token
+from fst_mt.lattice.arcs import StandInArc
 from fst_mt.lattice.fst import FstBuilder
 
 MAX_READINGS = 1000
@@ -17,6 +19,21 @@ def copying(words: Iterable[str]) -> pynini.Fst:
     builder = FstBuilder()
     builder.add_copies(words)
     return builder.finish(0)
+
+
+def replacing(lattice: Lattice, stand_ins: Mapping[str, Iterable[StandInArc]]) -> pynini.Fst:
+    """What `Lattice.replaced` does to these words, as a loop over the lattice's words."""
+    builder = FstBuilder()
+    for token in {token.label: token for token in lattice.tokens}.values():
+        if token.part or token.word not in stand_ins:
+            builder.add_arc(0, 0, token.label, token.label)
+            continue
+        states = defaultdict(builder.add_state, {0: 0, -1: 0})
+        for source, target, word, _, _, cost in stand_ins[token.word]:
+            builder.add_arc(
+                states[source], states[target], None if source else token.word, word, cost
+            )
+    return builder.finish(0).connect()
 
 
 def chain(first: pynini.Fst, second: pynini.Fst) -> pynini.Fst:

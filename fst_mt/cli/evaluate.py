@@ -14,7 +14,9 @@ References = Annotated[
 Metrics = Annotated[
     list[str] | None,
     typer.Option(
-        "--metric", metavar="NAME", help="bleu, chrf, ter or nist. Repeat for more. Default: all."
+        "--metric",
+        metavar="NAME",
+        help="bleu, chrf, ter, nist or chrf++. Repeat for more. Default: the first four.",
     ),
 ]
 Tokenized = Annotated[

@@ -55,9 +55,15 @@ def train(
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
+    source_parts: Annotated[
+        str | None,
+        option("How to cut source words: a list, AT&T text or an OpenFst machine.", "--src-parts"),
+    ] = None,
+    target_parts: Annotated[str | None, option("Likewise.", "--tgt-parts")] = None,
 ) -> None:
     """Train and tune a model on parallel text."""
     from fst_mt.models import WordClasses
+    from fst_mt.parts.morphology import Morphology
     from fst_mt.rules import read_step
     from fst_mt.text.files import check_readable
     from fst_mt.text.pairs import is_one_file, read_pairs
@@ -75,6 +81,9 @@ def train(
     check_readable(source, target, align, *(language_models or ()))
     added = [read_step(path, encoding) for path in grammars or ()]
     word_classes = WordClasses.read(classes, encoding) if classes else None
+    given = [
+        Morphology.read(path, encoding) if path else None for path in (source_parts, target_parts)
+    ]
     tagger = named_tagger(tagger_name)
     languages = source_language, target_language
     pairs = dev = None
@@ -116,6 +125,8 @@ def train(
             jobs=workers,
             work=work_folder(output),
             tidy=True,
+            source_parts=given[0],
+            target_parts=given[1],
         )
     model.save(output)
 
@@ -149,18 +160,19 @@ def tune(
     cluster: options.Cluster = None,
 ) -> None:
     """Choose a model's feature weights anew, on sentences or lattices."""
+    from dataclasses import replace
+
     from fst_mt.lattice.formats import read_inputs
     from fst_mt.settings import override
     from fst_mt.training.dev_set import DevSet
-    from fst_mt.training.tuning import tune_model
+    from fst_mt.training.tuning import tune_model, usual_settings
     from fst_mt.translating.directory import check_destination
     from fst_mt.translating.model import Model
-    from fst_mt.tune import TuningSettings
 
     dev_source = _first_file(dev_corpus, dev_source, dev_references, *_DEV_FLAGS)
     changes = [change.removeprefix("tuning.") for change in changes or ()]
-    settings = override(TuningSettings(optimizer, seed=seed), changes)
     model = Model.load(model_path).with_tagger(named_tagger(tagger_name))
+    settings = override(replace(usual_settings(model), optimizer=optimizer, seed=seed), changes)
     model = model.with_glossary(*options.read_glossaries(glossaries, encoding, model.languages))
     check_destination(output or model_path)
     sources = read_inputs(

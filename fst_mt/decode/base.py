@@ -16,6 +16,7 @@ from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.parts.segmenter import Segmenter
 from fst_mt.storage import Floats, load_arrays, save_arrays
 from fst_mt.units import Unit, UnitTable
 from fst_mt.units.score_table import ScoreTable
@@ -45,6 +46,9 @@ class BaseDecoder(ABC, Generic[Search]):
 
     Its methods may be called from several threads at once.
     """
+
+    segmenter: Segmenter | None = None
+    """In a model with word parts, what cuts the target's words. If those are whole, it is empty."""
 
     def __init__(
         self,

@@ -1,18 +1,20 @@
 """The features of the log-linear model: built-in ones, a table's columns, and n-gram models."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from fst_mt._native import core
+from fst_mt.decode.whole_words import WholeWords
 from fst_mt.lattice import Scores
 from fst_mt.models import NgramModel
 from fst_mt.models.joint import JointModel, list_events
 from fst_mt.storage import Floats, Ints, load_arrays, reading_model, save_arrays
 from fst_mt.text import Ragged
+from fst_mt.text.parts import is_tied
 from fst_mt.text.ragged import blocks
 from fst_mt.units import UnitTable, layout
 
@@ -33,6 +35,7 @@ BUILT_IN = (
     "words",
     "units",
     "unknown",
+    "respelled",
     "glossary",
     "joint",
     "chunking",
@@ -59,15 +62,25 @@ class NgramFeature:
     """The model's number for each of the table's symbols, such as its class. Empty: the same."""
     unknown: int = -1
     """The model's number for a symbol that the table lacks."""
+    whole_words: WholeWords | None = None
+    """If the table writes words in parts, and the model is of whole words."""
 
     @classmethod
     def over_words(cls, name: str, model: NgramModel, words: Iterable[str]) -> Self:
         """For a model with a vocabulary of its own. `words` are the table's target words."""
         return cls(name, model, False, np.array(model.vocabulary.find(list(words)), np.int32))
 
+    @classmethod
+    def over_whole_words(cls, name: str, model: NgramModel, parts: Iterable[str]) -> Self:
+        """`over_words` for a table whose targets are these `parts`."""
+        return replace(cls.over_words(name, model, parts), whole_words=WholeWords.build(model))
+
     @property
     def native(self) -> core.NgramFeature:
-        return core.NgramFeature(self.model.native, self.over_tuples, self.numbers, self.unknown)
+        whole = self.whole_words.native if self.whole_words else None
+        return core.NgramFeature(
+            self.model.native, self.over_tuples, self.numbers, self.unknown, whole
+        )
 
     def estimates(self, table: UnitTable) -> Floats:
         """What each unit may score, by which the search ranks it.
@@ -77,7 +90,11 @@ class NgramFeature:
         But no context saves a word that the model has never seen.
         """
         rows = table.tuples if self.over_tuples else table.targets
-        return np.concatenate([self.estimate_rows(rows.take(part)) for part in blocks(len(table))])
+        some = (rows.take(part) for part in blocks(len(table)))
+        if self.whole_words:  # a word's first part stands for it
+            is_first = np.array([not is_tied(part) for part in table.target_words])
+            some = (one.where(is_first[one.values]) for one in some)
+        return np.concatenate(list(map(self.estimate_rows, some)))
 
     def estimate_rows(self, rows: Ragged) -> Floats:
         if len(self.numbers):
@@ -96,6 +113,8 @@ class NgramFeature:
 
     def save(self, folder: Path) -> None:
         self.model.save(folder / "model")
+        if self.whole_words:
+            save_arrays(folder / "whole_words", vars(self.whole_words))
         details = np.array([self.over_tuples, self.unknown])
         save_arrays(
             folder, {"numbers": self.numbers, "details": details, "name": np.array(self.name)}
@@ -107,7 +126,14 @@ class NgramFeature:
         with reading_model(folder):
             over_tuples, unknown = arrays["details"].tolist()
             model = NgramModel.load(folder / "model")
-            return cls(str(arrays["name"]), model, bool(over_tuples), arrays["numbers"], unknown)
+            whole = (
+                WholeWords(**load_arrays(path))
+                if (path := folder / "whole_words").is_dir()
+                else None
+            )
+            return cls(
+                str(arrays["name"]), model, bool(over_tuples), arrays["numbers"], unknown, whole
+            )
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ import numpy as np
 from fst_mt.align.links import Link, format_links
 from fst_mt.drawable import Drawable
 from fst_mt.lattice import Arc, Lattice, Path, Token
+from fst_mt.lattice.paths import cut_words
 from fst_mt.storage import Floats
 from fst_mt.text import Span
 from fst_mt.units.table import Origin
@@ -37,6 +38,8 @@ class Step:
     """With dynamic chunking: `rightward` or `leftward`, if a new chunk begins here."""
     origin: Origin | None = None
     """In an example-based system: the sentence pairs that it comes from."""
+    units: tuple[Step, ...] = ()
+    """If several units wrote the parts of a word, this step is their sum, and these are they."""
 
     @property
     def source(self) -> tuple[Token, ...]:
@@ -125,19 +128,25 @@ class Translation(Drawable):
 
     @property
     def unknown(self) -> list[Token]:
-        """The source words that no unit translates, and that were copied. In source order."""
-        return _whole_words(
-            token for step in self.steps if step.is_unknown for token in step.source
+        """The source words that no unit translates, and that were copied or respelled.
+
+        In source order."""
+        units = (unit for step in self.steps for unit in step.units or [step])
+        return self._whole_words(
+            token for unit in units if unit.is_unknown for token in unit.source
         )
 
     @property
     def dropped(self) -> list[Token]:
         """The words of `path` that no target word is linked to, in source order.
 
-        A word that was split in two needs a link for only one of its parts.
+        A word that was split in two, or cut into parts, needs a link for only one of those.
         """
-        linked = {step.source[at]._replace(part=0) for step in self.steps for at, _ in step.links}
-        return [token for token in _whole_words(self.path.tokens) if token not in linked]
+        linked = self._whole_words(step.source[at] for step in self.steps for at, _ in step.links)
+        return sorted(
+            {*self._whole_words(self.path.tokens)} - {*linked},
+            key=lambda one: (one.begin, one.word),
+        )
 
     @property
     def deleted(self) -> list[Token]:
@@ -188,6 +197,14 @@ class Translation(Drawable):
         """What `trace` tells, as a picture."""
         return self._picture()
 
+    def _whole_words(self, tokens: Iterable[Token]) -> list[Token]:
+        """In source order, with one token for all parts of a word."""
+        cut = cut_words(self.path)
+        whole = dict.fromkeys(
+            one._replace(word=cut.get(one.begin, one.word), part=0) for one in tokens
+        )
+        return sorted(whole, key=lambda token: token.begin)
+
     def _unit_lines(self) -> list[str]:
         lines = []
         for step in self.steps:
@@ -197,6 +214,10 @@ class Translation(Drawable):
             lines.append(
                 f"  {step.score:8.3f}  {positions:<9} {source} => {' '.join(step.target)}{note}"
             )
+            lines += [
+                f"{'':26}{' '.join(t.label for t in one.source)} => {' '.join(one.target)}"
+                for one in step.units
+            ]
             if step.origin:
                 kind = "chunks" if step.features.get("chunk") else "words"
                 lines[-1] += f"  ({kind}, {step.origin.occurrences} found)"
@@ -219,12 +240,6 @@ def first_states(parts: Iterable[Translation]) -> Iterable[int]:
 
 def shifted(arc: Arc, states: int) -> Arc:
     return arc._replace(source=arc.source + states, target=arc.target + states)
-
-
-def _whole_words(tokens: Iterable[Token]) -> list[Token]:
-    """In source order, with one token for all parts of a split word."""
-    whole = dict.fromkeys(token._replace(part=0) for token in tokens)
-    return sorted(whole, key=lambda token: token.begin)
 
 
 def _numbered(chunks: list[Span], tokens: Sequence[Token]) -> str:

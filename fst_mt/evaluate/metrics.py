@@ -14,6 +14,8 @@ from fst_mt.text import check_same_length, split_tokens
 from fst_mt.text.characters import ZERO_WIDTH_SPACE, graphemes, mostly_lack_spaces, shape
 
 METRICS = ("bleu", "chrf", "ter", "nist")
+"""Those that are given unless others are asked for."""
+_ALL_METRICS = (*METRICS, "chrf++")
 
 References: TypeAlias = Sequence[str | Sequence[str]]
 """For each sentence, its reference or a list of its references."""
@@ -89,8 +91,8 @@ def _apart(text: str) -> str:
 def _checked_names(metrics: str | Iterable[str]) -> list[str]:
     names = [name.lower() for name in ([metrics] if isinstance(metrics, str) else metrics)]
     for name in names or [""]:
-        if name not in METRICS:
-            raise InputError(f"there is no metric {name!r}", f"Use {', '.join(METRICS)}.")
+        if name not in _ALL_METRICS:
+            raise InputError(f"there is no metric {name!r}", f"Use {', '.join(_ALL_METRICS)}.")
     return list(dict.fromkeys(names))
 
 
@@ -104,6 +106,8 @@ def _bind(name: str, references: list[list[str]], tokenize: str) -> Metric:
     streams = list(zip_longest(*references))
     if name == "chrf":
         return _Sacrebleu("chrF2", CHRF(references=streams), tokenize)
+    if name == "chrf++":
+        return _Sacrebleu("chrF2++", CHRF(word_order=2, references=streams), tokenize)
     if name == "ter":
         is_asian = tokenize in ("zh", "char")
         ter = TER(normalized=is_asian, asian_support=is_asian, references=streams)

@@ -43,7 +43,8 @@ def score(
     `intl`, `zh` or `char`. `grapheme` is like `char`, but keeps combining marks on their letter.
     `auto` is `char` for Chinese or Japanese references without spaces, `grapheme` for other scripts
     without spaces, and otherwise `13a`.
-    chrF ignores spaces. TER ignores case, and splits at spaces; with `zh` or `char` also between
+    chrF ignores spaces; `chrf++` also counts words and pairs of words.
+    TER ignores case, and splits at spaces; with `zh` or `char` also between
     ideographs, and with `grapheme` everywhere. Lower is better for TER alone.
     """
     scores = Scores()

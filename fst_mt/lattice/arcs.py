@@ -1,6 +1,7 @@
 """What a lattice is made of, and the origin labels that carry all of it through OpenFst."""
 
 import re
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,10 +36,14 @@ class Scores(NamedTuple):
     """A count, and so no part of the cost."""
     acoustic: float = 0.0
     """How much of `input` a speech recogniser's acoustic model gave. The cost has it only once."""
+    parts: float = 0.0
+    spelling: float = 0.0
 
     @property
     def cost(self) -> float:
-        return self.input + self.rules + self.next_word + self.compounds
+        return (
+            self.input + self.rules + self.next_word + self.compounds + self.parts + self.spelling
+        )
 
 
 class Arc(NamedTuple):
@@ -58,6 +63,32 @@ class Arc(NamedTuple):
     def origin(self) -> str:
         """The arc's source position and scores as one symbol: `@3`, `@3^1;rules=0.22`, `@3-5`."""
         return _write_position(self.token) + _write_scores(*self.scores)[0]
+
+
+class StandInArc(NamedTuple):
+    """An arc of a small lattice that takes the place of a token. 0 is its start, and -1 its end."""
+
+    source: int
+    target: int
+    word: str
+    begin: int = 0
+    end: int = 0
+    """Positions, counted from the token's first. An end of 0 is the token's own."""
+    cost: float = 0.0
+
+
+def chains(paths: Iterable[tuple[Sequence[str], float]]) -> list[StandInArc]:
+    """A path of its own for each row of words, with its cost. All begin where the token does."""
+    arcs: list[StandInArc] = []
+    for words, cost in paths:
+        states = [0, *range(len(arcs) + 1, len(arcs) + len(words)), -1]
+        arcs += [
+            StandInArc(
+                states[at], states[at + 1], word, 0, at + 1 < len(words), 0.0 if at else cost
+            )
+            for at, word in enumerate(words)
+        ]
+    return arcs
 
 
 _NO_SCORES = Scores()

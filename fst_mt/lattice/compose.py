@@ -17,6 +17,11 @@ from fst_mt.lattice.labels import MARKS_MATCHES
 from fst_mt.lattice.rewriting import Rewriting, SpellingRewriting, WordRewriting
 
 
+def names_characters(table: pynini.SymbolTableView) -> bool:
+    """Whether it only names characters by their codes."""
+    return all(table.find(letter) == ord(letter) for letter in ascii_letters)
+
+
 def prepare(transducer: pynini.Fst, name: str = "the transducer") -> Rewriting:
     """A copy of the machine that is ready for many lattices."""
     fst = pynini.Fst.from_pywrapfst(transducer)
@@ -32,6 +37,6 @@ def prepare(transducer: pynini.Fst, name: str = "the transducer") -> Rewriting:
         converted = pynini.arcmap(fst, map_type="to_std")  # which drops the tables
         fst = converted.set_input_symbols(inputs).set_output_symbols(outputs)
     table = fst.input_symbols() or fst.output_symbols()
-    if table and all(table.find(letter) == ord(letter) for letter in ascii_letters):
+    if table and names_characters(table):
         return SpellingRewriting(fst.set_input_symbols(None).set_output_symbols(None), name)
     return WordRewriting(fst, name) if table else SpellingRewriting(fst, name)

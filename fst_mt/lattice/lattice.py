@@ -14,7 +14,7 @@ from fst_mt._native import core
 from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError, NoPathError
 from fst_mt.lattice import paths
-from fst_mt.lattice.arcs import Arc, Scores, Token
+from fst_mt.lattice.arcs import Arc, Scores, StandInArc, Token
 from fst_mt.lattice.notes import NO_NOTES, Notes
 from fst_mt.lattice.paths import Path
 from fst_mt.text import Sentence, split_tokens
@@ -170,6 +170,14 @@ class Lattice(Drawable):
     def derived(self, native: core.Lattice) -> Lattice:
         """For steps: other paths for the same input, with all else that this lattice knows."""
         return Lattice(native, self.sentence, self.grammars, self.notes, self.name)
+
+    def replaced(
+        self, stand_ins: Sequence[tuple[int, Sequence[StandInArc]]], score: str
+    ) -> Lattice:
+        """For steps: with these arcs in place of the `tokens` of these numbers, at this score."""
+        if not stand_ins:
+            return self
+        return self.derived(self.native.replaced(stand_ins, Scores._fields.index(score)))
 
     def named(self, name: str | None) -> Lattice:
         """The same lattice under another `name`, which is one word."""

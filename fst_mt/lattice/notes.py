@@ -1,6 +1,6 @@
 """`Notes`: what steps tell later ones about a lattice, beside its paths."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,7 +21,10 @@ class Bond(NamedTuple):
     """A wall holds for every later step, and any other bond only for a model's own."""
 
     def shifted(self, by: int, limit: int) -> "Bond":
-        begin, end, other_begin, other_end = (max(0, min(at + by, limit)) for at in self[:4])
+        return self.moved(lambda at: max(0, min(at + by, limit)))
+
+    def moved(self, place_of: Callable[[int], int]) -> "Bond":
+        begin, end, other_begin, other_end = map(place_of, self[:4])
         return Bond(begin, end, other_begin, other_end, self.rule, self.is_wall)
 
 

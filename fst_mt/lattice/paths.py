@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from fst_mt.drawable import Drawable
 from fst_mt.lattice.arcs import Arc, Token
+from fst_mt.text.parts import SPELLED_AS, is_tied
 
 if TYPE_CHECKING:
     from fst_mt.lattice.lattice import Lattice
@@ -65,6 +66,13 @@ class Path(Drawable):
 
     def __repr__(self) -> str:
         return f"Path({self.text!r}, cost={self.cost:.4g})"
+
+
+def cut_words(path: Path) -> dict[int, str]:
+    """By position, the words of the sentence that the path has in parts or respelled."""
+    words = path.lattice.sentence.words if path.lattice.sentence else ()
+    marked = (one for one in path.tokens if is_tied(one.word) or SPELLED_AS in one.word)
+    return {one.begin: word for one in marked for word in words[one.begin : one.end][:1]}
 
 
 def cheapest_paths(lattice: Lattice) -> Iterator[Path]:

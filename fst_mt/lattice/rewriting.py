@@ -134,11 +134,7 @@ class WordRewriting(Rewriting):
 class SpellingRewriting(Rewriting):
     def __init__(self, fst: pynini.Fst, name: str) -> None:
         super().__init__(fst.arcsort("ilabel"), name)
-        used = self._read | self._written
-        # A machine does not say whether it was built from bytes or from characters, but it shows.
-        self._is_bytes = max(used, default=0) < 256 and bool(
-            used & _UTF8_TAILS or not used & _UTF8_LEADS
-        )
+        self._is_bytes = is_of_bytes(self._read | self._written)
         self._rewrites = lru_cache(_CACHED_WORDS)(self._rewrite)
 
     def compose(self, lattice: Lattice) -> Lattice:
@@ -217,6 +213,11 @@ class SpellingRewriting(Rewriting):
             best.next()
         # Ties go to earlier arcs, and so to the word as it was.
         return sorted(rewrites, key=lambda rewrite: list(rewrite[0]) != [word])
+
+
+def is_of_bytes(labels: set[int]) -> bool:
+    """A machine does not say whether it was built from bytes or from characters, but it shows."""
+    return max(labels, default=0) < 256 and bool(labels & _UTF8_TAILS or not labels & _UTF8_LEADS)
 
 
 def _is_cyclic(fst: pynini.Fst) -> bool:

@@ -18,6 +18,7 @@ import numpy as np
 
 from fst_mt.cascade import Step
 from fst_mt.lattice import Lattice
+from fst_mt.lattice.arcs import StandInArc, chains
 from fst_mt.models.names import is_name, learn_names
 from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Sentence, Vocabulary
@@ -94,41 +95,36 @@ class CompoundSplitter(WordTables, Step):
 
         A glossary's terms stay whole, and so do names.
         """
-        words, counts, most = lattice.native.words(), self._counts, self._max_count
-        terms = lattice.notes.terms
-        alternatives = [
-            (token, split.parts, split.cost)
-            for token, number in enumerate(self.words.find(words))
-            if number < 0 or counts[number] <= most
-            if not (words[token] in terms and terms[words[token]].is_binding)
-            for split in self.splits(words[token])
-        ]
-        if names := self._names(lattice, {words[token] for token, _, _ in alternatives}):
-            alternatives = [one for one in alternatives if words[one[0]] not in names]
-        if not alternatives:
-            return lattice
-        return lattice.derived(lattice.native.with_splits(alternatives))
+        words, offers = lattice.native.words(), self._offers(lattice)
+        stand_ins = [(token, offers[word]) for token, word in enumerate(words) if word in offers]
+        return lattice.replaced(stand_ins, "compounds")
 
     def transducer(self, words: Iterable[str] | Lattice) -> "pynini.Fst":
         """The splitter bound to these words: it keeps each, or writes its parts."""
-        from fst_mt.lattice.fst import FstBuilder
+        from fst_mt.cascade.binding import replacing
 
         lattice = words if isinstance(words, Lattice) else Sentence.of_tokens(words).acceptor()
-        names = self._names(lattice, set(lattice.native.words()))
-        builder = FstBuilder()
-        for word in dict.fromkeys(token.label for token in lattice.tokens):
-            builder.add_arc(0, 0, word, word)
-            (number,) = self.words.find([word])
-            is_rare = number < 0 or self._counts[number] <= self._max_count
-            for cost, parts, _ in self.splits(word) if is_rare and word not in names else ():
-                builder.add_path(0, 0, [word], parts, cost)
-        return builder.finish(0)
+        return replacing(lattice, self._offers(lattice))
 
     def __repr__(self) -> str:
         return f"<CompoundSplitter of {len(self.words):,} words>"
 
+    def _offers(self, lattice: Lattice) -> dict[str, list[StandInArc]]:
+        words, counts, most = lattice.native.words(), self._counts, self._max_count
+        terms = lattice.notes.terms
+        rare = {
+            word
+            for word, number in zip(words, self.words.find(words), strict=True)
+            if number < 0 or counts[number] <= most
+            if not (word in terms and terms[word].is_binding) and self.splits(word)
+        }
+        return {
+            word: chains([((word,), 0.0), *((one.parts, one.cost) for one in self.splits(word))])
+            for word in rare - self._names(lattice, rare)
+        }
+
     def _names(self, lattice: Lattice, candidates: set[str]) -> set[str]:
-        if not (candidates := {one for one in candidates if one[0].isupper() and self.splits(one)}):
+        if not (candidates := {one for one in candidates if one[0].isupper()}):
             return candidates
         tokens, names = lattice.native.tokens(), set()
         ending_at = {end: word for word, _, end, _ in reversed(tokens)}

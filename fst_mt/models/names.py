@@ -12,7 +12,7 @@ import numpy as np
 from fst_mt.storage import Arrays
 from fst_mt.text import Ragged, Vocabulary
 
-_ALL_NOUNS = 0.15  # of the words inside sentences have capitals
+ALL_NOUNS = 0.15  # of the words inside sentences have capitals
 _INTRODUCES = 0.4  # how often a capital follows an article, an adjective or a title
 _RARE = 2  # times in the corpus
 _PRODUCTIVE = 2  # compounds, among those that the splitter learned from
@@ -40,7 +40,7 @@ def is_name(
     """
     if "names" not in arrays:  # a model of format 1
         return False
-    if before and arrays["capitals"][0] < _ALL_NOUNS:
+    if before and arrays["capitals"][0] < ALL_NOUNS:
         return True
     previous, first, last = words.find([before, parts[0], parts[-1]])
     counts = arrays["names"]

@@ -46,6 +46,7 @@ class NgramModel:
         *,
         over_classes: bool = False,
         whole_order: int | None = None,
+        quiet: bool = False,
     ) -> Self:
         """Interpolated modified Kneser-Ney, as in Heafield, Pouzyrevsky, Clark and Koehn,
         "Scalable Modified Kneser-Ney Language Model Estimation".
@@ -55,7 +56,8 @@ class NgramModel:
 
         The corpus holds numbers in `vocabulary`, which for nameless symbols is just its size. An
         entry that never occurs scores as the unknown word. Messages call the model `name`.
-        Induced classes are never rare, so `over_classes` keeps quiet about the unigrams' discounts.
+        Induced classes are never rare, so `over_classes` keeps quiet about the unigrams' discounts,
+        and `quiet` about all.
         """
         words = vocabulary if isinstance(vocabulary, Vocabulary) else None
         size = len(vocabulary) if isinstance(vocabulary, Vocabulary) else vocabulary
@@ -66,7 +68,8 @@ class NgramModel:
             raise InputError(problem, "Encode the corpus with that vocabulary.")
         whole_order = order if whole_order is None else max(whole_order, 1)
         native, counts, fixed_orders = core.NgramModel.estimate(corpus, size, order, whole_order)
-        if fixed_orders := [fixed for fixed in fixed_orders if fixed > 1 or not over_classes]:
+        fixed_orders = [fixed for fixed in fixed_orders if fixed > 1 or not over_classes]
+        if fixed_orders and not quiet:
             _logger.warning(
                 "%s: too few rare n-grams to estimate Kneser-Ney discounts for order %s; "
                 "using 0.5, 1 and 1.5",

@@ -6,12 +6,14 @@ from contextlib import ExitStack
 from fst_mt.align.links import Alignments, Link, format_links, read_alignments
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice, Token
+from fst_mt.lattice.paths import cut_words
 from fst_mt.parallel import map_in_processes
 from fst_mt.progress import track
 from fst_mt.rules.orders import best_order
 from fst_mt.text import line_up
 from fst_mt.text.files import PathArgument
 from fst_mt.text.output import open_text_output
+from fst_mt.text.parts import is_tied
 
 __all__ = ["best_order", "carry_links", "preorder_corpus"]
 
@@ -48,7 +50,13 @@ def preorder_corpus(
         with located(None, number):
             lattice = build(source).in_source_positions()
         path = lattice.closest(links) if closest else best_order(lattice)
-        return path.text, format_links(carry_links(path.tokens, links))
+        cut = cut_words(path)  # such a word goes whole to the place of its first part
+        tokens = [
+            one._replace(word=cut.get(one.begin, one.word))
+            for one in path.tokens
+            if not (one.begin in cut and is_tied(one.word))
+        ]
+        return " ".join(one.label for one in tokens), format_links(carry_links(tokens, links))
 
     entries: Iterable[tuple[Lattice, Sequence[Link]]] = ((one, ()) for one in inputs)
     if align:

@@ -67,7 +67,11 @@ class Ragged:
         return self.from_slices(self.values, self.offsets[rows], self.offsets[rows + 1])
 
     def part(self, rows: slice) -> Self:
-        return self.take(np.arange(*rows.indices(len(self))))
+        return self if rows == slice(None) else self.take(np.arange(*rows.indices(len(self))))
+
+    def where(self, is_kept: NDArray[np.bool_]) -> Self:
+        """The same rows with only some of the `values`."""
+        return type(self)(self.values[is_kept], np.append(0, np.cumsum(is_kept))[self.offsets])
 
     def map(self, table: NDArray[Any]) -> Self:
         """Replace each value `v` by `table[v]`."""

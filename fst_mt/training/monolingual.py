@@ -14,8 +14,8 @@ from fst_mt.text.files import PathArgument, read_lines
 from fst_mt.text.untokenized import watched
 from fst_mt.training.corpus import Corpus
 
-MAX_LANGUAGE_MODELS = core.MAX_NGRAM_FEATURES - 3
-"""A system has up to three n-gram models of its own."""
+MAX_LANGUAGE_MODELS = core.MAX_NGRAM_FEATURES - 4
+"""A system has up to four n-gram models of its own."""
 
 _SAMPLE = 1000  # sentences
 _LEAST_KNOWN = 0.5

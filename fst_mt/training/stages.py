@@ -20,13 +20,16 @@ from fst_mt.models.network import WordFeatures
 from fst_mt.models.next_word import NextWordModel
 from fst_mt.parallel import Cluster, Jobs, count_jobs
 from fst_mt.parallel.tasks import version
+from fst_mt.parts.step import WordParts
 from fst_mt.rules import Grammar
 from fst_mt.rules.learn import learn_grammar
-from fst_mt.text import Ragged
+from fst_mt.text import Ragged, Vocabulary
 from fst_mt.text.sentences import Sentences
 from fst_mt.training.corpus import Corpus
+from fst_mt.training.parts.spelling import learn_speller
 from fst_mt.training.pipeline import Pipeline, stage
 from fst_mt.training.settings import Settings
+from fst_mt.translating.speller import Speller
 from fst_mt.units import TupleCorpus, UnitTable
 from fst_mt.units.verbatim import keep_rare_words, keep_verbatim
 
@@ -49,6 +52,8 @@ class Stages(Pipeline):
         jumps: Ragged | None = None,
     ) -> None:
         self.jumps = jumps
+        self.once = slice(None)
+        """The rows that have each pair once, for what must not count it twice."""
         self.corpus, self.seed, self.jobs = corpus, seed, jobs
         self.given_classes, self.language_models = classes, language_models
         self.source_words, self.source = Sentences.of(corpus.source).encode()
@@ -70,6 +75,15 @@ class Stages(Pipeline):
     def bitext(self) -> Bitext:
         source, target = (self.source_words, self.source), (self.target_words, self.target)
         return Bitext.build(source, target, self.alignments)
+
+    @property
+    def word_bitext(self) -> Bitext:
+        """With whole words, and each pair once."""
+        return self.bitext
+
+    @property
+    def word_parts(self) -> WordParts | None:
+        return None
 
     @stage("Source word classes", WordClasses)
     def source_classes(self) -> WordClasses:
@@ -95,7 +109,13 @@ class Stages(Pipeline):
     @stage("Rules", Grammar)
     def _rules(self) -> Grammar:
         settings, classes = self.settings.rules, self._rule_classes
-        return learn_grammar(self.corpus.source, self.unfoldings, settings, classes, self.jobs)
+        return learn_grammar(
+            self.corpus.source[self.once],
+            self.unfoldings.part(self.once),
+            settings,
+            classes,
+            self.jobs,
+        )
 
     @stage("Tuples")
     def tuples(self) -> TupleCorpus:
@@ -114,6 +134,8 @@ class Stages(Pipeline):
             order,
             "tuple model",
             whole_order=self.settings.whole_order - 1,
+            quiet=self.once
+            != slice(None),  # no n-gram of a corpus that is there twice need be rare
         )
         return NgramFeature("tuple_lm", model, over_tuples=True)
 
@@ -121,7 +143,7 @@ class Stages(Pipeline):
     def target_lm(self) -> NgramFeature:
         order = self.settings.target_order
         model = NgramModel.estimate(
-            self.target,
+            self.target.part(self.once),
             self.target_words,
             order,
             "target model",
@@ -132,14 +154,14 @@ class Stages(Pipeline):
     @stage("Target word classes", WordClasses)
     def target_classes(self) -> WordClasses:
         return WordClasses.learn(
-            self.target, self.target_words, self.settings.fine_classes, self.seed
+            self.target.part(self.once), self.target_words, self.settings.fine_classes, self.seed
         )
 
     @stage("Class n-gram model", NgramFeature)
     def class_lm(self) -> NgramFeature:
         classes, order = self.target_classes, self.settings.class_order
         model = NgramModel.estimate(
-            self.target.map(classes.classes),
+            self.target.part(self.once).map(classes.classes),
             classes.count,
             order,
             "class model",
@@ -168,9 +190,9 @@ class Stages(Pipeline):
 
     def _train_next_word(self) -> NextWordModel:
         # The features first: they need not wait for the alignment.
-        features, places = self.word_features, self.unfoldings.orders
+        features, places = self.word_features, self.unfoldings.part(self.once).orders
         orders = Ragged(places.values[0::2].copy(), places.offsets // 2)
-        sentences, settings = self.corpus.source, self.settings.next_word
+        sentences, settings = self.corpus.source[self.once], self.settings.next_word
         return NextWordModel.train(sentences, orders, features, settings, self.seed, self.jumps)
 
     @stage("Joint model", JointModel)
@@ -188,6 +210,10 @@ class Stages(Pipeline):
     @stage("Compounds", CompoundSplitter)
     def compounds(self) -> CompoundSplitter:
         return CompoundSplitter.learn(self.source, self.source_words, self.settings.compounds)
+
+    def speller(self, table: UnitTable) -> Speller | None:
+        settings = self.settings.spelling
+        return learn_speller(self.word_bitext, table, settings) if settings.offers else None
 
     @stage("Phrase boundary classifier", BoundaryClassifier)
     def boundary_classifier(self) -> BoundaryClassifier:
@@ -215,11 +241,15 @@ class Stages(Pipeline):
         if self.corpus.source_codec.tokenizer:
             table = keep_rare_words(keep_verbatim(table), self.source_words, self.source)
         extra = [
-            NgramFeature.over_words(f"extra_lm_{n}", model, table.target_words)
+            self.over_words(f"extra_lm_{n}", model, table.target_words)
             for n, model in enumerate(self.language_models, 1)
         ]
         shares = {ngram.name: weights["target_lm"] / 2 / len(extra) for ngram in extra}
         return table, [*ngrams, *extra], {**weights, **shares}
+
+    def over_words(self, name: str, model: NgramModel, words: Vocabulary) -> NgramFeature:
+        """A model of whole words, for a table with these target `words`."""
+        return NgramFeature.over_words(name, model, words)
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(f"{_code()} {self.seed}".encode())

@@ -16,6 +16,7 @@ from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.models import NgramModel, WordClasses
 from fst_mt.parallel import Jobs
+from fst_mt.parts.morphology import Morphology
 from fst_mt.rules import Grammar, Rule
 from fst_mt.settings import describe_settings, override
 from fst_mt.storage import load_json, save_json
@@ -25,6 +26,9 @@ from fst_mt.training.corpus import Corpus
 from fst_mt.training.corpus_checks import check_corpus, check_dev
 from fst_mt.training.dev_set import DevSet
 from fst_mt.training.monolingual import check_count
+from fst_mt.training.parts.choice import choose_parts, refuse_parts
+from fst_mt.training.parts.settings import NONE
+from fst_mt.training.parts.stages import PartStages
 from fst_mt.training.recipes import find_recipe
 from fst_mt.training.recursion import recursion_helps, with_recursion
 from fst_mt.training.settings import Settings
@@ -64,13 +68,16 @@ def train(
     work: PathArgument | None = None,
     tidy: bool = False,
     glossary: Glossary | Mapping[str, Any] | PathArgument | None = None,
+    source_parts: object = None,
+    target_parts: object = None,
 ) -> Model:
     """Train a system and tune it. Without `dev`, a part of the corpus is held out for that.
 
     `grammars`, or any other steps, come before the model's own. Their obligatory rules also apply
     to the corpus, and the others inform the next-word model. The model keeps them and the
     `glossary`. `classes` replace the induced source classes; `language_models` are further features
-    beside the corpus' own.
+    beside the corpus' own. `source_parts` and `target_parts` cut words, in place of
+    learned parts: each is a `Morphology`, a file, or anything else that one is made of.
     The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
     from the stages that this one finished, and redoes only those that a change affects; `tidy` then
     deletes the stored stages that this call had no use for.
@@ -78,6 +85,9 @@ def train(
     if not isinstance(settings, Settings):
         settings = settings_for(system, settings)
     recipe = find_recipe(system)
+    given = Morphology.of(source_parts), Morphology.of(target_parts)
+    if system != "default":
+        refuse_parts(system, settings.parts, given)
     check_count(language_models)
     check_corpus(corpus)
     if dev is not None and settings.tuning.iterations:
@@ -106,7 +116,19 @@ def train(
     corpus, jumps, start = steer(
         corpus, rules, system == "default" and settings.next_word.enabled, jobs
     )
-    stages = Stages(corpus, settings, seed, jobs, classes, language_models, folder, jumps)
+    if system == "default":
+        settings = replace(settings, parts=choose_parts(corpus, settings.parts, given))
+    is_cut = system == "default" and {settings.parts.source, settings.parts.target} != {NONE}
+    stages = (partial(PartStages, given=given) if is_cut else Stages)(
+        corpus,
+        settings,
+        seed=seed,
+        jobs=jobs,
+        classes=classes,
+        language_models=language_models,
+        work=folder,
+        jumps=jumps,
+    )
     own, decoder = recipe.build(stages)
     model = Model(
         system,

@@ -15,14 +15,17 @@ from fst_mt.errors import located
 from fst_mt.lattice import Lattice
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
+from fst_mt.settings import override
 from fst_mt.text.files import PathArgument
 from fst_mt.training.dev_set import DevSet
 from fst_mt.translating.model import Model
 from fst_mt.translating.remote import reachable
 from fst_mt.tune import TuningResult, TuningSettings, tune
 from fst_mt.tune.pool import NbestList, Weights
+from fst_mt.tune.settings import METRICS
 
-_SUSPICIOUS_BLEU = 2.0
+_TOO_LITTLE = {"bleu": 4.0, "chrf": 15.0}
+_SHORT = 0.95  # of the references' length
 _WORDS_FOR_LENGTH = 3000
 
 _logger = logging.getLogger(__name__)
@@ -37,15 +40,23 @@ def tune_model(
     jobs: Jobs = None,
     scratch: PathArgument = ".",
 ) -> Model:
-    """The model with weights chosen for BLEU on `dev`.
+    """The model with weights chosen for BLEU, or for `settings.metric`, on `dev`.
 
     A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
     cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
     """
     with reachable(model, jobs, Path(scratch)) as shared, dev.located():
         return model.with_weights(
-            _tuned_weights(shared, dev, settings or TuningSettings(), reorder, jobs)
+            _tuned_weights(shared, dev, settings or usual_settings(model), reorder, jobs)
         )
+
+
+def usual_settings(model: Model) -> TuningSettings:
+    """The defaults, with the metric that the model was trained for."""
+    own = (
+        one.removeprefix("tuning.") for one in model.settings if one.startswith("tuning.metric=")
+    )
+    return override(TuningSettings(), own)
 
 
 def _tuned_weights(
@@ -77,17 +88,30 @@ def _tuned_weights(
         first, last = rough.history[0], rough.history[-1]
         start = last.weights if last.bleu >= first.bleu else rough.weights  # it was out of reach
     result = run(slice(None), start, settings)
-    _logger.info("Tuned: BLEU %.2f on dev", result.bleu)
-    if result.bleu < _SUSPICIOUS_BLEU:
-        _logger.warning(
-            "BLEU on dev is near 0. Unless the corpus is tiny, check that the training and the dev "
-            "files match line for line, and that source and target are the right way round."
-        )
+    _report(result, settings.metric)
     weights = dict(zip(names, result.weights.tolist(), strict=True))
     if model.builder.next_word and weights.get("rules_applied", 0) < 0:
         # The model's own route to the same order would take the credit from every rule.
         weights["rules_applied"] = 0.0
     return weights
+
+
+def _report(result: TuningResult, metric: str) -> None:
+    _logger.info("Tuned: %s %.2f on dev", METRICS[metric], result.bleu)
+    if result.bleu >= _TOO_LITTLE[metric]:
+        return
+    ratio = max(result.history, key=lambda trial: trial.bleu).length_ratio
+    short = f", and translations are {1 - ratio:.0%} short" * (ratio < _SHORT)
+    advice = "If the target language has long words, use --set tuning.metric=chrf. Otherwise, u"
+    _logger.warning(
+        "%s on dev is %.1f, which is too little to tune on%s. %snless the corpus is tiny, check "
+        "that the training and the dev files match line for line, and that source and target are "
+        "the right way round.",
+        METRICS[metric],
+        result.bleu,
+        short,
+        advice if metric == "bleu" else "U",
+    )
 
 
 def _searcher(

@@ -13,20 +13,24 @@ from fst_mt.lattice import Lattice
 from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.next_word import NextWordModel
+from fst_mt.parts.step import WordParts
 from fst_mt.rules import Grammar, Rule
 from fst_mt.rules.starting_order import StartingOrder
+from fst_mt.translating.speller import Speller
 
 if TYPE_CHECKING:
     from fst_mt.text.codec import TextCodec
     from fst_mt.translating.glossary import Glossary
 
 Kind = TypeVar("Kind")
-Trained = StartingOrder | NextWordModel | CompoundSplitter
+Trained = StartingOrder | WordParts | NextWordModel | CompoundSplitter | Speller
 """The steps that training makes, beside the learned grammar."""
 
 _STARTING_WEIGHTS: dict[type, dict[str, float]] = {
     NextWordModel: {"next_word": -0.5},
     CompoundSplitter: {"compounds": -0.05},
+    WordParts: {"parts": -0.2},
+    Speller: {"spelling": -0.7, "respelled": 0.0},
 }
 _GLOSSARY_WEIGHTS = {"glossary": 1.0}
 
@@ -88,6 +92,10 @@ class ModelCascade(Cascade):
     @property
     def compounds(self) -> CompoundSplitter | None:
         return self._first(CompoundSplitter)
+
+    @property
+    def word_parts(self) -> WordParts | None:
+        return self._first(WordParts)
 
     @property
     def glossary(self) -> Glossary | None:

@@ -9,10 +9,12 @@ from fst_mt.errors import RECOPY, InputError, ModelError
 from fst_mt.models import WordClasses
 from fst_mt.models.compounds import CompoundSplitter
 from fst_mt.models.next_word import NextWordModel
+from fst_mt.parts.step import WordParts
 from fst_mt.rules import Grammar
 from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.storage import load_json, save_json
 from fst_mt.translating.cascade import ModelCascade, Trained, is_glossary
+from fst_mt.translating.speller import Speller
 
 _ORDER, _LEARNED = "cascade.json", "learned.rules"
 _ADDED = ".rules", ".fst", ".csv"
@@ -20,6 +22,8 @@ _TRAINED: dict[str, type[Trained]] = {
     "starting_order": StartingOrder,
     "next_word": NextWordModel,
     "compounds": CompoundSplitter,
+    "parts": WordParts,
+    "speller": Speller,
 }
 
 _logger = logging.getLogger(__name__)

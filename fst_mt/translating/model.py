@@ -18,6 +18,7 @@ from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parallel import Cluster, Jobs, map_in_order
+from fst_mt.parts.step import with_whole_words
 from fst_mt.rules import Grammar, Kind
 from fst_mt.rules.starting_order import StartingOrder
 from fst_mt.text import Sentence
@@ -70,7 +71,7 @@ class Model:
         folder = Path(path)
         manifest = read_manifest(folder)
         with located(folder / MANIFEST):
-            kind = _decoder_of(manifest.system)
+            kind = _decoder_of(manifest.system, folder / "decoder")
             decoder = kind.load(folder / "decoder", manifest.weights)
         codecs = TextCodec.load(folder / "source"), TextCodec.load(folder / "target")
         model = cls(
@@ -258,6 +259,8 @@ class Model:
         """What is searched separately: with a model of raw text, each sentence of the line."""
         if lattice.sentence is not None:
             return cut_before(lattice, lattice.sentence.starts)
+        if self.decoder.segmenter:
+            lattice = with_whole_words(lattice)
         if not self.source_codec.tokenizer:
             return [lattice]
         return cut_before(lattice, sentence_starts(lattice, self.source_codec.language))
@@ -271,8 +274,11 @@ class Model:
         return replace(reach, translation=found)
 
     def lookup(self, words: str) -> list[Unit]:
-        """The units that translate exactly these source tokens, the likeliest first."""
+        """The units of exactly these source tokens, or of their parts; the likeliest first."""
         units = self.decoder.lookup(words)
+        if parts := self.builder.word_parts:
+            cut = " ".join(part for word in words.split() for part in parts.segmenter.cut(word))
+            units += self.decoder.lookup(cut) if cut.split() != words.split() else []
         return sorted(units, key=lambda unit: -unit.scores.get("forward", 0))
 
     def describe(self) -> str:
@@ -281,6 +287,13 @@ class Model:
         lines = [f"system: {self.system}", f"{kind}: {size:,}"]
         lines += [f"rules: {len(one):,} in {one.name}" for one in self.builder.grammars]
         lines.append(f"cascade: {' @ '.join(step.name for step in self.cascade) or 'empty'}")
+        parts = self.builder.word_parts
+        lines += [f"source words: whole and in {parts.segmenter}"] if parts else []
+        lines += (
+            [f"target words: in {cutter}"]
+            if (cutter := self.decoder.segmenter) and len(cutter.words)
+            else []
+        )
         lines += [f"glossary: {len(self.glossary):,} entries"] if self.glossary else []
         lines += [f"tagger: {self.tagger}"] if self.tagger else []
         for ngram in self.decoder.ngrams:
@@ -349,7 +362,11 @@ class Model:
         return f"<Model {self.system}: {size:,} {kind}, {len(self.grammar):,} rules>"
 
 
-def _decoder_of(system: str) -> type[Decoder | ChartDecoder]:
+def _decoder_of(system: str, folder: Path) -> type[Decoder | ChartDecoder]:
+    if (folder / "parts").is_dir():
+        from fst_mt.decode.parts import PartsDecoder
+
+        return PartsDecoder
     if system == "ebmt":
         from fst_mt.decode.examples import ExampleDecoder
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -19,15 +20,18 @@ _OPTIMIZERS = {"mira": mira.optimize, "mert": mert.optimize, "simplex": simplex.
 _SETBACK = 0.97  # of the best BLEU: below it, a step went where the pool knew too little
 _LEAST_GAIN = 0.1  # BLEU
 _LEAST_PROMISE = 0.15  # BLEU
+_SURPRISE = 0.03  # in the length ratio, against what the pool promised
+_SAMPLE, _ONE_IN = 100, 7  # sentences
 _LENGTH_NOISE = 0.4  # about two standard deviations of one sentence's length ratio
 
 
 @dataclass(frozen=True, eq=False)
 class TuningResult:
-    """The weights that decoded dev best, their BLEU, and every decoding in order."""
+    """The weights that decoded dev best, their score, and every decoding in order."""
 
     weights: Weights
     bleu: float
+    """Or chrF, if that is the metric."""
     history: tuple[Trial, ...]
 
 
@@ -38,7 +42,7 @@ def tune(
     settings: TuningSettings | None = None,
     length_feature: int | None = None,
 ) -> TuningResult:
-    """Improve `weights` for BLEU on a dev set. The same seed gives the same result.
+    """Improve `weights` for BLEU or chrF on a dev set. The same seed gives the same result.
 
     `references` has for each sentence its one or more tokenised references. `length_feature` is
     the index of the target word count, whose weight is set first. The result is never worse on dev
@@ -61,8 +65,9 @@ class _Tuner:
         settings: TuningSettings,
     ) -> None:
         self.decode, self.settings = decode, settings
-        self.pool = Pool(references, features)
+        self.pool = Pool(references, features, settings.metric)
         self.history: list[Trial] = []
+        self.length: tuple[int, float] | None = None  # its feature, and the `slope` of `set_length`
 
     @property
     def best(self) -> Trial:
@@ -84,11 +89,11 @@ class _Tuner:
             return first
         # A word's bonus has to offset what the other features charge for a word.
         charge = np.abs(np.delete(totals * weights, feature)).sum() or abs(totals[feature])
+        self.length = feature, charge / totals[feature]
         return set_length(
             lambda weights: self._attempt("length", weights, self.settings.nbest),
             first,
-            feature,
-            charge / totals[feature],
+            *self.length,
             max(self.settings.length_tolerance, _LENGTH_NOISE / self.pool.sentences**0.5),
         )
 
@@ -98,6 +103,7 @@ class _Tuner:
         trust = pool.sentences / (pool.sentences + settings.prior_sentences)
         max_step, stale = settings.max_step, 0
         current = best = first
+        is_surprised, trusted = False, 1
         for iteration in range(1, settings.iterations + 1):
             region = Region(pool, current.weights, max_step)
             if not region.dimensions:
@@ -109,12 +115,20 @@ class _Tuner:
             if np.allclose(weights, current.weights, rtol=1e-6, atol=0):
                 break
             # The pool flatters weights that were chosen on it: they will gain less than it says.
-            if iteration > 1 and pool.bleu(weights) < best.bleu + _LEAST_PROMISE:
+            if iteration > trusted and pool.score(weights) < best.bleu + _LEAST_PROMISE:
                 break
             # Nothing will be learned from the lists of what is known to be the last iteration.
             nbest = 1 if iteration == settings.iterations else settings.nbest
+            expected = pool.expected_ratio(weights)
+            weights = self._with_length(weights, expected) if is_surprised else weights
             current = self._attempt(f"iteration {iteration}", weights, nbest)
             stale = 0 if current.bleu > best.bleu + _LEAST_GAIN else stale + 1
+            if (
+                self.length
+                and not is_surprised
+                and abs(current.length_ratio - expected) > _SURPRISE
+            ):
+                is_surprised, trusted, stale = True, iteration + 1, 0
             if stale == settings.patience:
                 break
             if current.bleu > best.bleu:
@@ -122,13 +136,30 @@ class _Tuner:
             elif current.bleu < _SETBACK * best.bleu:
                 current, max_step = best, max_step / 2
 
+    def _with_length(self, weights: Weights, ratio: float) -> Weights:
+        """With the length's weight at which the decoder gives this `ratio`, judged by a sample.
+
+        The pool has few translations of other lengths, so a step may go much further than it shows.
+        """
+        assert self.length
+        pool, (feature, slope) = self.pool, self.length
+        size = max(_SAMPLE, pool.sentences // _ONE_IN)
+        wanted = ratio * pool.ratio(pool.firsts[:size]) / (self.history[-1].length_ratio or 1)
+
+        def probe(weights: Weights) -> Trial:
+            lists = islice(self.decode(weights.copy(), 1), size)
+            found = pool.ratio([texts[0] if texts else "" for texts, _ in lists]) / (wanted or 1)
+            return Trial("length", weights, -abs(found - 1), found)
+
+        return set_length(probe, probe(weights), feature, slope / 3, _SURPRISE / 2).weights
+
     def _attempt(self, stage: str, weights: Weights, nbest: int) -> Trial:
         return self._record(stage, weights, self.decode(weights.copy(), nbest))
 
     def _record(self, stage: str, weights: Weights, lists: Iterable[NbestList]) -> Trial:
         counts = self.pool.add(lists)
-        ratio = counts.length / counts.reference_length if counts.reference_length else 1.0
-        trial = Trial(stage, weights, counts.bleu, ratio)
+        ratio = self.pool.ratio(self.pool.firsts)
+        trial = Trial(stage, weights, self.pool.native.measure(counts), ratio, self.settings.metric)
         self.history.append(trial)
         _logger.info("Tuning, %s, %d translations in the pool", trial, len(self.pool))
         return trial

@@ -11,29 +11,29 @@ from fst_mt.tune.settings import TuningSettings
 
 _MAX_SWEEPS = 4
 _RANDOM_DIRECTIONS = 10
-_LEAST_SWEEP_GAIN = 0.05  # BLEU
+_LEAST_SWEEP_GAIN = 0.05
 
 
 def optimize(
     pool: Pool, region: Region, settings: TuningSettings, random: np.random.Generator
 ) -> Weights:
-    """The weights in `region` with the best BLEU that any of the searches found."""
+    """The weights in `region` with the best score that any of the searches found."""
     starts = region.starts(settings.restarts, random)
-    return max((_climb(pool, region, start, random) for start in starts), key=pool.bleu)
+    return max((_climb(pool, region, start, random) for start in starts), key=pool.score)
 
 
 def _climb(pool: Pool, region: Region, offset: Weights, random: np.random.Generator) -> Weights:
-    bleu = pool.bleu(region.weights_at(offset))
+    score = pool.score(region.weights_at(offset))
     for _ in range(_MAX_SWEEPS):
-        before = bleu
+        before = score
         slanted = random.normal(size=(_RANDOM_DIRECTIONS, region.dimensions))
         slanted /= np.linalg.norm(slanted, axis=1, keepdims=True)
         for heading in random.permutation(np.vstack([np.eye(region.dimensions), slanted])):
             step, found = pool.native.line_search(
                 region.weights_at(offset), region.direction(heading), *region.chord(offset, heading)
             )
-            if found > bleu:
-                offset, bleu = offset + step * heading, found
-        if bleu - before < _LEAST_SWEEP_GAIN:
+            if found > score:
+                offset, score = offset + step * heading, found
+        if score - before < _LEAST_SWEEP_GAIN:
             break
     return region.weights_at(offset)

@@ -6,6 +6,8 @@ from typing import Self
 
 from fst_mt.settings import require
 
+METRICS = {"bleu": "BLEU", "chrf": "chrF"}
+
 _OPTIMIZERS = ("mira", "mert", "simplex")
 _NARROWEST_BEAM = 24
 _POSITIVE = ("nbest", "patience", "max_step", "epochs", "learning_rate", "sharpness", "evaluations")
@@ -55,6 +57,8 @@ class TuningSettings:
     hypotheses: int = 1_000_000
     """A large dev set is decoded with a narrower beam, so as to take about so many, and into
     lists of at most 1.5 times that beam. 0 is no limit."""
+    metric: str = "bleu"
+    """Or `chrf`, which counts letters, and suits a target language with long words."""
 
     def fitted(self, beam: int, words: int) -> tuple[Self, int]:
         """These settings and a model's `beam`, for a dev set of so many words."""
@@ -65,6 +69,7 @@ class TuningSettings:
 
     def __post_init__(self) -> None:
         require(self.optimizer in _OPTIMIZERS, "optimizer", self.optimizer, ", ".join(_OPTIMIZERS))
+        require(self.metric in METRICS, "metric", self.metric, " or ".join(METRICS))
         for name in _POSITIVE:
             value = getattr(self, name)
             require(0 < value < math.inf, name, value, "a number above 0")

@@ -10,7 +10,7 @@ from fst_mt.tune.settings import TuningSettings
 def optimize(
     pool: Pool, region: Region, settings: TuningSettings, random: np.random.Generator
 ) -> Weights:
-    """The weights in `region` with the best BLEU that any of the searches found."""
+    """The weights in `region` with the best score that any of the searches found."""
     from scipy.optimize import minimize
 
     def search(start: Weights) -> Weights:
@@ -23,11 +23,11 @@ def optimize(
             "fatol": 0.01,
         }
         found = minimize(
-            lambda offset: -pool.bleu(region.weights_at(offset)),
+            lambda offset: -pool.score(region.weights_at(offset)),
             start,
             method="Nelder-Mead",
             options=options,
         )
         return region.weights_at(found.x)
 
-    return max(map(search, region.starts(settings.restarts, random)), key=pool.bleu)
+    return max(map(search, region.starts(settings.restarts, random)), key=pool.score)

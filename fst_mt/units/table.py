@@ -170,6 +170,14 @@ class UnitTable:
         ranges = (slice(*self.arrays["first_unit"][node : node + 2]) for node in nodes)
         return [unit for units in ranges for unit in self._spelled(units, repeat(labels))]
 
+    def translated_words(self) -> Vocabulary:
+        """The source words that are the whole source of some unit. Any other may be copied."""
+        parents, words = layout.trie_edges(self.arrays["trie"])
+        nodes = np.flatnonzero(np.diff(self.arrays["first_unit"]))
+        return Vocabulary(
+            map(self.source_words.__getitem__, words[nodes[parents[nodes] == 0]].tolist())
+        )
+
     def nodes(self) -> Ints:
         """For each unit, a number that it shares with those of the same source side."""
         first_unit = self.arrays["first_unit"]

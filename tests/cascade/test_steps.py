@@ -4,18 +4,24 @@ import pickle
 import random
 from string import printable
 
+import numpy as np
 import pynini
 import pytest
 
 from fst_mt import Cascade, Grammar, InputError, Lattice, Rule, Sentence
 from fst_mt.cascade import Transducer
 from fst_mt.cascade.checks import checked
+from fst_mt.decode import Decoder
 from fst_mt.lattice.fst import FstBuilder, new_table
 from fst_mt.models.compounds import CompoundSettings, CompoundSplitter
 from fst_mt.models.network import NetworkSettings, WordFeatures
 from fst_mt.models.next_word import NextWordModel
+from fst_mt.parts.segmenter import Segmenter
+from fst_mt.parts.step import WordParts
 from fst_mt.rules import GrammarOptions, Kind
 from fst_mt.text import Ragged, Vocabulary
+from fst_mt.translating.speller import Habits, Speller
+from fst_mt.units import UnitTable
 from tests.generators import CLASSES, random_rule, random_sentence
 
 SWAP, BACK = Rule('"a" "b" -> "b" "a" @ 0.5'), Rule('"b" "a" "c" -> $3 $2 $1')
@@ -76,7 +82,13 @@ def makers():
         ]
         return Grammar("\n".join(["#! notation=2", *rng.sample(rules, 3)]))
 
-    return {**simple, "cascade": cascade, "grammar with patterns": with_patterns}
+    cutter = WordParts(Segmenter.of({"ice": 3, "‿cream": 3, "icec": 1, "‿ream": 1, "cream": 1}), 5)
+    table = UnitTable.build(
+        Vocabulary.encode("icc"), Vocabulary.encode("yks"), {"forward": np.log([1, 0.6, 0.4])}
+    )
+    speller = Speller(Decoder(table, [], {"forward": 1}), words, [Habits(0.5, 0.1, 0.1)] * 2, 3)
+    of_rare_words = {"word parts": lambda _: cutter, "speller": lambda _: speller}
+    return {**simple, **of_rare_words, "cascade": cascade, "grammar with patterns": with_patterns}
 
 
 @pytest.mark.parametrize("given", ["sentence", "lattice"])
@@ -85,13 +97,14 @@ def makers():
     [
         *("rule", "recursive grammar", "flat grammar", "machine of spellings", "machine of words"),
         *("splitter", "next-word model", "cascade", "grammar with patterns"),
+        *("word parts", "speller"),
     ],
 )
 def test_a_step_does_what_its_transducer_does(makers, kind, given):
     rng, changed = random.Random(kind + given), 0
     for _ in range(25):
         sentence = random_sentence(rng).part(0, 4)
-        if kind == "splitter":
+        if kind in ("splitter", "word parts", "speller"):
             sentence = Sentence(rng.choices(["a", "icecream", "creamice"], k=3))
         lattice = sentence.acceptor()
         if given == "lattice":

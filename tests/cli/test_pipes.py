@@ -30,7 +30,8 @@ def test_a_pipe_is_answered_line_by_line_until_it_closes(fst_mt, trained, comman
     ) as process:
         for _ in range(4):
             process.stdin.write(line)
-            assert select.select([process.stdout], [], [], 30)[0]
+            (waiting := select.poll()).register(process.stdout, select.POLLIN)
+            assert waiting.poll(30_000)
             assert process.stdout.readline() == expected
         process.stdout.close()
         process.stdin.write(line)

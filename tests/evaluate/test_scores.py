@@ -2,7 +2,7 @@ import pytest
 from sacrebleu import BLEU, CHRF, TER
 
 from fst_mt.errors import InputError
-from fst_mt.evaluate import score
+from fst_mt.evaluate import compare, score
 from fst_mt.text.files import read_lines
 
 
@@ -84,3 +84,12 @@ def test_moses_outputs_have_their_recorded_bleu(shared, output, bleu):
     hypotheses = list(read_lines(shared / "moses" / "outputs" / output))
     references = list(read_lines(shared / "corpora" / corpus / f"test.{pair[-2:]}"))
     assert round(score(hypotheses, references, "bleu", "none")["bleu"].value, 2) == bleu
+
+
+def test_chrf_plus_plus_is_given_when_asked_for():
+    ours, theirs = ["the cat sat on a mat."], ["the cat sits on the mat."]
+    found = score(ours, theirs, "chrF++")["chrf++"]
+    expected = CHRF(word_order=2).corpus_score(ours, [theirs]).score
+    assert (found.name, found.value) == ("chrF2++", expected)
+    assert "chrF2++" in str(compare(ours, {"same": theirs}, theirs, "chrf++", trials=10))
+    assert "chrf++" not in score(ours, theirs)

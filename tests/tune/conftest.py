@@ -41,7 +41,8 @@ class SyntheticTask:
             yield [texts[index] for index in order], features[order]
 
     def bleu(self, weights):
-        return Pool(self.references, len(weights)).add(self.decode(weights, 1)).bleu
+        pool = Pool(self.references, len(weights))
+        return pool.native.measure(pool.add(self.decode(weights, 1)))
 
     def pool(self):
         pool = Pool(self.references, len(self.ideal))

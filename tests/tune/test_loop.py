@@ -1,4 +1,5 @@
 import logging
+import re
 
 import numpy as np
 import pytest
@@ -107,6 +108,21 @@ def test_blank_sentences_empty_lists_and_weights_of_zero(make_task, optimizer):
     task.lists += [([""], np.zeros((1, 8), np.float32)), ([], np.zeros((0, 8), np.float32))]
     result = run(task, np.zeros(8), optimizer=optimizer, iterations=3)
     assert result.bleu > result.history[0].bleu + 5
+
+
+def test_a_length_that_the_pool_does_not_foresee_is_set_on_a_sample(make_task):
+    """In this decoder one weight also shortens translations, which its features do not show."""
+    task = make_task(150)
+
+    def decode(weights, nbest):
+        return task.decode(weights + np.eye(8)[0] * 0.4 * (weights[4] - 0.3), nbest)
+
+    history = tune(decode, task.references, task.start, length_feature=0).history
+    first, *later = (
+        one.length_ratio for one in history if re.fullmatch("iteration [1-9]", one.stage)
+    )
+    assert first < 0.95
+    assert later and min(later) > 0.97
 
 
 def test_nothing_to_choose_from():

@@ -13,7 +13,7 @@ def brute_force(task, weights, direction, low, high):
             if slope != other_slope:
                 steps.add(np.clip((height - other_height) / (other_slope - slope), low, high))
     pool = task.pool()
-    return max(pool.bleu(weights + (a + b) / 2 * direction) for a, b in pairwise(sorted(steps)))
+    return max(pool.score(weights + (a + b) / 2 * direction) for a, b in pairwise(sorted(steps)))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -27,5 +27,5 @@ def test_line_search_equals_brute_force(make_task, seed, ties):
     pool = task.pool()
     step, bleu = pool.native.line_search(weights, direction, -2, 3)
     assert -2 < step < 3
-    assert bleu == pool.bleu(weights + step * direction)
+    assert bleu == pool.score(weights + step * direction)
     assert bleu == brute_force(task, weights, direction, -2, 3)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sacrebleu import BLEU
+from sacrebleu import BLEU, CHRF
 
 from fst_mt.errors import InputError
 from fst_mt.tune.pool import Pool
@@ -16,9 +16,22 @@ def test_counts_equal_sacrebleus(rows, references):
     expected = BLEU(tokenize="none").corpus_score(hypotheses, streams[:references])
     pool = Pool([row[1 : 1 + references] for row in rows], 1)
     counts = pool.add(([text], np.zeros((1, 1))) for text in hypotheses)
-    assert (counts.matches, counts.totals) == (expected.counts, expected.totals)
+    assert (counts.matches[:4], counts.totals[:4]) == (expected.counts, expected.totals)
     assert (counts.length, counts.reference_length) == (expected.sys_len, expected.ref_len)
-    assert counts.bleu == pool.bleu(np.ones(1)) == pytest.approx(expected.score)
+    assert pool.native.measure(counts) == pool.score(np.ones(1)) == pytest.approx(expected.score)
+
+
+words = st.lists(st.text("abéᎠ", min_size=1, max_size=5), max_size=4).map(" ".join)
+
+
+@given(st.lists(st.tuples(words, words, words), min_size=1, max_size=4), st.integers(1, 2))
+def test_chrf_is_sacrebleus_but_for_a_penalty_on_padding(rows, references):
+    hypotheses, *streams = zip(*rows, strict=True)
+    expected = CHRF().corpus_score(hypotheses, streams[:references]).score
+    pool = Pool([row[1 : 1 + references] for row in rows], 1, "chrf")
+    pool.add(([text], np.zeros((1, 1))) for text in hypotheses)
+    penalty = min(1, np.exp(1 - pool.ratio(hypotheses)))
+    assert pool.score(np.ones(1)) == pytest.approx(expected * penalty)
 
 
 def test_translations_are_distinct_by_text_and_features():
@@ -29,7 +42,7 @@ def test_translations_are_distinct_by_text_and_features():
 
 
 def test_bleu_is_that_of_the_best_translations(dev):
-    assert dev.pool().bleu(dev.ideal) == dev.bleu(dev.ideal)
+    assert dev.pool().score(dev.ideal) == dev.bleu(dev.ideal)
 
 
 def test_deviations_are_within_lists(dev):
@@ -53,4 +66,4 @@ def test_wrong_shapes_are_refused():
     with pytest.raises(ValueError, match="shorter"):
         Pool([["a"]], 2).add([])
     with pytest.raises(ValueError, match="one weight"):
-        Pool([["a"]], 2).bleu(np.ones(3))
+        Pool([["a"]], 2).score(np.ones(3))

@@ -1,12 +1,10 @@
 #include <nanobind/stl/optional.h>
 
-#include <algorithm>
-
 #include "casters.h"
 #include "lattices/determinize.h"
 #include "lattices/lattice.h"
+#include "lattices/replace.h"
 #include "lattices/series.h"
-#include "lattices/splits.h"
 
 namespace fst_mt {
 namespace {
@@ -79,11 +77,7 @@ void bind_lattices(nb::module_& module) {
              return copy;
            })
       .def("only_reorders", &Lattice::only_reorders)
-      .def("has_score",
-           [](const Lattice& self, size_t score) {
-             return std::ranges::any_of(self.arcs,
-                                        [&](const Arc& arc) { return arc.scores.at(score) != 0; });
-           })
+      .def("has_score", &Lattice::has_score)
       .def(
           "determinized",
           [](Lattice copy) {
@@ -91,7 +85,7 @@ void bind_lattices(nb::module_& module) {
             return copy;
           },
           ReleaseGil())
-      .def("with_splits", &with_splits, ReleaseGil())
+      .def("replaced", &replaced, ReleaseGil())
       .def("state_count", &Lattice::states)
       .def("arc_count", [](const Lattice& self) { return self.arcs.size(); })
       .def("length", [](const Lattice& self) { return self.depths().back(); })

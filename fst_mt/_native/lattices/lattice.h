@@ -1,6 +1,7 @@
 // The native form of a lattice, on which rules and the search work.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <compare>
 #include <cstdint>
@@ -9,6 +10,7 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "lattices/bonds.h"
@@ -16,6 +18,10 @@
 namespace fst_mt {
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+// The marks of fst_mt.text.parts: before a part that goes on with a word, and between a word and
+// how to spell it.
+constexpr std::string_view kTie = "\u203F", kSpelledAs = "\u21DD";
 
 // A word and the source words [begin, end) that it stands for; -1 where that is unknown.
 struct Token {
@@ -32,15 +38,16 @@ struct Token {
   }
 };
 
-// The fields of fst_mt.lattice.Scores. Those before kCosts add up to an arc's weight.
+// The fields of fst_mt.lattice.Scores. All but two add up to an arc's weight.
 enum ArcScore {
   kInput,
   kRules,
   kNextWord,
   kCompounds,
-  kCosts,
-  kRulesApplied = kCosts,
+  kRulesApplied,
   kAcoustic,
+  kParts,
+  kSpelling,
   kArcScores,
 };
 using Scores = std::array<float, kArcScores>;
@@ -50,7 +57,8 @@ inline Scores& operator+=(Scores& sum, const Scores& more) {
   return sum;
 }
 inline float cost_of(const Scores& scores) {
-  return std::accumulate(scores.begin(), scores.begin() + kCosts, 0.0f);
+  return scores[kInput] + scores[kRules] + scores[kNextWord] + scores[kCompounds] + scores[kParts] +
+         scores[kSpelling];
 }
 
 // For choosing the path that a network reads: it only breaks ties.
@@ -105,6 +113,10 @@ struct Lattice {
   int32_t final_state() const { return states() - 1; }
   std::span<const Arc> arcs_from(int32_t state) const {
     return {arcs.data() + first_arc[state], arcs.data() + first_arc[state + 1]};
+  }
+
+  bool has_score(size_t score) const {
+    return std::ranges::any_of(arcs, [&](const Arc& arc) { return arc.scores.at(score) != 0; });
   }
 
   std::vector<int32_t> depths() const;  // arcs on the longest path to each state

@@ -32,7 +32,7 @@ Ragged<int32_t> list_events(const Array<int32_t>& source_lengths, const Ragged<i
 }
 
 std::vector<float> JointModel::encode(const Lattice& lattice) const {
-  // Reordering leaves the words as they are, so only these two costs say which are the input.
+  // Reordering leaves the words as they are, so only these costs say which are the input.
   // Between equals, a known word says more about its neighbours.
   std::vector<int32_t> words;
   words.reserve(lattice.tokens.size());
@@ -40,7 +40,8 @@ std::vector<float> JointModel::encode(const Lattice& lattice) const {
   std::vector<std::pair<float, const Arc*>> best(lattice.states(), {kInfinity, nullptr});
   best[0].first = 0;
   for (const Arc& arc : lattice.arcs) {
-    float cost = best[arc.source].first + arc.scores[kInput] + arc.scores[kCompounds];
+    float cost =
+        best[arc.source].first + arc.scores[kInput] + arc.scores[kCompounds] + arc.scores[kParts];
     if (arc.token != kEpsilon && words[arc.token] < 0) cost += kUnknownWordCost;
     if (!best[arc.target].second || cost < best[arc.target].first) best[arc.target] = {cost, &arc};
   }

@@ -155,6 +155,8 @@ class OrderBuilder {
   // Move `state` past a piece that begins with this choice, and return what the model asks.
   float cover(Progress& state, size_t choice, const Piece& piece) {
     auto [slot, cost] = choices_[choice];
+    if (int32_t end = pieces_.slot_after(piece.target); end > slot + 1 && is_one_word(piece))
+      return cover_in_any_order(state, slot, end);
     state = state.after(slot);
     while (++slot < pieces_.slot_after(piece.target)) {
       if (!state.can_take(slot)) return kInfinity;
@@ -168,6 +170,29 @@ class OrderBuilder {
     }
     if (!piece.is_in_order) state.last = piece.last;
     return cost;
+  }
+
+  bool is_one_word(const Piece& piece) const {
+    int32_t arcs = 0;
+    pieces_.each_arc(piece, [&](const Arc&) { ++arcs; });
+    return arcs == 1;
+  }
+
+  // A word that stands for several slots, as for its own parts, has no order of them. So it pays
+  // for the one that the model likes, slot by slot.
+  float cover_in_any_order(Progress& state, int32_t begin, int32_t end) {
+    float sum = 0;
+    for (int32_t left = end - begin; left > 0; --left) {
+      Choice best{-1, kInfinity};
+      for (size_t at = choices_of(state); choices_[at].position >= 0; ++at)
+        if (const Choice& one = choices_[at];
+            one.position >= begin && one.position < end && one.cost < best.cost)
+          best = one;
+      if (best.position < 0) return kInfinity;
+      sum += best.cost;
+      state = state.after(best.position);
+    }
+    return sum;
   }
 
   // What the model asks for a piece's own order. Infinity if that is over `most`, or if the piece

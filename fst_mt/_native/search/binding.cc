@@ -35,8 +35,15 @@ void bind_search(nb::module_& module) {
         return self.trie.child(node, word);
       });
 
+  nb::class_<WholeWords>(module, "WholeWords")
+      .def("__init__",
+           [](WholeWords* self, Array<int32_t> trie, Array<int32_t> words, Array<float> outlooks) {
+             new (self) WholeWords{Trie(trie), words, outlooks};
+           });
+
   nb::class_<NgramFeature>(module, "NgramFeature")
-      .def(nb::init<NgramModel, bool, Array<int32_t>, int32_t>());
+      .def(nb::init<NgramModel, bool, Array<int32_t>, int32_t, std::optional<WholeWords>>(),
+           "model"_a, "over_tuples"_a, "numbers"_a, "unknown"_a, "whole_words"_a.none());
 
   nb::class_<LogLinearModel>(module, "LogLinearModel")
       .def(

@@ -7,6 +7,7 @@
 #include "networks/joint_model.h"
 #include "ngrams/ngram_model.h"
 #include "search/unit_table.h"
+#include "search/whole_words.h"
 
 namespace fst_mt {
 
@@ -16,13 +17,14 @@ struct NgramFeature {
   bool over_tuples;        // or else over target words
   Array<int32_t> numbers;  // the model's number for each symbol, such as its class; or empty
   int32_t unknown;         // its number for a symbol that is not in the table
+  std::optional<WholeWords> whole_words;  // if the table has parts, and the model words
 
   int32_t number(int32_t symbol) const {
     return symbol < 0 ? unknown : numbers.empty() ? symbol : numbers[symbol];
   }
 };
 
-constexpr size_t kMaxNgramFeatures = 8;
+constexpr size_t kMaxNgramFeatures = 9;
 
 enum Orientation { kMonotone, kSwap, kJumpForward, kJumpBack, kOrientations };
 
@@ -32,6 +34,7 @@ enum Feature {
   kWords = kArcScores,
   kUnits,
   kUnknown,
+  kRespelled,
   kGlossary,
   kJoint,
   kChunking,
@@ -58,10 +61,11 @@ struct LogLinearModel {
   size_t ngram_feature(size_t model) const { return kBuiltIn + table.columns + model; }
   size_t size() const { return ngram_feature(ngrams.size()); }
 
-  // The weightiest n-gram model over target words, or the first.
+  // The weightiest n-gram model over what the units write, or the first.
   size_t main_ngram() const {
     auto rank = [&](size_t at) {
-      return std::pair(!ngrams[at].over_tuples, std::abs(weights[ngram_feature(at)]));
+      return std::pair(!ngrams[at].over_tuples && !ngrams[at].whole_words,
+                       std::abs(weights[ngram_feature(at)]));
     };
     size_t best = 0;
     for (size_t at = 1; at < ngrams.size(); ++at)

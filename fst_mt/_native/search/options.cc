@@ -15,6 +15,7 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_de
     : model_(&model),
       lattice_(lattice),
       by_depth_(by_depth),
+      has_spellings_(lattice.has_score(kSpelling)),
       terms_(std::make_shared<Terms>(std::move(terms))) {
   if (model.joint) sources_ = std::make_shared<std::vector<float>>(model.joint->encode(lattice));
   find();
@@ -105,9 +106,20 @@ Options::Range Options::options_at(int32_t node, int32_t tokens) {
 
 Options::Range Options::copy_of(int32_t tokens) {
   Option& option = options_.emplace_back(Option{kCopy, 0, 0, 0, tokens});
-  if (int32_t token = tokens_[tokens]; token != kEpsilon)
-    option.copied_word = model_->table.target_words.find(lattice_.tokens[token].word);
+  if (int32_t token = tokens_[tokens]; token != kEpsilon) {
+    const std::string_view word = lattice_.tokens[token].word, text = copy_text(token);
+    option.copied_word = model_->table.target_words.find(text);
+    option.is_respelled =
+        text != word && text != word.substr(0, word.size() - text.size() - kSpelledAs.size());
+  }
   return {static_cast<int32_t>(options_.size()) - 1, 1};
+}
+
+std::string_view Options::copy_text(int32_t token) const {
+  const std::string_view word = lattice_.tokens[token].word;
+  const size_t mark = has_spellings_ ? word.find(kSpelledAs, 1) : word.npos;
+  const size_t begin = mark == word.npos ? word.size() : mark + kSpelledAs.size();
+  return begin < word.size() ? word.substr(begin) : word;
 }
 
 void Options::weigh() {
@@ -163,7 +175,7 @@ std::vector<const Arc*> Options::arcs_of(const Segment& segment) const {
 }
 
 std::string_view Options::spelling(const Option& option, size_t place) const {
-  if (option.unit == kCopy) return lattice_.tokens[tokens_[option.tokens]].word;
+  if (option.unit == kCopy) return copy_text(tokens_[option.tokens]);
   if (option.unit < 0) return terms_->phrase_of(option.unit).words[place];
   return model_->table.target_words[option.target[place]];
 }

@@ -19,6 +19,7 @@ struct Option {
   int32_t copied_word = -1;  // in the target vocabulary, or -1
   int32_t terms = 0;         // how many of a glossary's it translates
   std::span<const int32_t> target{}, tuples{};  // of a unit
+  bool is_respelled = false;                    // a copy that is not the word itself
 };
 
 // A path of the lattice that is the source side of some units.
@@ -33,7 +34,7 @@ struct Segment {
 inline Orientation orientation(int32_t previous_begin, int32_t previous_end, int32_t begin,
                                int32_t end) {
   // The pieces of a compound all stand for the same source word.
-  if (begin == previous_end || (end == previous_end && begin + 1 == end)) return kMonotone;
+  if (begin == previous_end || begin + 1 == previous_end) return kMonotone;
   if (end == previous_begin) return kSwap;
   return begin > previous_end ? kJumpForward : kJumpBack;
 }
@@ -73,6 +74,7 @@ class Options {
     sink.add(kUnits, 1);
     sink.add(kWords, target_of(option).size());
     sink.add(kGlossary, option.terms);
+    if (option.is_respelled) sink.add(kRespelled, 1);
     if (option.unit < 0) return sink.add(kUnknown, option.unit == kCopy);
     size_t feature = kBuiltIn;
     for (float value : model_->table.scores_of(option.unit)) sink.add(feature++, value);
@@ -105,10 +107,11 @@ class Options {
   float estimate_copy(const Option& option, const NgramFeature& ngram) const;
   Range options_at(int32_t node, int32_t tokens);  // those that end `tokens_`
   Range copy_of(int32_t tokens);
+  std::string_view copy_text(int32_t token) const;
 
   const LogLinearModel* model_;
   const Lattice& lattice_;
-  bool by_depth_;
+  bool by_depth_, has_spellings_;
   std::shared_ptr<const Terms> terms_;  // options point into it
   std::vector<Option> options_;
   std::vector<Range> ranges_;  // of `options_`, for each source side

@@ -39,13 +39,18 @@ void score_order(const LogLinearModel& model, const Context& context, const Segm
 class Scorer {
  public:
   explicit Scorer(const Options& options) : model_(options.model()), options_(options) {
-    for (const NgramFeature& ngram : model_.ngrams) memos_.emplace_back(ngram.model);
+    for (const NgramFeature& ngram : model_.ngrams) {
+      memos_.emplace_back(ngram.model);
+      auto& scorer = of_whole_words_.emplace_back();
+      if (ngram.whole_words) scorer.emplace(*ngram.whole_words, ngram.model);
+    }
   }
 
   Context start() const {
     Context context;
     for (size_t index = 0; index < model_.ngrams.size(); ++index)
-      context.ngrams[index] = model_.ngrams[index].model.begin_state();
+      context.ngrams[index] = of_whole_words_[index] ? WholeWordScorer::kStart
+                                                     : model_.ngrams[index].model.begin_state();
     return context;
   }
 
@@ -54,9 +59,14 @@ class Scorer {
   void score_ngrams(size_t index, Context& context, const Option& option, Sink& sink) {
     const NgramFeature& ngram = model_.ngrams[index];
     float sum = 0;
-    for (int32_t symbol : symbols_of(ngram, option))
-      sum += memos_[index].score(context.ngrams[index], ngram.number(symbol));
-    ngram.model.prefetch(context.ngrams[index]);
+    if (auto& whole = of_whole_words_[index]) {
+      for (size_t at = 0; at < options_.target_of(option).size(); ++at)
+        sum += whole->score(context.ngrams[index], options_.spelling(option, at));
+    } else {
+      for (int32_t symbol : symbols_of(ngram, option))
+        sum += memos_[index].score(context.ngrams[index], ngram.number(symbol));
+      ngram.model.prefetch(context.ngrams[index]);
+    }
     sink.add(model_.ngram_feature(index), sum);
   }
   template <class Sink>
@@ -69,10 +79,13 @@ class Scorer {
   }
 
   template <class Sink>
-  void finish(const Context& context, Sink& sink) const {
-    for (size_t index = 0; index < model_.ngrams.size(); ++index)
+  void finish(const Context& context, Sink& sink) {
+    for (size_t index = 0; index < model_.ngrams.size(); ++index) {
+      auto& whole = of_whole_words_[index];
+      const NgramModel::State state = context.ngrams[index];
       sink.add(model_.ngram_feature(index),
-               model_.ngrams[index].model.end_score(context.ngrams[index]));
+               whole ? whole->end_score(state) : model_.ngrams[index].model.end_score(state));
+    }
   }
 
  private:
@@ -83,6 +96,7 @@ class Scorer {
   const LogLinearModel& model_;
   const Options& options_;
   std::vector<NgramMemo> memos_;
+  std::vector<std::optional<WholeWordScorer>> of_whole_words_;
 };
 
 }  // namespace fst_mt

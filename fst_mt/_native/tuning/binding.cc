@@ -7,18 +7,18 @@ namespace fst_mt {
 using Texts = std::vector<std::string_view>;
 
 void bind_tuning(nb::module_& module) {
-  nb::class_<CorpusCounts>(module, "BleuCounts")
+  nb::class_<CorpusCounts>(module, "MatchCounts")
       .def_ro("length", &CorpusCounts::length)
       .def_ro("reference_length", &CorpusCounts::reference_length)
       .def_ro("matches", &CorpusCounts::matches)
-      .def_ro("totals", &CorpusCounts::totals)
-      .def_prop_ro("bleu", &bleu);
+      .def_ro("totals", &CorpusCounts::totals);
 
   nb::class_<NbestPool>(module, "NbestPool")
       .def("__init__",
-           [](NbestPool* self, const std::vector<Texts>& references, size_t width) {
-             new (self) NbestPool{width, {}};
-             for (const Texts& texts : references) self->lists.emplace_back(texts, width);
+           [](NbestPool* self, const std::vector<Texts>& references, size_t width, bool is_chrf) {
+             new (self) NbestPool{is_chrf ? Metric::kChrf : Metric::kBleu, width, {}};
+             for (const Texts& texts : references)
+               self->lists.emplace_back(self->metric, texts, width);
            })
       .def(
           "add",
@@ -50,6 +50,8 @@ void bind_tuning(nb::module_& module) {
           [](const NbestPool& self, Array<double> weights, Array<double> direction, double low,
              double high) { return line_search(self, weights, direction, low, high); },
           ReleaseGil())
+      .def("measure", [](const NbestPool& self,
+                         const CorpusCounts& counts) { return measure(self.metric, counts); })
       .def("__len__", [](const NbestPool& self) {
         size_t size = 0;
         for (const NbestList& list : self.lists) size += list.size();

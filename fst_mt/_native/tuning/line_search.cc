@@ -66,13 +66,13 @@ std::pair<double, double> line_search(const NbestPool& pool, std::span<const dou
   std::erase_if(crossings, [&](const Crossing& crossing) { return !(crossing.step < high); });
   std::ranges::stable_sort(crossings, {}, &Crossing::step);
 
-  double best_step = (low + high) / 2, best_bleu = -1, begin = low;
+  double best_step = (low + high) / 2, best_score = -1, begin = low;
   auto end_interval = [&](double end) {
     if (end - begin >= kResolution * (high - low)) {
-      double step = (begin + end) / 2, score = bleu(counts);
-      if (score > best_bleu || (score == best_bleu && std::abs(step) < std::abs(best_step))) {
+      double step = (begin + end) / 2, score = measure(pool.metric, counts);
+      if (score > best_score || (score == best_score && std::abs(step) < std::abs(best_step))) {
         best_step = step;
-        best_bleu = score;
+        best_score = score;
       }
     }
     begin = std::max(begin, end);
@@ -83,7 +83,7 @@ std::pair<double, double> line_search(const NbestPool& pool, std::span<const dou
     counts.add(*crossing.after);
   }
   end_interval(high);
-  return {best_step, best_bleu};
+  return {best_step, best_score};
 }
 
 }  // namespace fst_mt

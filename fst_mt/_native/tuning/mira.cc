@@ -5,18 +5,22 @@
 namespace fst_mt {
 namespace {
 
-// Keeps BLEU smooth while some order of n-grams has no match.
-constexpr SentenceCounts kPrior{1, 1, {1, 1, 1, 1}, {1, 1, 1, 1}};
+// Keeps a score smooth while some order of n-grams has no match.
+constexpr SentenceCounts kPrior{1, 1, {1, 1, 1, 1, 1, 1}, {1, 1, 1, 1, 1, 1}, {1, 1, 1, 1, 1, 1}};
+constexpr double kChrfWord = 8;  // how many times more a correct word adds to chrF's gain
 
-// Each translation's BLEU among the background, times the background's length. So gains differ by
+// Each translation's score among the background, times the background's length. So gains differ by
 // about as much whatever the decay: a third for one more correct word.
-void measure_gains(const NbestList& list, CorpusCounts background, std::vector<double>& gains) {
+void measure_gains(Metric metric, const NbestList& list, CorpusCounts background,
+                   std::vector<double>& gains) {
   background.add(kPrior);
+  const double scale =
+      background.reference_length / 100 / (metric == Metric::kChrf ? kChrfWord : 1);
   gains.resize(list.size());
   for (size_t index = 0; index < list.size(); ++index) {
     CorpusCounts counts = background;
     counts.add(list.counts(index));
-    gains[index] = bleu(counts) * (background.reference_length / 100);
+    gains[index] = measure(metric, counts) * scale;
   }
 }
 
@@ -30,7 +34,7 @@ std::vector<double> Mira::epoch(const NbestPool& pool, std::span<const int64_t> 
     const NbestList& list = pool.lists.at(sentence);
     list.score(pool.narrow(weights), scores);
     if (list.size() > 0) {
-      measure_gains(list, background, gains);
+      measure_gains(pool.metric, list, background, gains);
       size_t best = 0, hope = 0, fear = 0;
       for (size_t index = 1; index < list.size(); ++index) {
         if (scores[index] > scores[best]) best = index;

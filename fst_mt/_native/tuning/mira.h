@@ -8,7 +8,7 @@ namespace fst_mt {
 struct Mira {
   std::vector<double> weights;
   std::vector<double> rates;  // for each feature, the most its weight moves for a difference of 1
-  CorpusCounts background;    // recent translations, among which a sentence's BLEU is measured
+  CorpusCounts background;    // recent translations, among which a sentence is measured
   double decay;               // of the background, at each sentence
 
   // One update for each sentence in `order`. Returns the mean of the weights after each.

@@ -3,15 +3,15 @@
 
 #include <span>
 
-#include "tuning/bleu.h"
+#include "tuning/metrics.h"
 
 namespace fst_mt {
 
 // One sentence's translations, distinct by text and features.
 class NbestList {
  public:
-  NbestList(const std::vector<std::string_view>& references, size_t width)
-      : references_(references), width_(width) {}
+  NbestList(Metric metric, const std::vector<std::string_view>& references, size_t width)
+      : references_(metric, references), width_(width) {}
 
   // `features` has a row for each translation. Rows that are not finite are left out.
   void add(const std::vector<std::string_view>& translations, std::span<const float> features);
@@ -28,11 +28,11 @@ class NbestList {
     return std::span(features_).subspan(index * width_, width_);
   }
   const SentenceCounts& counts(size_t index) const { return counts_[index]; }
-  const BleuReferences& references() const { return references_; }
+  const References& references() const { return references_; }
   size_t size() const { return counts_.size(); }
 
  private:
-  BleuReferences references_;
+  References references_;
   size_t width_;
   FlatMap seen_;
   std::vector<float> origin_, features_;
@@ -40,6 +40,7 @@ class NbestList {
 };
 
 struct NbestPool {
+  Metric metric;
   size_t width;  // the number of features
   std::vector<NbestList> lists;
 

@@ -49,7 +49,7 @@ WEIGHTS = {
 
 
 def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
-    settings = stages.settings
+    settings, parts = stages.settings, stages.word_parts
 
     def joint() -> JointModel | None:
         return stages.joint_model if settings.joint.enabled else None
@@ -64,7 +64,20 @@ def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
     stages.side_by_side(
         joint,
         next_word,
-        lambda: (compounds(), ngram.ngram_features(stages), stages.grammar, stages.tuple_table),
+        lambda: (
+            compounds(),
+            ngram.ngram_features(stages),
+            stages.grammar,
+            stages.tuple_table,
+        ),
     )
-    builder = ModelCascade.trained(stages.grammar, next_word(), compounds())
-    return builder, ngram.decoder(stages, WEIGHTS, joint())
+    decoder = ngram.decoder(stages, WEIGHTS, joint())
+    steps = (
+        parts,
+        (grammar := stages.grammar),
+        next_word(),
+        compounds(),
+        stages.speller(decoder.table),
+    )
+    builder = ModelCascade([step for step in steps if step is not None], grammar)
+    return builder, decoder.with_weights(builder.starting_weights | decoder.weights)

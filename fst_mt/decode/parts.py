@@ -1,0 +1,135 @@
+"""`PartsDecoder`: a decoder whose units write parts of words, and whose results have whole ones."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate, chain
+from pathlib import Path
+from typing import Self
+
+from fst_mt._native import core
+from fst_mt.decode.base import DEFAULT_BEAM, Input
+from fst_mt.decode.decoder import Decoder
+from fst_mt.decode.forced import Reach
+from fst_mt.decode.joining import joined_lattice, joined_steps, joined_text
+from fst_mt.decode.translation import Step, Translation
+from fst_mt.lattice import Lattice
+from fst_mt.lattice.terms import Phrase, Term
+from fst_mt.parts.segmenter import Segmenter
+from fst_mt.storage import Floats
+from fst_mt.text.parts import SPELLED_AS, joined
+from fst_mt.units import Unit
+
+FOLDER = "parts"
+_SPARE = 50  # translations, in case the best ones put a forbidden word together
+
+
+class PartsDecoder(Decoder):
+    segmenter: Segmenter
+
+    @classmethod
+    def of(cls, decoder: Decoder, segmenter: Segmenter) -> Self:
+        other = cls.__new__(cls)
+        vars(other).update(vars(decoder), segmenter=segmenter)
+        return other
+
+    def lookup(self, words: str) -> list[Unit]:
+        return list(map(_joined_unit, super().lookup(words)))
+
+    def nbest(self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM) -> list[Translation]:
+        found, terms = super().nbest(lattice, size, beam), lattice.notes.terms
+        if not any(_has_forbidden(one, terms) for one in found):
+            return found
+        more = super().nbest(lattice, size + _SPARE, beam)
+        return [one for one in more if not _has_forbidden(one, terms)][:size] or found
+
+    def nbest_features(
+        self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM
+    ) -> tuple[list[str], Floats]:
+        return self.for_tuning(lattice)(self, size, beam)
+
+    def for_tuning(self, lattice: Lattice) -> Callable[[Self, int, int], tuple[list[str], Floats]]:
+        def search(decoder: Self, size: int, beam: int) -> tuple[list[str], Floats]:
+            texts, features = in_parts(decoder, size, beam)
+            return list(map(joined_text, texts)), features
+
+        in_parts = super().for_tuning(lattice)
+        return search
+
+    def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
+        return joined_lattice(super().translation_lattice(lattice, beam))
+
+    def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
+        """It looks for each word in its main cut, or else as a copy."""
+        words, known = lattice.native.words(), self.table.source_words
+        copies = {word.rpartition(SPELLED_AS)[2] for word in words if word not in known}
+        cuts = [(word,) if word in copies else self.segmenter.cut(word) for word in reference]
+        reach = super().force(lattice, list(chain(*cuts)))
+
+        def having(parts: Collection[str]) -> dict[str, None]:
+            return {
+                word: None for word, cut in zip(reference, cuts, strict=True) if {*cut} & {*parts}
+            }
+
+        unknown = having(reach.unknown_words)
+        return Reach(
+            tuple(reference),
+            reach.translation,
+            sum(end <= reach.prefix for end in accumulate(map(len, cuts))),
+            tuple(unknown),
+            tuple(word for word in having(reach.unoffered_words) if word not in unknown),
+        )
+
+    def save(self, folder: Path) -> None:
+        super().save(folder)
+        self.segmenter.save(folder / FOLDER)
+
+    @classmethod
+    def load(cls, folder: Path, weights: Mapping[str, float]) -> Self:
+        return cls.of(Decoder.load(folder, weights), Segmenter.load(folder / FOLDER))
+
+    def _input(self, lattice: Lattice) -> Input:
+        if not (terms := lattice.notes.terms):
+            return Input(lattice)
+        from fst_mt.decode.terms import native_terms, spelled_out
+
+        def cut(phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:
+            return tuple(tuple(chain(*map(self.segmenter.cut, one))) for one in phrases)
+
+        terms = {
+            word: term._replace(targets=cut(term.targets), forbidden=cut(term.forbidden))
+            for word, term in terms.items()
+        }
+        lattice, marks = spelled_out(lattice, terms)
+        return Input(
+            lattice, *native_terms(terms, marks, self.table.target_words, self.table.lookup)
+        )
+
+    def _translations(self, decoding: core.Decoding, source: Input) -> list[Translation]:
+        found = super()._translations(decoding, source)
+        return [_joined_translation(one, source.phrases) for one in found]
+
+
+def _joined_translation(in_parts: Translation, phrases: Sequence[Phrase]) -> Translation:
+    def find_steps() -> tuple[Step, ...]:
+        return joined_steps(in_parts.steps, phrases)
+
+    # Only the steps tell which words a glossary asked for, and so may take no further part.
+    words = (word for step in find_steps() for word in step.target) if phrases else ()
+    text = " ".join(words) if phrases else joined_text(in_parts.text)
+    return replace(in_parts, text=text, words=tuple(text.split()), _find_steps=find_steps)
+
+
+def _joined_unit(unit: Unit) -> Unit:
+    places = [len(joined(unit.target[: at + 1])) - 1 for at in range(len(unit.target))]
+    links = list(dict.fromkeys((source, places[target]) for source, target in unit.links))
+    return unit._replace(target=tuple(joined(unit.target)), links=links)
+
+
+def _has_forbidden(translation: Translation, terms: Mapping[str, Term]) -> bool:
+    return any(term.forbidden for term in terms.values()) and any(
+        f" {' '.join(phrase)} " in f" {' '.join(step.target)} "
+        for step in translation.steps
+        for token in step.source
+        if token.word in terms
+        for phrase in terms[token.word].forbidden
+    )
