@@ -256,6 +256,7 @@ class LogLinearModel:
         estimates: ScoreTable,
         weights: Sequence[float],
         joint: tuple[JointModel, _Ragged] | None,
+        takes_parts: NDArray[Any],
     ) -> None: ...
 
 class ChunkSettings:
@@ -359,7 +360,7 @@ class Terms:
     def __init__(
         self,
         phrases: Sequence[tuple[Sequence[str], Sequence[int], Sequence[int]]],
-        terms: Sequence[tuple[Sequence[int], Sequence[int], bool]],
+        terms: Sequence[tuple[Sequence[int], Sequence[int], bool, bool]],
         marks: Sequence[tuple[int, bool, bool]],
     ) -> None: ...
 

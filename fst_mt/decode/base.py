@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
@@ -48,7 +49,8 @@ class BaseDecoder(ABC, Generic[Search]):
     """
 
     segmenter: Segmenter | None = None
-    """In a model with word parts, what cuts the target's words. If those are whole, it is empty."""
+    """If its units write parts of words: what cuts the target's words as training did."""
+    _takes_parts: NDArray[np.uint8] = np.empty(0, np.uint8)
 
     def __init__(
         self,
@@ -178,6 +180,7 @@ class BaseDecoder(ABC, Generic[Search]):
             self._estimates.native,
             [self.weights.get(name, 0.0) for name in names],
             (self.joint.model.native, self.joint.events) if self.joint else None,
+            self._takes_parts,
         )
 
     def _features(self, decoding: Search) -> Floats:

@@ -1,18 +1,17 @@
 """Joining the parts that a search wrote into words: in a text, in its steps and in a lattice.
 
-A part joins only what could have been cut, and so no number, address or mark. Nor does it join a
-glossary's term, which must come out as it was given. A part with nothing to join is left out.
+A part joins only what could have been cut, and so no number, address or mark. The search writes
+no other, unless it finds no translation at all without. Such a part is left out.
 """
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from heapq import nsmallest
 from itertools import accumulate, pairwise
 
 from fst_mt.decode.translation import Step
 from fst_mt.lattice import Arc, Lattice, Scores, Token
-from fst_mt.lattice.terms import Phrase
 from fst_mt.parts.segmenter import can_cut
 from fst_mt.text.parts import TIE, is_tied
 
@@ -23,18 +22,10 @@ def joined_text(text: str) -> str:
     return " ".join(_words(text.split())[0]) if TIE in text else text
 
 
-def joined_steps(steps: Sequence[Step], phrases: Sequence[Phrase]) -> tuple[Step, ...]:
+def joined_steps(steps: Sequence[Step]) -> tuple[Step, ...]:
     """Steps that write one word together become one, which has them as its `units`."""
     starts = list(accumulate((len(step.target) for step in steps), initial=0))
-    closed = {
-        start + end - 1
-        for step, start in zip(steps, starts, strict=False)
-        if step.features.get("glossary")
-        for phrase in phrases
-        for end in range(len(phrase), len(step.target) + 1)
-        if step.target[end - len(phrase) : end] == phrase
-    }
-    words, places = _words([part for step in steps for part in step.target], closed)
+    words, places = _words([part for step in steps for part in step.target])
     begins = [
         number
         for number, start in enumerate(starts[:-1])
@@ -74,18 +65,17 @@ def joined_lattice(lattice: Lattice) -> Lattice:
     return Lattice.from_arcs(arcs, [final])
 
 
-def _words(parts: Sequence[str], closed: Container[int] = ()) -> tuple[list[str], list[int]]:
-    """The words, and each part's place among them or -1. No part joins one that is `closed`."""
+def _words(parts: Sequence[str]) -> tuple[list[str], list[int]]:
+    """The words, and each part's place among them or -1."""
     words: list[str] = []
     places, is_open = [], False
-    for at, part in enumerate(parts):
+    for part in parts:
         if not is_tied(part):
             words.append(part)
             is_open = can_cut(part)
         elif is_open:
             words[-1] += part[1:]
         places.append(len(words) - 1 if is_open or not is_tied(part) else -1)
-        is_open = is_open and at not in closed
     return words, places
 
 

@@ -6,6 +6,8 @@ from itertools import accumulate, chain
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from fst_mt._native import core
 from fst_mt.decode.base import DEFAULT_BEAM, Input
 from fst_mt.decode.decoder import Decoder
@@ -14,9 +16,9 @@ from fst_mt.decode.joining import joined_lattice, joined_steps, joined_text
 from fst_mt.decode.translation import Step, Translation
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.terms import Phrase, Term
-from fst_mt.parts.segmenter import Segmenter
+from fst_mt.parts.segmenter import Segmenter, can_cut
 from fst_mt.storage import Floats
-from fst_mt.text.parts import SPELLED_AS, joined
+from fst_mt.text.parts import SPELLED_AS, is_tied, joined
 from fst_mt.units import Unit
 
 FOLDER = "parts"
@@ -29,8 +31,11 @@ class PartsDecoder(Decoder):
     @classmethod
     def of(cls, decoder: Decoder, segmenter: Segmenter) -> Self:
         other = cls.__new__(cls)
-        vars(other).update(vars(decoder), segmenter=segmenter)
-        return other
+        is_open = [is_tied(part) or can_cut(part) for part in decoder.table.target_words]
+        vars(other).update(
+            vars(decoder), segmenter=segmenter, _takes_parts=np.array(is_open, np.uint8)
+        )
+        return other.with_weights({})
 
     def lookup(self, words: str) -> list[Unit]:
         return list(map(_joined_unit, super().lookup(words)))
@@ -105,17 +110,14 @@ class PartsDecoder(Decoder):
         )
 
     def _translations(self, decoding: core.Decoding, source: Input) -> list[Translation]:
-        found = super()._translations(decoding, source)
-        return [_joined_translation(one, source.phrases) for one in found]
+        return list(map(_joined_translation, super()._translations(decoding, source)))
 
 
-def _joined_translation(in_parts: Translation, phrases: Sequence[Phrase]) -> Translation:
+def _joined_translation(in_parts: Translation) -> Translation:
     def find_steps() -> tuple[Step, ...]:
-        return joined_steps(in_parts.steps, phrases)
+        return joined_steps(in_parts.steps)
 
-    # Only the steps tell which words a glossary asked for, and so may take no further part.
-    words = (word for step in find_steps() for word in step.target) if phrases else ()
-    text = " ".join(words) if phrases else joined_text(in_parts.text)
+    text = joined_text(in_parts.text)
     return replace(in_parts, text=text, words=tuple(text.split()), _find_steps=find_steps)
 
 

@@ -71,7 +71,9 @@ def native_terms(
             _real_translations(lookup(word), term) if term.is_needed and not term.is_forced else []
         )
         targets = numbered(list(dict.fromkeys([*term.targets, *real])))
-        rows.append((targets, numbered(term.forbidden), term.is_forced or bool(real)))
+        rows.append(
+            (targets, numbered(term.forbidden), term.is_forced or bool(real), term.is_forced)
+        )
     spelled = [(one, words.find(one), [_nearest(word, words) for word in one]) for one in phrases]
     numbers = {word: number for number, word in enumerate(terms)}
     marked = [(numbers.get(word, -1), begins, ends) for word, begins, ends in marks]

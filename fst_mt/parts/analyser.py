@@ -20,8 +20,9 @@ from fst_mt.lattice.labels import word_of
 from fst_mt.lattice.rewriting import is_of_bytes
 from fst_mt.storage import load_json, save_json
 
-_MOST_PATHS, _MOST_ANALYSES = 200, 8
-_EPSILONS = frozenset(("@0@", "@_EPSILON_SYMBOL_@", "<eps>", "<epsilon>", "ε", ""))
+_MOST_ANALYSES = 8
+_MOST_PATHS = 200, 20_000  # at first, and if flags refuse all of those
+_EPSILONS = frozenset(("@0@", "@_EPSILON_SYMBOL_@", "<eps>", "<epsilon>", ""))
 _SPACES = {"@_SPACE_@": " ", "@_TAB_@": " ", "@_COLON_@": ":", "<space>": " "}
 _OTHER = b"@_IDENTITY_SYMBOL_@"
 _FLAG = re.compile(rb"@([PNRDCU])\.([^.@]+)(?:\.([^@]+))?@")
@@ -65,7 +66,9 @@ class Analyser:
     def analyse(self, word: str) -> list[tuple[str, float]]:
         """The cheapest outputs. A machine that only generates the word is run backwards."""
         for machine in self._directions:
-            for form in dict.fromkeys([word, unicodedata.normalize("NFD", word)]):
+            for form in dict.fromkeys(
+                [word, unicodedata.normalize("NFD", word), word.replace("'", "’")]
+            ):
                 found = dict(reversed(list(self._outputs(form, machine))))
                 if found.keys() - {word}:
                     return sorted(found.items(), key=lambda one: (one[1], one[0]))[:_MOST_ANALYSES]
@@ -113,8 +116,24 @@ class Analyser:
         outputs = pynini.compose(acceptor.set_start(0).set_final(len(spelling)), machine)
         if outputs.start() == pynini.NO_STATE_ID:
             return
+        for most in _MOST_PATHS:
+            paths = self._cheapest(outputs, most, word)
+            if (valid := [one for one in paths if _flags_agree(one[1])]) or len(paths) < most:
+                break
+        for cost, symbols in valid:
+            rest = iter(others)
+            shown = (
+                next(rest, b"") if one == _OTHER else one
+                for one in symbols
+                if not _FLAG.fullmatch(one)
+            )
+            yield unicodedata.normalize("NFC", b"".join(shown).decode(errors="replace")), cost
+
+    def _cheapest(
+        self, outputs: pynini.Fst, count: int, word: str
+    ) -> list[tuple[float, list[bytes]]]:
         try:
-            paths = pynini.shortestpath(outputs, nshortest=_MOST_PATHS).paths()
+            paths = pynini.shortestpath(outputs, nshortest=count).paths()
         except pynini.FstOpError as error:
             problem = f"the morphology has no best analysis of {word!r}"
             raise InputError(problem, "Give its arcs ordinary weights.") from error
@@ -122,15 +141,7 @@ class Analyser:
         while not paths.done():
             found.append((float(paths.weight()), [self._symbols[one] for one in paths.olabels()]))
             paths.next()
-        for cost, symbols in sorted(found):
-            if _flags_agree(symbols):
-                rest = iter(others)
-                shown = (
-                    next(rest, b"") if one == _OTHER else one
-                    for one in symbols
-                    if not _FLAG.fullmatch(one)
-                )
-                yield unicodedata.normalize("NFC", b"".join(shown).decode(errors="replace")), cost
+        return sorted(found)
 
 
 def refuse_compiled(head: bytes) -> None:
@@ -148,6 +159,8 @@ def parse_att(lines: Sequence[str]) -> pynini.Fst:
     """Several machines, with `--` between them, are alternatives."""
     builder = FstBuilder()
     states: dict[str, int] = {}
+    is_greek = re.search("[α-δζ-ω]|@0@", "".join(lines))
+    epsilons = _EPSILONS if is_greek else {*_EPSILONS, "ε"}  # as lttoolbox writes it
 
     def state_of(name: str) -> int:
         if name not in states:
@@ -161,7 +174,7 @@ def parse_att(lines: Sequence[str]) -> pynini.Fst:
             if arc := _ARC.fullmatch(line):
                 source, target = state_of(arc[1]), state_of(arc[2])
                 read, written = (
-                    None if one in _EPSILONS else one.replace(" ", "@_SPACE_@")
+                    None if one in epsilons else one.replace(" ", "@_SPACE_@")
                     for one in arc.group(3, 4)
                 )
                 builder.add_arc(source, target, read, written, _cost(arc[5]))

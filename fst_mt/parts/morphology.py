@@ -30,7 +30,8 @@ class Morphology:
     """`Morphology({"walking": "walk ing"})`, or of a pynini machine that reads a word's letters.
 
     Parts are set off by spaces or any of `+ | = < > [ ] ^ # · @`, or by hyphens if the word has
-    none. A list of such texts gives alternatives. Tags count as parts: `walk+V+Prog`.
+    none. A list of such texts gives alternatives, unless together they spell the word.
+    Tags count as parts: `walk+V+Prog`.
     """
 
     def __init__(
@@ -45,9 +46,12 @@ class Morphology:
             self._analyser = Analyser.of(cuts)
         elif isinstance(cuts, Mapping):
             for word, some in cuts.items():
-                self._listed[_composed(word)] = list(
-                    map(_composed, [some] if isinstance(some, str) else some)
-                )
+                texts = list(some) if isinstance(some, list | tuple) else [some]
+                if not all(isinstance(one, str) for one in (word, *texts)):
+                    raise InputError(
+                        f"{word!r} has the parts {some!r}", "Give a string, as in 'walk ing'."
+                    )
+                self._listed[_composed(word)] = list(map(_composed, _as_one(word, texts) or texts))
         else:
             remedy = "Give a dictionary or a pynini.Fst. For a file, use Morphology.read(path)."
             raise InputError(f"a {type(cuts).__name__} is no morphology", remedy)
@@ -89,10 +93,10 @@ class Morphology:
             texts = (
                 self._analyser.analyse(form)
                 if self._analyser
-                else [(one, 0.0) for one in self._listed.get(form, ())]
+                else [(one, 0.0) for one in self._listed.get(_composed(form), ())]
             )
             for text, cost in texts:
-                if parts := _parts(text, word):
+                if (parts := _parts(text, word)) and not text.endswith("+?"):  # a tool's failure
                     found.setdefault(tied(parts), cost)
             if found:
                 break
@@ -120,17 +124,26 @@ class Morphology:
 
 
 def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+    """As a tokeniser leaves it."""
+    return unicodedata.normalize("NFC", text).replace("’", "'")
+
+
+def _as_one(word: str, texts: Sequence[str]) -> list[str]:
+    """If these are not alternatives, but parts that spell the word: their one text."""
+    return [" ".join(texts)] if len(texts) > 1 and "".join(texts) == word else []
 
 
 def _parts(text: str, word: str) -> list[str]:
+    text = text.replace("'", "’") if "’" in word else _composed(text)
     return list(filter(None, _BOUNDARIES.split(text if "-" in word else text.replace("-", " "))))
 
 
 def _rows(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
     """A word and its parts. Further columns are passed over. Parts alone spell their word."""
     kept = [
-        (n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.startswith("# ")
+        (n, line)
+        for n, line in enumerate(lines, 1)
+        if line.strip() and not line.startswith(("# ", "```"))
     ]
     divider = next((one for one in "\t;," if kept and one in kept[0][1]), "\t")
     for number, line in kept:
@@ -140,7 +153,10 @@ def _rows(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
             raise InputError(
                 f"cannot read this row ({error})", "Write a word and its parts.", line=number
             ) from None
-        if not any(rest):
+        first, *others = word.split() or [""]
+        if one := _as_one(word, list(filter(None, rest))) or _as_one(first, others):
+            word, rest = first, one
+        elif not any(rest) or rest[0].isdecimal():
             text = re.sub(r"^\d+ ", "", word)  # Morfessor's count
             hyphen = "-" if _BOUNDARIES.search(text) else ""
             word, rest = "".join(_parts(text, hyphen)), [text]

@@ -45,7 +45,7 @@ class _Edge(NamedTuple):
 
 def can_cut(word: str) -> bool:
     """Numbers, addresses and the like stay whole. Vowel signs, as in Hindi, are marks."""
-    if not (word[0].isalpha() and len(word) <= _LONGEST):
+    if not (word.removeprefix("'")[:1].isalpha() and len(word) <= _LONGEST):
         return False
     return word.isalpha() or all(
         one in _INSIDE_WORDS or unicodedata.category(one)[0] in "LM" for one in word

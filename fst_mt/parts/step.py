@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate
@@ -13,6 +13,7 @@ from fst_mt.cascade import Step
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.arcs import StandInArc
 from fst_mt.lattice.notes import Renumbering
+from fst_mt.lattice.terms import Term
 from fst_mt.parts.segmenter import Segmenter
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text import Sentence
@@ -42,7 +43,7 @@ class WordParts(Step):
         return "the word parts"
 
     def apply(self, lattice: Lattice) -> Lattice:
-        """A glossary's terms stay whole, and are not made of other words' parts."""
+        """A forced term stays whole, and no term is made of another word's parts."""
         if not (offers := self._offers(lattice)):
             return lattice
         tokens, sentence = lattice.native.tokens(), lattice.sentence
@@ -66,6 +67,7 @@ class WordParts(Step):
         notes = replace(
             notes,
             bonds=tuple(one.moved(lambda at: firsts[min(at, length)]) for one in notes.bonds),
+            terms={**_terms_of_parts(offers, notes.terms), **notes.terms},
             jumps=tuple(moved_jumps(notes.jumps, firsts)),
             renumbering=old._replace(spans=tuple(old.spans[at] for at in origins)),
         )
@@ -103,7 +105,7 @@ class WordParts(Step):
         offers = {word: arcs for word in words if word not in names and (arcs := self._arcs(word))}
         for word in list(offers) if terms else ():
             arcs = [arc for arc in offers[word] if arc.word == word or arc.word not in terms]
-            if word in terms and terms[word].is_binding:
+            if word in terms and terms[word].is_forced:
                 del offers[word]
             else:
                 offers[word] = arcs
@@ -133,10 +135,10 @@ def in_parts(sentence: Sentence, cuts: Sequence[Sequence[str]]) -> Sentence:
     return other
 
 
-def with_whole_words(lattice: Lattice) -> Lattice:
-    """For a lattice from a file, which has only its ties to show where the words were."""
+def with_whole_words(lattice: Lattice, known: Container[str]) -> Lattice:
+    """For a lattice from a file, which has only `known` parts to show where the words were."""
     tokens = lattice.native.tokens()
-    if lattice.notes.renumbering or not any(is_tied(word) for word, *_ in tokens):
+    if lattice.notes.renumbering or not any(is_tied(word) and word in known for word, *_ in tokens):
         return lattice
     # By where it begins: the token that reaches furthest, and its end.
     longest = {
@@ -159,6 +161,20 @@ def with_whole_words(lattice: Lattice) -> Lattice:
 def moved_jumps(jumps: Iterable[tuple[int, int]], firsts: Sequence[int]) -> list[tuple[int, int]]:
     """From a word's last part to the other's first. `firsts` has the first place of each word."""
     return [(firsts[source + 1] - 1, firsts[target]) for source, target in jumps]
+
+
+def _terms_of_parts(
+    offers: Mapping[str, list[StandInArc]], terms: Mapping[str, Term]
+) -> dict[str, Term]:
+    """No part may give what is forbidden for its word, and a first one answers for keeping it."""
+    return {
+        arc.word: Term(
+            (arc.word,), forbidden=term.forbidden, is_needed=term.is_needed and not arc.source
+        )
+        for word, term in terms.items()
+        if term.is_binding
+        for arc in offers.get(word, ())
+    }
 
 
 def _fitted(arcs: list[StandInArc], width: int) -> list[StandInArc]:

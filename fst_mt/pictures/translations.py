@@ -38,7 +38,7 @@ def draw_translation(translation: Translation) -> Picture:
     end = draw_cards(canvas, source, cards, "units", "score")
     notes = [*rule_lines(translation.path), *source_notes(source)]
     if any(step.is_unknown for step in steps):
-        notes.append("red words are unknown, and were copied")
+        notes.append("red words are unknown, and were copied or respelled")
     if len(steps) < len(translation.steps):
         notes.append(f"showing the first {len(steps)} of {len(translation.steps):,} units")
     top = canvas.notes([legible(translation.text, 200)], end + LINE + 10, INK)

@@ -59,8 +59,8 @@ class Vocabulary:
             raise IndexError(f"there is no word number {number}")
         return self.native[number]
 
-    def __contains__(self, word: str) -> bool:
-        return self.native.find([word])[0] >= 0
+    def __contains__(self, word: object) -> bool:
+        return isinstance(word, str) and self.native.find([word])[0] >= 0
 
     def __iter__(self) -> Iterator[str]:
         return (self.native[number] for number in range(len(self)))

@@ -52,7 +52,7 @@ class Stages(Pipeline):
         jumps: Ragged | None = None,
     ) -> None:
         self.jumps = jumps
-        self.once = slice(None)
+        self.once, self.is_repeated = slice(None), False
         """The rows that have each pair once, for what must not count it twice."""
         self.corpus, self.seed, self.jobs = corpus, seed, jobs
         self.given_classes, self.language_models = classes, language_models
@@ -81,8 +81,7 @@ class Stages(Pipeline):
         """With whole words, and each pair once."""
         return self.bitext
 
-    @property
-    def word_parts(self) -> WordParts | None:
+    def word_parts(self, table: UnitTable) -> WordParts | None:
         return None
 
     @stage("Source word classes", WordClasses)
@@ -134,8 +133,7 @@ class Stages(Pipeline):
             order,
             "tuple model",
             whole_order=self.settings.whole_order - 1,
-            quiet=self.once
-            != slice(None),  # no n-gram of a corpus that is there twice need be rare
+            quiet=self.is_repeated,  # then no n-gram need be rare
         )
         return NgramFeature("tuple_lm", model, over_tuples=True)
 

@@ -45,14 +45,17 @@ def tune_model(
     A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
     cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
     """
+    settings = settings or usual_settings(model)
     with reachable(model, jobs, Path(scratch)) as shared, dev.located():
-        return model.with_weights(
-            _tuned_weights(shared, dev, settings or usual_settings(model), reorder, jobs)
-        )
+        tuned = model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
+    if settings.metric == usual_settings(model).metric:
+        return tuned
+    others = (one for one in model.settings if not one.startswith("tuning.metric="))
+    return replace(tuned, settings=(*others, f"tuning.metric={settings.metric}"))
 
 
 def usual_settings(model: Model) -> TuningSettings:
-    """The defaults, with the metric that the model was trained for."""
+    """The defaults, with the metric that the model was last tuned for."""
     own = (
         one.removeprefix("tuning.") for one in model.settings if one.startswith("tuning.metric=")
     )

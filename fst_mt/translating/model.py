@@ -259,8 +259,7 @@ class Model:
         """What is searched separately: with a model of raw text, each sentence of the line."""
         if lattice.sentence is not None:
             return cut_before(lattice, lattice.sentence.starts)
-        if self.decoder.segmenter:
-            lattice = with_whole_words(lattice)
+        lattice = with_whole_words(lattice, self.decoder.table.source_words)
         if not self.source_codec.tokenizer:
             return [lattice]
         return cut_before(lattice, sentence_starts(lattice, self.source_codec.language))
@@ -289,11 +288,7 @@ class Model:
         lines.append(f"cascade: {' @ '.join(step.name for step in self.cascade) or 'empty'}")
         parts = self.builder.word_parts
         lines += [f"source words: whole and in {parts.segmenter}"] if parts else []
-        lines += (
-            [f"target words: in {cutter}"]
-            if (cutter := self.decoder.segmenter) and len(cutter.words)
-            else []
-        )
+        lines += [f"target words: in {cutter}"] if (cutter := self.decoder.segmenter) else []
         lines += [f"glossary: {len(self.glossary):,} entries"] if self.glossary else []
         lines += [f"tagger: {self.tagger}"] if self.tagger else []
         for ngram in self.decoder.ngrams:

@@ -9,6 +9,7 @@ from fst_mt.decode import Translation
 from fst_mt.decode.confidence import RIVALS, Estimator
 from fst_mt.lattice import Lattice, Token
 from fst_mt.rules import Rule
+from fst_mt.text.parts import is_tied
 from fst_mt.translating.model import Model, Source
 
 # JSON allows these in a string, but some readers end a line at them.
@@ -86,7 +87,9 @@ class Reviewer:
         dictionary = self._estimator.dictionary
         share = dictionary.share_translated(token.word)
         forward = dictionary.entry(token.word).forward
-        usual = max(forward, key=forward.__getitem__, default=None)
+        usual = max(
+            (one for one in forward if not is_tied(one)), key=forward.__getitem__, default=None
+        )
         return Dropped(token.begin, token.word, by, share and round(share, 2), usual)
 
 

@@ -103,7 +103,7 @@ class Speller(Step):
         if lattice.has_score("spelling"):
             return {}
         for word, number in zip(words, self.known.find(words), strict=True):
-            if number < 0 and word not in terms and can_cut(word):
+            if number < 0 and not (word in terms and terms[word].targets) and can_cut(word):
                 share = self.habits[word[0].isupper()].spelled
                 offers[word] = [
                     StandInArc(

@@ -38,6 +38,12 @@ def read(tmp_path):
     [
         *("walking\twalk ing\n", "word\tparts\nwalking\twalk+ing\tverb\n", "walking,walk-ing\r\n"),
         *('"walking";"walk ing"', "# notes, at first\nwalk ing\n", "12 walk + ing", "walk-ing"),
+        *(
+            "walking,walk,ing",
+            "walking walk ing",
+            "walk-ing\t12",
+            "walking\twalk+ing\nword\tword+?",
+        ),
         *("walk@@ ing", "walking\twalk @@ing\t100", "walking\twalk ing".encode("utf-16")),
     ],
 )
@@ -51,6 +57,27 @@ def test_a_list_has_alternatives_and_real_hyphens(read):
     morphology = read("lies\tlie s, li es\nlies\tlies\ne-mails\te-mail s\n")
     assert list(morphology.cuts("lies")) == [("lie", "‿s"), ("li", "‿es"), ("lies",)]
     assert list(morphology.cuts("e-mails")) == [("e-mail", "‿s")]
+
+
+def test_a_dictionary_may_list_parts_and_have_curly_apostrophes():
+    morphology = Morphology({"talossa": ["talo", "ssa"], "jach’a": "jach’ a"})
+    assert [*morphology.cuts("talossa"), *morphology.cuts("jach'a")] == [
+        ("talo", "‿ssa"),
+        ("jach'", "‿a"),
+    ]
+    with pytest.raises(InputError, match="Give a string"):
+        Morphology({"a": None})
+
+
+def test_epsilon_is_a_letter_in_greek(read):
+    assert read("0 1 λ λ\n1 2 ε ε\n2 3 ω +ω\n3").cuts("λεω") == {("λε", "‿ω"): 0}
+    assert read("0 1 a a\n1 2 ε +Sg\n2").cuts("a") == {("a", "‿Sg"): 0}
+
+
+def test_the_one_path_that_many_flags_allow_is_found(read):
+    sets = [f"{n} {n + 1} @P.F{n}.{v}@ @P.F{n}.{v}@ {v}" for n in range(9) for v in (0, 1)]
+    asks = [f"{n + 9} {n + 10} @R.F{n}.1@ @R.F{n}.1@" for n in range(9)]
+    assert read("\n".join([*sets, *asks, "18 19 a a+b", "19"])).cuts("a") == {("a", "‿b"): 9}
 
 
 def test_a_generator_is_run_backwards_and_obeys_its_flags(read):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from fst_mt import Corpus, Grammar, InputError, Model, Rule, Sentence
+from fst_mt import Corpus, Glossary, Grammar, InputError, Model, Rule, Sentence
 from fst_mt.align import Alignments
 from fst_mt.parts.learning import learn_parts
 from fst_mt.parts.segmenter import Segmenter
@@ -86,6 +86,18 @@ def test_rules_and_glossaries_speak_of_words(reading):
         reading.with_glossary({"jarvista": "ashore"}).translate(UNSEEN).text
         == "tree sings ashore ."
     )
+    for entry in ("jarvista", "", "no-drop"), ("jarvista", "river", "never"):
+        assert (
+            reading.with_glossary(Glossary([entry])).translate(UNSEEN).text
+            == "tree sings from lake ."
+        )
+    assert (
+        "lake"
+        not in reading.with_glossary(Glossary([("jarvista", "lake", "never")]))
+        .translate(UNSEEN)
+        .words
+    )
+    assert "‿x" in reading.translate("puu laulaa ‿x .").words
     # The term is no part of another word.
     text = reading.with_glossary({"talo": "home"}).translate("talo laulaa talossa .").text
     assert text == "home sings in house ."

@@ -53,11 +53,17 @@ def test_known_words_terms_and_numbers_are_not_spelled(model):
     assert {"Mas", "12", "a⇝b"} <= set(model.decode(lattice).words)
 
 
+def test_an_arrow_of_the_users_stays_beside_a_respelled_word(model):
+    assert {"Mashitariku", "a⇝b"} <= set(model.translate("マシタリク puu a⇝b").words)
+
+
 def test_a_stored_speller_works_through_lattice_files(model, fst_mt, tmp_path):
     model.save(tmp_path / "model")
     assert "the speller" in Model.load(tmp_path / "model").describe()
-    lattices = fst_mt("lattice --model", tmp_path / "model", stdin="マシタリク puu .").data
-    assert fst_mt("decode", tmp_path / "model", stdin=lattices).lines[0].startswith("Mashitariku")
+    lattices = fst_mt(
+        "lattice --format kaldi --model", tmp_path / "model", stdin="マシタリク puu ."
+    ).data
+    assert fst_mt("decode", tmp_path / "model", stdin=lattices).lines[0].split()[1] == "Mashitariku"
 
 
 def test_cognates_are_respelled_but_not_names_that_the_corpus_copies(made_up):

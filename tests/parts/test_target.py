@@ -48,6 +48,14 @@ def test_further_text_makes_a_form_a_real_word(made_up, morphs, writing):
 def test_a_glossary_is_obeyed_word_for_word(writing):
     assert "meri" in writing.with_glossary({"lake": "meri"}).translate(UNSEEN).words
     assert "talosta" in writing.with_glossary({"lake": "talosta"}).translate(UNSEEN).words
+    kept = writing.with_glossary(Glossary([("lake", "", "keep")]))
+    assert (
+        kept.translation_lattice(kept.lattice(UNSEEN)).best_path().text
+        == kept.translate(UNSEEN).text
+    )
+    assert "lake" in kept.translate(UNSEEN).words
+    for entry in ("lake", "", "no-drop"), ("lake", "jarvi", "offer"):
+        assert writing.with_glossary(Glossary([entry])).translate(UNSEEN).text == WRITTEN
     banned = writing.with_glossary(Glossary([("lake", "jarvista", "never")]))
     assert "jarvista" not in banned.translate(UNSEEN).words
 
@@ -59,6 +67,14 @@ def test_a_glossary_is_obeyed_word_for_word(writing):
 def test_a_part_joins_only_a_word(parts, text):
     assert joined_text(parts) == text
     assert [path.text for path in joined_lattice(Lattice.of(Sentence(parts)))] == [text]
+
+
+def test_the_search_writes_no_part_after_a_number(writing):
+    found = writing.nbest(writing.lattice("tree sings from 1999 ."), 5)
+    for one in found:
+        assert one.features["words"] == sum(
+            len(writing.decoder.segmenter.cut(word)) for word in one.words
+        )
 
 
 def test_a_stored_model_is_the_same(writing, tmp_path):

@@ -1,4 +1,5 @@
 from fst_mt import DevSet, tune_model
+from fst_mt.tune import TuningSettings
 
 
 def test_a_bleu_too_low_to_tune_on_names_the_other_metric(made_up, caplog):
@@ -14,4 +15,8 @@ def test_a_bleu_too_low_to_tune_on_names_the_other_metric(made_up, caplog):
     caplog.set_level("INFO")
     model = made_up(True, "tuning.metric=chrf")
     tune_model(model, dev, jobs=1)
+    other = tune_model(
+        model, DevSet(sources, [[one] for one in targets]), TuningSettings(iterations=1), jobs=1
+    )
+    assert "tuning.metric=bleu" in other.settings and "tuning.metric=chrf" not in other.settings
     assert "Tuned: chrF" in caplog.text and "too little" not in caplog.text

@@ -23,6 +23,8 @@ constexpr float kInfinity = std::numeric_limits<float>::infinity();
 // how to spell it.
 constexpr std::string_view kTie = "\u203F", kSpelledAs = "\u21DD";
 
+inline bool is_tied(std::string_view token) { return token.starts_with(kTie) && token != kTie; }
+
 // A word and the source words [begin, end) that it stands for; -1 where that is unknown.
 struct Token {
   std::string word;

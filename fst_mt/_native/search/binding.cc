@@ -50,15 +50,16 @@ void bind_search(nb::module_& module) {
           "__init__",
           [](LogLinearModel* self, const UnitTable& table, std::vector<NgramFeature> ngrams,
              const ScoreTable& estimates, std::vector<float> weights,
-             std::optional<std::pair<JointModel, Ragged<int32_t>>> joint) {
-            LogLinearModel model{table, ngrams, estimates, weights, {}, {}};
+             std::optional<std::pair<JointModel, Ragged<int32_t>>> joint,
+             Array<uint8_t> takes_parts) {
+            LogLinearModel model{table, ngrams, estimates, weights, {}, {}, takes_parts};
             if (joint) std::tie(model.joint, model.events) = *joint;
             if (ngrams.size() > kMaxNgramFeatures || weights.size() != model.size() ||
                 estimates.columns != ngrams.size())
               throw DamagedTable();
             new (self) LogLinearModel(std::move(model));
           },
-          "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none());
+          "table"_a, "ngrams"_a, "estimates"_a, "weights"_a, "joint"_a.none(), "takes_parts"_a);
 
   nb::class_<ChunkSettings>(module, "ChunkSettings")
       .def(nb::init<std::vector<float>, int32_t, int32_t, int32_t, int32_t, bool, float>());
@@ -68,13 +69,13 @@ void bind_search(nb::module_& module) {
       .def("__init__",
            [](Terms* self,
               std::vector<std::tuple<std::vector<std::string>, Numbers, Numbers>> phrases,
-              std::vector<std::tuple<Numbers, Numbers, bool>> terms,
+              std::vector<std::tuple<Numbers, Numbers, bool, bool>> terms,
               std::vector<std::tuple<int32_t, bool, bool>> marks) {
              new (self) Terms;
              for (auto& [words, exact, scored] : phrases)
                self->phrases.push_back({words, exact, scored});
-             for (auto& [targets, forbidden, is_forced] : terms)
-               self->terms.push_back({targets, forbidden, is_forced});
+             for (auto& [targets, forbidden, is_forced, is_exact] : terms)
+               self->terms.push_back({targets, forbidden, is_forced, is_exact});
              for (auto [term, begins, ends] : marks) self->marks.push_back({term, begins, ends});
            });
 

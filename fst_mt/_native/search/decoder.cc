@@ -50,13 +50,14 @@ Reordering monotone(Reordering reordering) {
 Decoding::Decoding(Options options, const SearchSettings& settings, size_t nbest)
     : model_(options.model()), options_(std::move(options)), scorer_(options_) {
   const auto* reference = settings.reference ? &*settings.reference : nullptr;
-  auto run = [&](const Reordering& reordering) {
+  auto run = [&](const Reordering& reordering, bool is_last_resort) {
     space_ = make_space(reordering, options_, model_.weights.data());
-    graph_ = search(options_, scorer_, *space_, settings.beam, reference);
+    graph_ = search(options_, scorer_, *space_, settings.beam, reference, is_last_resort);
   };
-  run(settings.reordering);
-  // A narrow beam can fill up with hypotheses that have no way back to a word that they skipped.
-  if (graph_.goal < 0 && !reference) run(monotone(settings.reordering));
+  run(settings.reordering, false);
+  // A narrow beam can fill up with hypotheses that have no way back to a word that they skipped,
+  // or no word for the next part to join.
+  if (graph_.goal < 0 && !reference) run(monotone(settings.reordering), true);
   derivations_ = best_derivations(nbest);
   for (const Derivation& derivation : derivations_) add_translation(derivation);
 }

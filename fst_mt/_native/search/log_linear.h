@@ -57,6 +57,8 @@ struct LogLinearModel {
   std::vector<float> weights;
   std::optional<JointModel> joint;
   Ragged<int32_t> events;  // for the joint model, by shape; see JointFeature.events
+  // If units write parts of words: for each target token, whether a part may follow it.
+  Array<uint8_t> takes_parts;
 
   size_t ngram_feature(size_t model) const { return kBuiltIn + table.columns + model; }
   size_t size() const { return ngram_feature(ngrams.size()); }

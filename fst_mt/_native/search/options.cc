@@ -1,5 +1,6 @@
 #include "search/options.h"
 
+#include <cctype>
 #include <cmath>
 
 #include "containers/flat_map.h"
@@ -15,9 +16,9 @@ Options::Options(const LogLinearModel& model, const Lattice& lattice, bool by_de
     : model_(&model),
       lattice_(lattice),
       by_depth_(by_depth),
-      has_spellings_(lattice.has_score(kSpelling)),
       terms_(std::make_shared<Terms>(std::move(terms))) {
   if (model.joint) sources_ = std::make_shared<std::vector<float>>(model.joint->encode(lattice));
+  find_copies();
   find();
   weigh();
 }
@@ -98,7 +99,10 @@ Options::Range Options::options_at(int32_t node, int32_t tokens) {
       option.target = terms_->phrase_of(unit).scored;
     else
       option.target = table.target_of(unit), option.tuples = table.tuples_of(unit);
-    ++range.count;
+    if (mind_parts(option, std::span(tokens_).subspan(tokens)))
+      ++range.count;
+    else
+      options_.pop_back();
   };
   terms_->each_unit(table, lattice_, node, std::span(tokens_).subspan(tokens), add);
   return range.count ? ranges_.emplace_back(range) : range;
@@ -107,19 +111,60 @@ Options::Range Options::options_at(int32_t node, int32_t tokens) {
 Options::Range Options::copy_of(int32_t tokens) {
   Option& option = options_.emplace_back(Option{kCopy, 0, 0, 0, tokens});
   if (int32_t token = tokens_[tokens]; token != kEpsilon) {
-    const std::string_view word = lattice_.tokens[token].word, text = copy_text(token);
+    const std::string_view word = lattice_.tokens[token].word, text = copies_[token];
     option.copied_word = model_->table.target_words.find(text);
     option.is_respelled =
         text != word && text != word.substr(0, word.size() - text.size() - kSpelledAs.size());
   }
+  mind_parts(option, {});
   return {static_cast<int32_t>(options_.size()) - 1, 1};
 }
 
-std::string_view Options::copy_text(int32_t token) const {
-  const std::string_view word = lattice_.tokens[token].word;
-  const size_t mark = has_spellings_ ? word.find(kSpelledAs, 1) : word.npos;
-  const size_t begin = mark == word.npos ? word.size() : mark + kSpelledAs.size();
-  return begin < word.size() ? word.substr(begin) : word;
+// An arrow is a speller's if its arc has that score, or as a file may have lost the score, if the
+// word before it is in the lattice too. Any other is the user's text.
+void Options::find_copies() {
+  for (const Token& token : lattice_.tokens) copies_.push_back(token.word);
+  std::vector<char> is_scored(copies_.size());
+  for (const Arc& arc : lattice_.arcs)
+    if (arc.scores[kSpelling] && arc.token != kEpsilon) is_scored[arc.token] = true;
+  for (size_t token = 0; token < copies_.size(); ++token) {
+    std::string_view& copy = copies_[token];
+    const size_t mark = copy.find(kSpelledAs, 1);
+    if (mark == copy.npos || mark + kSpelledAs.size() == copy.size()) continue;
+    auto is_the_word = [&](const Token& other) { return other.word == copy.substr(0, mark); };
+    if (is_scored[token] || std::ranges::any_of(lattice_.tokens, is_the_word))
+      copy.remove_prefix(mark + kSpelledAs.size());
+  }
+}
+
+// Set what an option says about parts. False if it adds one to a term that must come out exactly.
+bool Options::mind_parts(Option& option, std::span<const int32_t> tokens) const {
+  const std::span<const int32_t> target = target_of(option);
+  if (model_->takes_parts.empty() || target.empty()) return true;
+  // For what the table lacks. Past ASCII, it takes all for letters.
+  auto has_only_letters = [](std::string_view text) {
+    return std::ranges::all_of(text, [](unsigned char one) {
+      return one > 127 || std::isalpha(one) || one == '-' || one == '\'';
+    });
+  };
+  option.is_tied = option.unit >= 0 && is_tied(spelling(option, 0));
+  option.takes_parts = target.back() >= 0 ? model_->takes_parts[target.back()]
+                                          : has_only_letters(spelling(option, target.size() - 1));
+  for (int32_t token : tokens) {
+    auto [term, begins, ends] = terms_->mark(token);
+    if (term < 0 || !begins || !terms_->terms[term].is_exact) continue;
+    auto ends_word = [&](int32_t phrase) {
+      auto found = std::ranges::search(target, terms_->phrases[phrase].exact);
+      const size_t end = found.end() - target.begin();
+      if (!found.empty() && end == target.size()) option.takes_parts = false;
+      return !found.empty() && (end == target.size() || !is_tied(spelling(option, end)));
+    };
+    if (option.unit < 0)
+      option.takes_parts = false;
+    else if (std::ranges::none_of(terms_->terms[term].targets, ends_word))
+      return false;
+  }
+  return true;
 }
 
 void Options::weigh() {
@@ -175,7 +220,7 @@ std::vector<const Arc*> Options::arcs_of(const Segment& segment) const {
 }
 
 std::string_view Options::spelling(const Option& option, size_t place) const {
-  if (option.unit == kCopy) return copy_text(tokens_[option.tokens]);
+  if (option.unit == kCopy) return copies_[tokens_[option.tokens]];
   if (option.unit < 0) return terms_->phrase_of(option.unit).words[place];
   return model_->table.target_words[option.target[place]];
 }

@@ -20,6 +20,8 @@ struct Option {
   int32_t terms = 0;         // how many of a glossary's it translates
   std::span<const int32_t> target{}, tuples{};  // of a unit
   bool is_respelled = false;                    // a copy that is not the word itself
+  bool is_tied = false;                         // its target begins with a later part of a word
+  bool takes_parts = false;                     // such a part may follow its target
 };
 
 // A path of the lattice that is the source side of some units.
@@ -107,12 +109,14 @@ class Options {
   float estimate_copy(const Option& option, const NgramFeature& ngram) const;
   Range options_at(int32_t node, int32_t tokens);  // those that end `tokens_`
   Range copy_of(int32_t tokens);
-  std::string_view copy_text(int32_t token) const;
+  void find_copies();
+  bool mind_parts(Option& option, std::span<const int32_t> tokens) const;
 
   const LogLinearModel* model_;
   const Lattice& lattice_;
-  bool by_depth_, has_spellings_;
-  std::shared_ptr<const Terms> terms_;  // options point into it
+  bool by_depth_;
+  std::shared_ptr<const Terms> terms_;    // options point into it
+  std::vector<std::string_view> copies_;  // what is written for each token, if no unit has it
   std::vector<Option> options_;
   std::vector<Range> ranges_;  // of `options_`, for each source side
   std::vector<Segment> segments_;

@@ -10,11 +10,12 @@ namespace fst_mt {
 struct Context {
   int32_t begin = -1, end = 0;  // of the last segment
   int32_t unit = kCopy;         // the last one, if the table has reordering scores
+  bool takes_parts = false;     // of the last option that wrote anything
   JointModel::History history{};
   std::array<NgramModel::State, kMaxNgramFeatures> ngrams{};
 
   uint64_t hash(size_t models) const {
-    uint64_t hash = combine(pack(begin, end), pack(unit, history[0]));
+    uint64_t hash = combine(pack(begin, 2 * end + takes_parts), pack(unit, history[0]));
     hash = combine(hash, pack(history[1], history[2]));
     for (size_t model = 0; model < models; ++model) hash = combine(hash, ngrams[model]);
     return hash;
@@ -73,6 +74,7 @@ class Scorer {
   void score_rest(Context& context, const Segment& segment, const Option& option,
                   Sink& sink) const {
     if (model_.joint) sink.add(kJoint, options_.score_joint(option, context.history));
+    if (!options_.target_of(option).empty()) context.takes_parts = option.takes_parts;
     context.begin = segment.begin;
     context.end = segment.end;
     if (model_.table.orientation_count) context.unit = option.unit;

@@ -43,13 +43,14 @@ struct Entrant {
 class Search {
  public:
   Search(const Options& options, Scorer& scorer, Space& space, size_t beam,
-         const std::vector<std::string>* reference)
+         const std::vector<std::string>* reference, bool allows_loose_parts)
       : model_(options.model()),
         options_(options),
         scorer_(scorer),
         space_(space),
         beam_(beam),
         reference_(reference),
+        allows_loose_parts_(allows_loose_parts),
         main_(model_.main_ngram()),
         spread_(model_.spread()),
         cubes_(space.last_level() + 1),
@@ -154,6 +155,7 @@ class Search {
     const Segment& segment = *edge.segment;
     const Option& option = options_[segment.first_option + column];
     Hypothesis next = graph_.hypotheses[row.hypothesis];
+    if (option.is_tied && !next.context.takes_parts && !allows_loose_parts_) return;
     if (reference_ && !follows_reference(option, next.emitted, is_last)) return;
     float handicap = (next.score - row.rank) / 2;
     WeightedSum sum{model_.weights.data(), edge.score + option.score};
@@ -226,6 +228,7 @@ class Search {
   Space& space_;
   size_t beam_;
   const std::vector<std::string>* reference_;
+  bool allows_loose_parts_;
   size_t main_;
   float spread_;
 
@@ -242,8 +245,8 @@ class Search {
 }  // namespace
 
 SearchGraph search(const Options& options, Scorer& scorer, Space& space, size_t beam,
-                   const std::vector<std::string>* reference) {
-  return Search(options, scorer, space, beam, reference).run();
+                   const std::vector<std::string>* reference, bool allows_loose_parts) {
+  return Search(options, scorer, space, beam, reference, allows_loose_parts).run();
 }
 
 }  // namespace fst_mt

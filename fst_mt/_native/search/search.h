@@ -28,7 +28,8 @@ struct SearchGraph {
 // Takes at most `beam` hypotheses on each level, in order of their estimates. The main n-gram model
 // scores them all, and the other dear features then only the best third.
 // With a `reference`, only hypotheses that spell a prefix of it count.
+// A part of a word is loose if what was written before it takes none.
 SearchGraph search(const Options& options, Scorer& scorer, Space& space, size_t beam,
-                   const std::vector<std::string>* reference = nullptr);
+                   const std::vector<std::string>* reference, bool allows_loose_parts);
 
 }  // namespace fst_mt

@@ -19,6 +19,7 @@ struct Terms {
   struct Term {
     std::vector<int32_t> targets, forbidden;  // in `phrases`
     bool is_forced;
+    bool is_exact;  // no part of a word may be added to a target
   };
   // The tokens of a term follow each other on every path that has one of them.
   struct Mark {

@@ -30,7 +30,7 @@ class WholeWordScorer {
   float score(State& state, std::string_view part) {
     Place place = places_[state];
     float sum = -outlook(place.node);
-    if (part.starts_with(kTie) && part != kTie)
+    if (is_tied(part))
       part.remove_prefix(kTie.size());
     else
       sum += end_word(place);

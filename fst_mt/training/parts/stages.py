@@ -20,7 +20,6 @@ from fst_mt.decode.reordering import Reordering
 from fst_mt.models import NgramModel
 from fst_mt.models.joint import JointModel
 from fst_mt.models.names import ALL_NOUNS
-from fst_mt.parts.segmenter import Segmenter
 from fst_mt.parts.step import WordParts, has_capital, moved_jumps
 from fst_mt.text import Ragged, Vocabulary
 from fst_mt.text.sentences import Sentences
@@ -60,16 +59,18 @@ class PartStages(Stages):
         if jumps is not None and source.segmenter:
             jumps = _between_parts(jumps, source)
         super().__init__(twice, settings, jumps=jumps, **options)
-        self.once = slice(len(corpus))
+        self.once, self.is_repeated = slice(len(corpus)), True
 
-    @property
-    def word_parts(self) -> WordParts | None:
+    def word_parts(self, table: UnitTable) -> WordParts | None:
+        """It has only the parts that the `table` translates, lest a part be copied."""
         if not (segmenter := self._source.segmenter):
             return None
         counts = word_counts(self._source.whole)
         capitals = sum(count for word, count in counts.items() if has_capital(word))
         keeps_names = not segmenter.morphology and capitals < ALL_NOUNS * sum(counts.values())
-        return WordParts(segmenter, self.settings.parts.margin, keeps_names)
+        return WordParts(
+            segmenter.trimmed(table.translated_words()), self.settings.parts.margin, keeps_names
+        )
 
     @stage("Word alignment", Alignments)
     def _of_words(self) -> Alignments:
@@ -135,9 +136,9 @@ class PartStages(Stages):
         if self._source.segmenter:
             weights = {**weights, "unknown": _UNKNOWN}
         decoder = super().decoder(table, ngrams, weights, joint, reordering)
-        if not (self._source.segmenter or self._target.segmenter):
-            return decoder
-        return PartsDecoder.of(decoder, self._target.segmenter or Segmenter.of({}))
+        return (
+            PartsDecoder.of(decoder, self._target.segmenter) if self._target.segmenter else decoder
+        )
 
     def _align(self, *sides: Sentences) -> Alignments:
         (source_words, source), (target_words, target) = (side.encode() for side in sides)

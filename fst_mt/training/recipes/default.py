@@ -49,7 +49,7 @@ WEIGHTS = {
 
 
 def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
-    settings, parts = stages.settings, stages.word_parts
+    settings = stages.settings
 
     def joint() -> JointModel | None:
         return stages.joint_model if settings.joint.enabled else None
@@ -72,6 +72,7 @@ def build(stages: Stages) -> tuple[ModelCascade, Decoder]:
         ),
     )
     decoder = ngram.decoder(stages, WEIGHTS, joint())
+    parts = stages.word_parts(decoder.table)
     steps = (
         parts,
         (grammar := stages.grammar),
