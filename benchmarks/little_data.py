@@ -40,7 +40,11 @@ ABLATIONS = {
         "only the source in parts": ("parts.source=3100", "parts.target=none"),
         "whole words": WHOLE,
     },
-    "en-chr": {"as chosen": (), "whole words": WHOLE},
+    "en-chr": {
+        "as chosen": (),
+        "parts only to align": ("parts.target=align",),
+        "whole words": WHOLE,
+    },
     "fr-bam": {
         "as chosen": (),
         "no speller": ("spelling.offers=0",),

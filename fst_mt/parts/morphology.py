@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from fst_mt import lazy
 from fst_mt.errors import InputError, display_name, located
@@ -46,7 +46,7 @@ class Morphology:
             self._analyser = Analyser.of(cuts)
         elif isinstance(cuts, Mapping):
             for word, some in cuts.items():
-                texts = list(some) if isinstance(some, list | tuple) else [some]
+                texts: list[Any] = list(some) if isinstance(some, list | tuple) else [some]
                 if not all(isinstance(one, str) for one in (word, *texts)):
                     raise InputError(
                         f"{word!r} has the parts {some!r}", "Give a string, as in 'walk ing'."

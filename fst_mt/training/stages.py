@@ -81,6 +81,11 @@ class Stages(Pipeline):
         """With whole words, and each pair once."""
         return self.bitext
 
+    @property
+    def whole_source(self) -> tuple[Vocabulary, Ragged]:
+        """Likewise."""
+        return self.source_words, self.source
+
     def word_parts(self, table: UnitTable) -> WordParts | None:
         return None
 
@@ -237,7 +242,7 @@ class Stages(Pipeline):
     ) -> tuple[UnitTable, Sequence[NgramFeature], Mapping[str, float]]:
         """With the user's language models, and for raw text with numbers kept as they are."""
         if self.corpus.source_codec.tokenizer:
-            table = keep_rare_words(keep_verbatim(table), self.source_words, self.source)
+            table = keep_rare_words(keep_verbatim(table), *self.whole_source)
         extra = [
             self.over_words(f"extra_lm_{n}", model, table.target_words)
             for n, model in enumerate(self.language_models, 1)

@@ -146,3 +146,10 @@ def test_a_lattice_file_decodes_like_its_text(reading, fst_mt, tmp_path):
 def test_parts_that_cannot_be_used_say_so(made_up, changes, options, message):
     with pytest.raises(InputError, match=message):
         made_up(False, *changes, **options)
+
+
+def test_a_word_seen_twice_is_not_dropped_though_training_reads_it_four_times(made_up, morphs):
+    targets, sources = zip(*made_up.pairs, *[("sings .", "harvinainen laulaa .")] * 2, strict=True)
+    model = made_up(False, corpus=Corpus.from_text(sources, targets), source_parts=morphs)
+    assert all(unit.target for unit in model.lookup("harvinainen"))
+    assert not model.translate("puu harvinainen laulaa .").dropped

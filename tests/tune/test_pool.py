@@ -30,7 +30,7 @@ def test_chrf_is_sacrebleus_but_for_a_penalty_on_padding(rows, references):
     expected = CHRF().corpus_score(hypotheses, streams[:references]).score
     pool = Pool([row[1 : 1 + references] for row in rows], 1, "chrf")
     pool.add(([text], np.zeros((1, 1))) for text in hypotheses)
-    penalty = min(1, np.exp(1 - pool.ratio(hypotheses)))
+    penalty = min(1, np.exp(1 - pool.ratio(hypotheses) / 1.1))
     assert pool.score(np.ones(1)) == pytest.approx(expected * penalty)
 
 

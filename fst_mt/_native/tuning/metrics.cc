@@ -7,7 +7,8 @@ namespace fst_mt {
 namespace {
 
 constexpr int kBleuOrder = 4, kChrfOrder = CorpusCounts::kLongest;
-constexpr double kRecallWeight = 4;  // beta squared
+constexpr double kRecallWeight = 4;   // beta squared
+constexpr double kLongestChrf = 1.1;  // times the references
 
 // Calls visit(n - 1, hash) for the n-grams that end at each word or character, shortest first,
 // until it returns false. Returns the number of words or characters.
@@ -60,8 +61,8 @@ double measure(Metric metric, const CorpusCounts& counts) {
   if (counts.matches[0] <= 0) return 0;
   const bool is_bleu = metric == Metric::kBleu;
   const double score = is_bleu ? bleu(counts) : chrf(counts);
-  const double ratio =
-      is_bleu ? counts.reference_length / counts.length : counts.length / counts.reference_length;
+  const double ratio = is_bleu ? counts.reference_length / counts.length
+                               : counts.length / counts.reference_length / kLongestChrf;
   return ratio > 1 ? score * std::exp(1 - ratio) : score;
 }
 

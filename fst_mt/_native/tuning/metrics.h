@@ -38,8 +38,8 @@ using SentenceCounts = MatchCounts<float>;
 using CorpusCounts = MatchCounts<double>;
 
 // From 0 to 100. In BLEU, the kth order without a match counts as 1 / 2^k matches.
-// chrF weighs recall more than precision, so padding would raise it. Here a corpus that is longer
-// than its references therefore loses as much as BLEU takes from a shorter one.
+// chrF weighs recall more than precision, so padding would raise it. Here a corpus that is over a
+// tenth longer than its references therefore loses as BLEU does when it is too short.
 double measure(Metric metric, const CorpusCounts& counts);
 
 // The references of one sentence. All texts have spaces between their tokens.

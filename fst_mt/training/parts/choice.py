@@ -34,7 +34,7 @@ _SIDES = "source", "target"
 _FLAGS = {"source": "--src-parts", "target": "--tgt-parts"}
 _MANY_WORDS = 250_000
 _MANY_NAMES = 0.1  # of the words seen once, that the other side has too
-_MANY_UNKNOWN, _VERY_MANY_UNKNOWN = 0.1, 0.15
+_MANY_UNKNOWN, _VERY_MANY_UNKNOWN = 0.1, 0.13
 _PARTS_BY_ROOT = 8  # times the square root of the number of words
 
 _logger = logging.getLogger(__name__)

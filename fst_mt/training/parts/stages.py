@@ -99,10 +99,12 @@ class PartStages(Stages):
         )
 
     @property
+    def whole_source(self) -> tuple[Vocabulary, Ragged]:
+        return self._source.whole.encode()
+
+    @property
     def word_bitext(self) -> Bitext:
-        return Bitext.build(
-            self._source.whole.encode(), self._target.whole.encode(), self._of_words
-        )
+        return Bitext.build(self.whole_source, self._target.whole.encode(), self._of_words)
 
     @stage("Language model of whole words", NgramFeature)
     def _word_lm(self) -> NgramFeature:
