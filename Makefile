@@ -14,13 +14,17 @@ install = { $(PIP) --verbose $(1) 2>&1 && echo Installed.; } | tee $(2) \
   | grep --line-buffered -oE '$(STEPS)'; \
   tail -n 1 $(2) | grep -x Installed. || { cat $(2); exit 1; }
 
-.PHONY: demo test test-lowest test-browser lint sanitize check-install notebook clean
+.PHONY: demo test test-neural test-lowest test-browser lint sanitize check-install notebook clean
 
 demo: $(VENV)/installed
 	$(BIN)/fst-mt demo
 
 test: $(VENV)/installed $(VENV)/extra-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Training the system neural. PyTorch is large, so nothing else installs it.
+test-neural: $(VENV)/installed $(VENV)/extra-test $(VENV)/extra-neural
+	$(BIN)/python -m pytest tests/neural/test_training.py
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows. Linters stay
 # out, because they would ask for later ones. Choose tests with TESTS=...
@@ -90,7 +94,7 @@ file = tomllib.load(open("pyproject.toml", "rb"))
 project = file["project"]
 extras = project["optional-dependencies"]
 for line in file["build-system"]["requires"] + project["dependencies"] + sum(extras.values(), []):
-    if not re.match("import-linter|mypy|ruff|types-|jupyterlab|playwright|matplotlib", line):
+    if not re.match("import-linter|mypy|ruff|types-|jupyterlab|playwright|torch|matplotlib", line):
         print(line.replace(">=", "=="))
 endef
 

@@ -35,7 +35,15 @@ def test_the_manuals_examples_run(run, page):
 
 @pytest.mark.parametrize(
     "page",
-    ["cascades.md", "documents.md", "glossaries.md", "notation.md", "spelling.md", "word-parts.md"],
+    [
+        "cascades.md",
+        "documents.md",
+        "glossaries.md",
+        "notation.md",
+        "spelling.md",
+        "word-parts.md",
+        "neural.md",
+    ],
 )
 def test_a_page_prints_what_it_shows(run, page, capsys):
     run(page)

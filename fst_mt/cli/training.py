@@ -33,7 +33,8 @@ def train(
     dev_references: Annotated[list[str] | None, _DEV_REFERENCES] = None,
     dev_corpus: Annotated[str | None, _DEV_CORPUS] = None,
     system: Annotated[
-        str, option("default, ngram, preorder, phrase, chunk, hiero or ebmt.", metavar="NAME")
+        str,
+        option("default, neural, ngram, preorder, phrase, chunk, hiero or ebmt.", metavar="NAME"),
     ] = "default",
     tokenized: options.Tokenized = False,
     source_language: Annotated[str | None, _SOURCE_LANGUAGE] = None,

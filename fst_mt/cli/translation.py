@@ -22,8 +22,10 @@ Nbest = Annotated[
 ]
 Trace = Annotated[bool, flag("Show the units, rules, alignment and features.", "--trace")]
 Json = Annotated[bool, flag("Write what to check: alignment, rules, confidence...", "--json")]
-Mbr = Annotated[bool, flag("Choose from the n-best list by minimum Bayes risk.", "--mbr")]
-MbrSize = Annotated[int | None, option("--mbr, with a list of this size, not 100.", metavar="N")]
+Mbr = Annotated[
+    bool, flag("Choose by minimum Bayes risk: agree most with all that were found.", "--mbr")
+]
+MbrSize = Annotated[int | None, option("--mbr, among only the best so many.", metavar="N")]
 MbrScale = Annotated[
     float | None, option("--mbr, with the scores times this. 0 trusts all alike.", metavar="X")
 ]
@@ -59,6 +61,9 @@ class _Request:
     encoding: options.Encoding = None
     jobs: options.Jobs = None
     cluster: options.Cluster = None
+    first_pass: Annotated[
+        bool, flag("Leave out the network of a neural model.", "--first-pass")
+    ] = False
 
     @contextmanager
     def prepared(self, reorder: bool) -> Iterator[tuple["Model", "OutputOptions", "Jobs"]]:
@@ -66,7 +71,8 @@ class _Request:
         from fst_mt.translating.model import Model
         from fst_mt.translating.output import OutputOptions
 
-        risk = _risk(self.mbr, self.mbr_size, self.mbr_scale)
+        details = self.mbr_size, self.mbr_scale
+        risk = details if self.mbr or details != (None, None) else None
         wanted = OutputOptions(
             nbest=self.nbest, mbr=risk, trace=self.trace, lattices=self.lattices, json=self.json
         )
@@ -74,6 +80,8 @@ class _Request:
         model = (
             Model.load(self.model_path).with_beam(self.beam).with_tagger(named_tagger(self.tagger))
         )
+        if self.first_pass:
+            model = model.first_pass()
         if not reorder:
             model = model.without_reordering()
         terms = options.read_glossaries(self.glossaries, self.encoding, model.languages)
@@ -165,12 +173,3 @@ def force(
             if trace and reach.translation:
                 print(reach.translation.trace(), end="\n\n", file=stream)
     logging.getLogger(__name__).info("%d of %d are reachable", reached, len(dev.sources))
-
-
-def _risk(mbr: bool, size: int | None, scale: float | None) -> tuple[int, float] | None:
-    """`OutputOptions.mbr`, if any of the three options asks for it."""
-    from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE
-
-    if not mbr and size is None and scale is None:
-        return None
-    return DEFAULT_SIZE if size is None else size, DEFAULT_SCALE if scale is None else scale

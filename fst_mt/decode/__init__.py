@@ -7,7 +7,8 @@
 - `translation`: a result and its trace; `series`: a line of several sentences.
 - `confidence`: how likely each of its words is right; `dictionary`: what is known of one word.
 - `forced`: whether a reference is within reach.
-- `mbr`: minimum Bayes risk, which chooses from an n-best list by expected BLEU.
+- `parts`: a decoder that writes words in parts; `joining` them; `whole_words`: a model of those.
+- `mbr`: minimum Bayes risk over an n-best list.
 """
 
 from typing import TYPE_CHECKING

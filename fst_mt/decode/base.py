@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from itertools import count, product
+from itertools import product
 from pathlib import Path
 from typing import Generic, NamedTuple, Self, TypeVar
 
@@ -15,7 +15,7 @@ from fst_mt.decode.features import BUILT_IN, JointFeature, NgramFeature
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
-from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parts.segmenter import Segmenter
 from fst_mt.storage import Floats, load_arrays, save_arrays
@@ -115,16 +115,14 @@ class BaseDecoder(ABC, Generic[Search]):
 
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """All translations that the search completed. A path's cost is minus its score."""
-        graph = self._search(self._input(lattice), beam, 1).graph()
-        new_states = count(max(source for source, *_ in graph) + 1)
-        arcs = []
-        for source, target, words, score in graph:
-            scores = Scores(-score)
-            for word in words[:-1]:
-                arcs.append(Arc(source, source := next(new_states), Token(word), scores))
-                scores = Scores()
-            arcs.append(Arc(source, target, Token(words[-1]) if words else None, scores))
-        return Lattice.from_arcs(arcs, [-1])
+        return self._lattice_of(self._search(self._input(lattice), beam, 1))
+
+    def decode_with_lattice(
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+    ) -> tuple[Translation, Lattice]:
+        """`decode` and `translation_lattice`, from one search."""
+        decoding = self._search(source := self._input(lattice), beam, 1)
+        return self._translations(decoding, source)[0], self._lattice_of(decoding)
 
     def save(self, folder: Path) -> None:
         """Write all but the weights, which belong in a model's manifest."""
@@ -147,6 +145,9 @@ class BaseDecoder(ABC, Generic[Search]):
 
     @abstractmethod
     def _translations(self, decoding: Search, source: Input) -> list[Translation]: ...
+
+    def _lattice_of(self, decoding: Search) -> Lattice:
+        return Lattice(decoding.lattice())
 
     def _input(self, lattice: Lattice) -> Input:
         if not (terms := lattice.notes.terms):

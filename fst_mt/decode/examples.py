@@ -74,6 +74,11 @@ class ExampleDecoder(Decoder):
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         return self.for_input(lattice).translation_lattice(lattice, beam)
 
+    def decode_with_lattice(
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+    ) -> tuple[Translation, Lattice]:
+        return self.for_input(lattice).decode_with_lattice(lattice, beam)
+
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
         return self.for_input(lattice).force(lattice, reference)
 

@@ -19,13 +19,13 @@ _MOST_ENDINGS = 30  # from one state of a lattice
 
 
 def joined_text(text: str) -> str:
-    return " ".join(_words(text.split())[0]) if TIE in text else text
+    return " ".join(joined_words(text.split())[0]) if TIE in text else text
 
 
 def joined_steps(steps: Sequence[Step]) -> tuple[Step, ...]:
     """Steps that write one word together become one, which has them as its `units`."""
     starts = list(accumulate((len(step.target) for step in steps), initial=0))
-    words, places = _words([part for step in steps for part in step.target])
+    words, places = joined_words([part for step in steps for part in step.target])
     begins = [
         number
         for number, start in enumerate(starts[:-1])
@@ -65,7 +65,7 @@ def joined_lattice(lattice: Lattice) -> Lattice:
     return Lattice.from_arcs(arcs, [final])
 
 
-def _words(parts: Sequence[str]) -> tuple[list[str], list[int]]:
+def joined_words(parts: Sequence[str]) -> tuple[list[str], list[int]]:
     """The words, and each part's place among them or -1."""
     words: list[str] = []
     places, is_open = [], False

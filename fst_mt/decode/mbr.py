@@ -1,29 +1,35 @@
 """Minimum Bayes risk decoding (Kumar and Byrne, "Minimum Bayes-Risk Decoding for Statistical
 Machine Translation"): of an n-best list, take the translation that agrees most with the others."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from fst_mt._native import core
+from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
+from fst_mt.lattice.posteriors import check_scale
 from fst_mt.storage import Doubles
 from fst_mt.text import Ragged, Vocabulary
 
-DEFAULT_SIZE = 100
 DEFAULT_SCALE = 1.0
+LATTICE_SCALE = 3.0
+"""A lattice has so many poor translations that the best must count for more."""
 MAX_SIZE = 2000
 """Time and memory grow with the square of a list's size."""
 
 _ORDER = 4
 
 
-def check_options(size: int, scale: float) -> None:
-    if not 1 <= size <= MAX_SIZE:
+def check_options(size: int | None, scale: float | None) -> None:
+    if size is not None and not 1 <= size <= MAX_SIZE:
         raise InputError(f"cannot compare {size} translations", f"Give 1 to {MAX_SIZE}.")
-    if not 0 <= scale < math.inf:
-        raise InputError(f"the scale of the scores cannot be {scale}", "Give a number from 0.")
+    check_scale(scale or 0)
+
+
+def least_risky_of(found: Sequence[Translation], scale: float) -> Translation:
+    gains = expected_bleu([one.words for one in found], [one.score for one in found], scale)
+    return found[int(gains.argmax())]
 
 
 def expected_bleu(

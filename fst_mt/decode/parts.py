@@ -60,9 +60,6 @@ class PartsDecoder(Decoder):
         in_parts = super().for_tuning(lattice)
         return search
 
-    def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
-        return joined_lattice(super().translation_lattice(lattice, beam))
-
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
         """It looks for each word in its main cut, or else as a copy."""
         words, known = lattice.native.words(), self.table.source_words
@@ -91,6 +88,9 @@ class PartsDecoder(Decoder):
     @classmethod
     def load(cls, folder: Path, weights: Mapping[str, float]) -> Self:
         return cls.of(Decoder.load(folder, weights), Segmenter.load(folder / FOLDER))
+
+    def _lattice_of(self, decoding: core.Decoding) -> Lattice:
+        return joined_lattice(super()._lattice_of(decoding))
 
     def _input(self, lattice: Lattice) -> Input:
         if not (terms := lattice.notes.terms):

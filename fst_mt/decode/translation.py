@@ -184,6 +184,10 @@ class Translation(Drawable):
         lines = [self.text, *self._unit_lines()]
         lines += [f"  rule: {rule}" for rule in self.path.rules]
         lines.append(f"  alignment: {format_links(self.alignment)}")
+        return "\n".join([*lines, *self._outcome_lines()])
+
+    def _outcome_lines(self) -> list[str]:
+        lines = []
         for name, tokens in ("dropped", self.dropped), ("deleted", self.deleted):
             if tokens:
                 lines.append(f"  {name}: {', '.join(f'{t.word} ({t.begin})' for t in tokens)}")
@@ -191,7 +195,7 @@ class Translation(Drawable):
             if value:
                 weight = self.weights[name]
                 lines.append(f"  {value * weight:8.3f}  {name} = {value:.4g} x {weight:.4g}")
-        return "\n".join([*lines, f"  {self.score:8.3f}  total"])
+        return [*lines, f"  {self.score:8.3f}  total"]
 
     def draw(self) -> Picture:
         """What `trace` tells, as a picture."""

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from fst_mt._native import core
 from fst_mt.drawable import Drawable
 from fst_mt.errors import InputError, NoPathError
-from fst_mt.lattice import paths
+from fst_mt.lattice import paths, posteriors
 from fst_mt.lattice.arcs import Arc, Scores, StandInArc, Token
 from fst_mt.lattice.notes import NO_NOTES, Notes
 from fst_mt.lattice.paths import Path
@@ -241,6 +241,28 @@ class Lattice(Drawable):
         for source, target in alignment:
             ranks[source] = min(target, ranks.get(source, target))
         return paths.closest_path(self, ranks)
+
+    def posteriors(self, scale: float = 1.0) -> list[float]:
+        """For each of `arcs`, the probability that a path takes it.
+
+        A path's probability is in proportion to exp(-`scale` * cost). Routes that spell the same
+        words add up.
+        """
+        posteriors.check_scale(scale)
+        found: list[float] = self.native.arc_posteriors(scale).tolist()
+        return found
+
+    def ngram_posteriors(self, order: int = 4, scale: float = 1.0) -> dict[tuple[str, ...], float]:
+        """For each run of up to `order` words, how often a path has it on average.
+
+        That is its probability, unless a path has it twice. Where a way has under a ten-thousandth
+        of the probability, only its single words are counted.
+        """
+        return posteriors.ngram_posteriors(self.native, order, scale)
+
+    def mbr(self, scale: float = 1.0) -> Path:
+        """Minimum Bayes risk: the path that agrees most with all the others, as BLEU counts."""
+        return Path(tuple(self.arcs[at] for at in posteriors.least_risky(self.native, scale)), self)
 
     def prune(self, beam: float = math.inf, max_arcs: int = sys.maxsize) -> Lattice:
         """Keep the arcs of paths within `beam` of the best cost, best first up to `max_arcs`.

@@ -2,8 +2,8 @@
 
 - `picture`: `Picture`, with `fonts`; `canvas`: rows of boxed words with links between them;
   `wrapping`: where a row ends.
-- `lattices` with `simplify`, `paths`, `rules`, `cascades`, `units`, `translations` and
-  `derivations`: one module for each kind of thing that is drawn.
+- `lattices` with `simplify`, `paths`, `rules`, `cascades`, `units`, `translations`,
+  `revisions` and `derivations`: one module for each kind of thing that is drawn.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,17 @@ from fst_mt.cascade import Cascade
 from fst_mt.decode import Translation
 from fst_mt.decode.derivation import ChartTranslation, Derivation
 from fst_mt.lattice import Lattice, Path
-from fst_mt.pictures import cascades, derivations, lattices, paths, rules, translations, units
+from fst_mt.neural.revision import Revision
+from fst_mt.pictures import (
+    cascades,
+    derivations,
+    lattices,
+    paths,
+    revisions,
+    rules,
+    translations,
+    units,
+)
 from fst_mt.pictures.picture import Picture
 from fst_mt.rules import Grammar, Rule
 
@@ -27,6 +37,7 @@ _DRAWERS: dict[type, Callable[..., Picture]] = {
     Grammar: rules.draw_grammar,
     Lattice: lattices.draw_lattice,
     Path: paths.draw_path,
+    Revision: revisions.draw_revision,
     Rule: rules.draw_rule,
     Translation: translations.draw_translation,
 }

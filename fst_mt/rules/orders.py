@@ -37,13 +37,19 @@ def plain_order(lattice: Lattice) -> Path:
     return _cheapest(lattice, lambda arc, rules: arc.cost + _TIE * rules) or lattice.best_path()
 
 
+def obligatory_rules(lattice: Lattice) -> set[int]:
+    """Their numbers, among the rules of the lattice's grammars."""
+    numbers, first = set(), 0
+    for one in lattice.grammars:
+        if isinstance(one, Grammar) and any(its % 2 for its in one.compiled.passes):
+            numbers |= {n for n, its in enumerate(one.compiled.pass_of, first) if its % 2}
+        first += len(one)
+    return numbers
+
+
 def _cheapest(lattice: Lattice, cost_of: Callable[[Arc, float], float]) -> Path | None:
     """`cost_of` takes an arc and the number of its optional rules."""
-    obligatory, first = set(), 0
-    for one in lattice.grammars:
-        passes = one.compiled.pass_of if isinstance(one, Grammar) else ()
-        obligatory |= {number for number, its in enumerate(passes, first) if its % 2}
-        first += len(one)
+    obligatory = obligatory_rules(lattice)
     best: dict[int, tuple[float, Arc | None]] = {0: (0.0, None)}
     for arc in lattice.arcs:
         if arc.source in best:

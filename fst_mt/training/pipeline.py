@@ -49,7 +49,7 @@ class Pipeline:
     """`folder` keeps results for one set of training data; None keeps nothing."""
 
     def __init__(self, settings: Settings, folder: Path | None, cores: int = 1) -> None:
-        self._settings, self._folder, self._cores = settings, folder, cores
+        self._settings, self.folder, self.cores = settings, folder, cores
         self._results: dict[str, tuple[Any, _Run]] = {}
         self._whole = _Run()
         self._stacks: dict[int, list[_Run]] = {}
@@ -60,12 +60,17 @@ class Pipeline:
     def settings(self) -> Settings:
         return cast(Settings, _Watched(self._settings, lambda: self._running[-1]))
 
+    @property
+    def own_settings(self) -> Settings:
+        """For a stage whose `inputs` tell all that it rests on."""
+        return self._settings
+
     def side_by_side(self, *tasks: Callable[[], Any]) -> None:
         """Get ahead with the stages that these ask for, on as many cores as there are for them.
 
         Give the longest first. They are threads, so all but the last should be mostly native code.
         """
-        if self._cores == 1 or self._lanes:
+        if self.cores == 1 or self._lanes:
             for task in tasks:
                 task()
             return
@@ -78,7 +83,7 @@ class Pipeline:
                 self._running.pop()
 
         caller = self._running[-1]
-        self._lanes = Lanes([partial(in_lane, task) for task in tasks], self._cores)
+        self._lanes = Lanes([partial(in_lane, task) for task in tasks], self.cores)
         try:
             self._lanes.run()
         finally:
@@ -109,9 +114,9 @@ class Pipeline:
 
     def discard_unused(self) -> None:
         """Delete the stored results that this run did not rest on, also those of other data."""
-        if self._folder and self._folder.is_dir():
-            stale = {*self._folder.iterdir(), *self._folder.parent.iterdir()} - {self._folder}
-            for entry in stale - {self._folder / one for one in self._whole.stages}:
+        if self.folder and self.folder.is_dir():
+            stale = {*self.folder.iterdir(), *self.folder.parent.iterdir()} - {self.folder}
+            for entry in stale - {self.folder / one for one in self._whole.stages}:
                 shutil.rmtree(entry, ignore_errors=True)
 
     @property
@@ -128,10 +133,10 @@ class Pipeline:
             result = compute()
         finally:
             self._running.pop()
-        if kind and self._folder:
-            entry = self._folder / self._entry(name, run.settings, inputs)
+        if kind and self.folder:
+            entry = self.folder / self._entry(name, run.settings, inputs)
             run.stages.add(Path(entry.name))
-            with writing(self._folder):
+            with writing(self.folder):
                 _store(result, run, entry)
             result = kind.load(entry / "result")  # mapped from disk, so it holds no memory
         release_memory()
@@ -140,9 +145,9 @@ class Pipeline:
         return result, run
 
     def _load(self, name: str, kind: type[Stored] | None, inputs: str) -> tuple[Any, _Run] | None:
-        if not (kind and self._folder):
+        if not (kind and self.folder):
             return None
-        for entry in self._folder.glob(f"{_slug(name)}.*"):
+        for entry in self.folder.glob(f"{_slug(name)}.*"):
             try:
                 record = load_json(entry / _RECORD)
                 run = _Run(set(record["settings"]), set(map(Path, record["stages"])))

@@ -15,6 +15,7 @@ from fst_mt.rules.learn import RuleSettings, check_annotations
 from fst_mt.settings import require_ranges
 from fst_mt.text import Sentence
 from fst_mt.text.sentences import Sentences
+from fst_mt.training.neural.settings import NeuralSettings
 from fst_mt.training.parts.settings import PartSettings, SpellingSettings
 from fst_mt.tune import TuningSettings
 from fst_mt.units import TupleSettings
@@ -85,6 +86,7 @@ class Settings:
     """Before tuning, make the learned rules recursive if that translates dev better."""
     parts: PartSettings = field(default_factory=PartSettings)
     spelling: SpellingSettings = field(default_factory=SpellingSettings)
+    neural: NeuralSettings = field(default_factory=NeuralSettings)
 
     def for_corpus(self, sentences: Sequence[Sentence], has_classes: bool) -> Self:
         """With the tag layer that `auto` stands for. Refuses a source that rules cannot use."""

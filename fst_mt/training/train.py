@@ -26,10 +26,11 @@ from fst_mt.training.corpus import Corpus
 from fst_mt.training.corpus_checks import check_corpus, check_dev
 from fst_mt.training.dev_set import DevSet
 from fst_mt.training.monolingual import check_count
+from fst_mt.training.neural.second_pass import require_library, train_network, with_network
 from fst_mt.training.parts.choice import choose_parts, refuse_parts
 from fst_mt.training.parts.settings import NONE
 from fst_mt.training.parts.stages import PartStages
-from fst_mt.training.recipes import find_recipe
+from fst_mt.training.recipes import NEURAL, find_recipe
 from fst_mt.training.recursion import recursion_helps, with_recursion
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
@@ -85,8 +86,11 @@ def train(
     if not isinstance(settings, Settings):
         settings = settings_for(system, settings)
     recipe = find_recipe(system)
+    is_default = recipe is find_recipe("default")
+    if system == NEURAL:
+        require_library()
     given = Morphology.of(source_parts), Morphology.of(target_parts)
-    if system != "default":
+    if not is_default:
         refuse_parts(system, settings.parts, given)
     check_count(language_models)
     check_corpus(corpus)
@@ -112,13 +116,12 @@ def train(
             one.with_classes(one.classes or classes) if isinstance(one, Grammar) else one
             for one in steps
         ]
+    unsteered = corpus
     rules = [step for step in steps if isinstance(step, Grammar)]
-    corpus, jumps, start = steer(
-        corpus, rules, system == "default" and settings.next_word.enabled, jobs
-    )
-    if system == "default":
+    corpus, jumps, start = steer(corpus, rules, is_default and settings.next_word.enabled, jobs)
+    if is_default:
         settings = replace(settings, parts=choose_parts(corpus, settings.parts, given))
-    is_cut = system == "default" and {settings.parts.source, settings.parts.target} != {NONE}
+    is_cut = is_default and {settings.parts.source, settings.parts.target} != {NONE}
     stages = (partial(PartStages, given=given) if is_cut else Stages)(
         corpus,
         settings,
@@ -152,6 +155,19 @@ def train(
         model = model.with_beam(tuned.beam).with_weights(tuned.weights)
     elif settings.try_recursion and not settings.rules.recursive:
         _logger.info("Without tuning, rules stay as rules.recursive says")
+    if system == NEURAL:
+        # The network reads a sentence as it was written, and not as obligatory rules leave it.
+        own_stages = stages if corpus is unsteered else Stages(unsteered, settings, seed, jobs)
+        network = train_network(stages, own_stages.word_bitext)
+        tuning = replace(settings.tuning, seed=settings.tuning.seed + seed)
+        model = with_network(model, network.network, dev, settings.neural, tuning, jobs)
+        steps_taken = f"neural.steps={network.steps}"
+        model = replace(
+            model,
+            settings=tuple(
+                steps_taken if one.startswith("neural.steps=") else one for one in model.settings
+            ),
+        )
     if tidy:
         stages.discard_unused()
     return model
@@ -190,7 +206,8 @@ def _tune(
 def _digest(model: Model, dev: DevSet, language_models: Sequence[NgramModel]) -> str:
     """Of all that tuning rests on, but for the training data."""
     is_raw = model.source_codec.tokenizer is not None
-    digest = hashlib.sha256(repr((model.system, model.settings, model.weights, is_raw)).encode())
+    settings = [one for one in model.settings if not one.startswith("neural.")]
+    digest = hashlib.sha256(repr((model.system, settings, model.weights, is_raw)).encode())
     for step in model.builder.added:
         digest.update(_identity(step))
     for language_model in language_models:

@@ -40,12 +40,20 @@ def tune_model(
     jobs: Jobs = None,
     scratch: PathArgument = ".",
 ) -> Model:
-    """The model with weights chosen for BLEU, or for `settings.metric`, on `dev`.
+    """The model with weights chosen on `dev`, for BLEU or chrF. So too for any second pass.
 
     A `dev` of lattices is decoded as it is, or with `reorder` after the model's own rules. For a
     cluster, a model that is only in memory is kept meanwhile in the shared folder `scratch`.
     """
     settings = settings or usual_settings(model)
+    if second := model.second_pass:
+        from fst_mt.training.neural.tuning import SecondTuning
+
+        first = tune_model(
+            model.first_pass(), dev, settings, reorder=reorder, jobs=jobs, scratch=scratch
+        )
+        tuner = SecondTuning(replace(first, second_pass=second), dev, settings, reorder, jobs)
+        return replace(first, second_pass=tuner.tuned(second)[0])
     with reachable(model, jobs, Path(scratch)) as shared, dev.located():
         tuned = model.with_weights(_tuned_weights(shared, dev, settings, reorder, jobs))
     if settings.metric == usual_settings(model).metric:

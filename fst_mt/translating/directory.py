@@ -15,7 +15,7 @@ from fst_mt.text.files import PathArgument
 from fst_mt.text.output import flush_to_disk
 from fst_mt.translating.manifest import MANIFEST, Manifest, own_files
 
-_PARTS = ("lattices", "decoder", "source", "target", "tagger")
+_PARTS = ("lattices", "decoder", "source", "target", "tagger", "neural")
 _FOUND_BY_LOADING = (
     "*.npy",
     "*.compiled",
@@ -121,7 +121,7 @@ def _users_entries(folder: Path, own: set[Path]) -> Iterator[Path]:
 def _would_be_loaded(entry: Path, name: Path) -> bool:
     """A folder of tables counts: under a damaged manifest, it may well be the older model's."""
     return name.parts[0] in _PARTS and (
-        name == Path("tagger")
+        name in (Path("tagger"), Path("neural"))
         or any(map(name.match, _FOUND_BY_LOADING))
         or any(entry.rglob("*.npy"))
     )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from fst_mt.cascade import Cascade, Step
 from fst_mt.decode import Decoder, Reach, Translation
-from fst_mt.decode.mbr import DEFAULT_SCALE, DEFAULT_SIZE, check_options, expected_bleu
+from fst_mt.decode.mbr import DEFAULT_SCALE, LATTICE_SCALE, check_options, least_risky_of
 from fst_mt.decode.series import concatenate, cut_before, join_translations, sentence_starts
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
@@ -31,19 +31,22 @@ from fst_mt.translating.checks.limits import check_lattice, check_text
 from fst_mt.translating.checks.tags import TagCheck
 from fst_mt.translating.checks.unknown_words import check_new_words, check_words
 from fst_mt.translating.manifest import MANIFEST, Manifest, read_manifest
-from fst_mt.translating.readable import readable, with_placeholders_in_order
+from fst_mt.translating.readable import keeps_order, readable, with_placeholders_in_order
 from fst_mt.translating.remaking import remakeable, remaker_of, with_remaker
 from fst_mt.translating.remote import reopening, translate_on_cluster
 from fst_mt.units.table import Unit
 
 if TYPE_CHECKING:
     from fst_mt.decode import ChartDecoder
+    from fst_mt.neural.passes import SecondPass
+    from fst_mt.neural.scorer import Scorer
     from fst_mt.tagging import Tagger
     from fst_mt.translating.glossary import Glossary
 
 Source = str | Sentence | Lattice
 
 _CHUNK_MARGIN = 1.0
+_MBR_AFTER_SECOND_PASS = 20  # translations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +67,8 @@ class Model:
     """What it was trained with, as arguments of `--set`."""
     tagger: Tagger | None = None
     """It tags input that has no tags."""
+    second_pass: SecondPass | None = None
+    """It revises what the decoder found: the network of `neural`, or a scorer of the user's."""
 
     @classmethod
     def load(cls, path: PathArgument) -> Model:
@@ -82,6 +87,7 @@ class Model:
             *codecs,
             tuple(manifest.settings),
             _load_tagger(folder / "tagger"),
+            _load_second_pass(folder / "neural"),
         )
         return with_remaker(model, reopening(folder, manifest))
 
@@ -97,6 +103,8 @@ class Model:
             self.target_codec.save(folder / "target")
             if self.tagger:
                 self.tagger.save(folder / "tagger")
+            if self.second_pass:
+                self.second_pass.save(folder / "neural")
 
     @property
     def weights(self) -> dict[str, float]:
@@ -178,6 +186,22 @@ class Model:
 
         return self.with_grammars(*map(made, glossaries))
 
+    @remakeable
+    def first_pass(self) -> Model:
+        """A model without any `second_pass`."""
+        return replace(self, second_pass=None) if self.second_pass else self
+
+    @remakeable
+    def with_scorer(self, scorer: Scorer, weight: float = 1.0, size: int = 50) -> Model:
+        """A model that adds `scorer(source, translations)` to the scores of its best `size`.
+
+        That is its second pass, in place of any network. `tune_model` finds the weight.
+        """
+        from fst_mt.neural.scorer import Scoring
+
+        codecs = self.source_codec, self.target_codec
+        return replace(self, second_pass=Scoring(scorer, weight, size, codecs))
+
     def without_reordering(self) -> Model:
         """A model that takes its input as it is, but for its glossary and steps added later."""
         return self.with_cascade(list(filter(is_glossary, self.cascade)))
@@ -227,18 +251,23 @@ class Model:
         return list(distinct.values())
 
     def mbr(
-        self, lattice: Lattice, size: int = DEFAULT_SIZE, scale: float = DEFAULT_SCALE
+        self, lattice: Lattice, size: int | None = None, scale: float | None = None
     ) -> Translation:
-        """Minimum Bayes risk: of the best `size`, the one with the highest expected BLEU.
+        """Minimum Bayes risk: the translation with the highest expected BLEU.
 
-        Each is taken to be right with a probability in proportion to exp(`scale` * score). So 0
-        trusts all alike, and a large scale gives what `decode` gives.
+        It looks at the whole `translation_lattice`, or else at the best `size`, as it also does
+        after a second pass. Each translation is taken to be right with a probability in proportion
+        to exp(`scale` * score). So 0 trusts all alike, and a large scale gives what `decode` gives.
+        It is 3 for the lattice and 1 for a list, unless it is given.
         """
         check_options(size, scale)
-        chosen = []
-        for found in self._lists(lattice, size):
-            gains = expected_bleu([one.words for one in found], [one.score for one in found], scale)
-            chosen.append([found[gains.argmax()]])
+        if size or self.second_pass:
+            scale = DEFAULT_SCALE if scale is None else scale
+            lists = self._lists(lattice, size or _MBR_AFTER_SECOND_PASS)
+            chosen = [[least_risky_of(found, scale)] for found in lists]
+        else:
+            scale = LATTICE_SCALE if scale is None else scale
+            chosen = [[self._least_risky(part, scale)] for part in self.parts(lattice)]
         return self._readable(join_translations(chosen, 1)[0], lattice)
 
     def translate(self, source: Source) -> Translation:
@@ -296,6 +325,13 @@ class Model:
                 f"{ngram.name}: {' + '.join(f'{n:,}' for n in ngram.model.counts)} n-grams"
             )
         lines += ["weights:", *(f"  {w:8.4f}  {name}" for name, w in self.weights.items())]
+        if second := self.second_pass:
+            lines += [
+                f"second pass: {second}",
+                *(f"  {w:8.4f}  {name}" for name, w in second.weights.items()),
+            ]
+        elif self.system == "neural":
+            lines.append("second pass: none")
         return "\n".join([*lines, "settings:", *(f"  {setting}" for setting in self.settings)])
 
     @cached_property
@@ -334,8 +370,23 @@ class Model:
         return sentence
 
     def _lists(self, lattice: Lattice, size: int) -> list[list[Translation]]:
-        searches = (partial(self.decoder.nbest, one, beam=self.beam) for one in self.parts(lattice))
-        return [with_placeholders_in_order(one, size, self.target_codec) for one in searches]
+        return [
+            with_placeholders_in_order(self._search(one), size, self.target_codec)
+            for one in self.parts(lattice)
+        ]
+
+    def _search(self, part: Lattice) -> Callable[[int], list[Translation]]:
+        if not self.second_pass:
+            return partial(self.decoder.nbest, part, beam=self.beam)
+        return partial(self.second_pass.prepare(self.decoder, part, self.beam), self.second_pass)
+
+    def _least_risky(self, part: Lattice, scale: float) -> Translation:
+        best, translations = self.decoder.decode_with_lattice(part, self.beam)
+        if (words := translations.mbr(scale).words) != best.words:
+            best = self.decoder.force(part, words).translation or best
+        if self.target_codec.tokenizer and not keeps_order(best):
+            return with_placeholders_in_order(self._search(part), 1, self.target_codec)[0]
+        return best
 
     def _readable(self, translation: Translation, source: Lattice) -> Translation:
         return readable(translation, self.target_codec, source, self.decoder)
@@ -379,6 +430,14 @@ def _load_tagger(folder: Path) -> Tagger | None:
     from fst_mt.tagging import load_tagger
 
     return load_tagger(folder)
+
+
+def _load_second_pass(folder: Path) -> SecondPass | None:
+    if not folder.is_dir():
+        return None
+    from fst_mt.neural.revising import Revising
+
+    return Revising.load(folder)
 
 
 def _remade(remaker: Callable[[], Model]) -> Model:

@@ -21,7 +21,7 @@ class OutputOptions:
 
     nbest: int | None = None
     """A list of this size, in Moses' format."""
-    mbr: tuple[int, float] | None = None
+    mbr: tuple[int | None, float | None] | None = None
     """The size and the scale for `Model.mbr`."""
     trace: bool = False
     lattices: str | None = None

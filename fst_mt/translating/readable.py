@@ -62,10 +62,10 @@ def with_placeholders_in_order(
 ) -> list[Translation]:
     """The best `size` in which `%s` and `%d` have not changed places, or failing that the best."""
     found = nbest(size)
-    if not codec.tokenizer or all(map(_keeps_order, found)):
+    if not codec.tokenizer or all(map(keeps_order, found)):
         return found
     spare = min(_MOST_SPARE, _SPARE_WORDS // max(1, len(found[0].words)))
-    if kept := list(islice(filter(_keeps_order, nbest(size + spare)), size)):
+    if kept := list(islice(filter(keeps_order, nbest(size + spare)), size)):
         return kept
     _logger.warning(
         "placeholders have changed places in %r. Number them, as in %%2$s or {1}.",
@@ -99,7 +99,7 @@ def _usual_pair(decoder: BaseDecoder[Any], pair: Pair) -> Pair:
     return pair
 
 
-def _keeps_order(translation: Translation) -> bool:
+def keeps_order(translation: Translation) -> bool:
     holders = {
         at: found
         for at, word in enumerate(translation.words)

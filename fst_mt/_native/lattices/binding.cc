@@ -3,6 +3,7 @@
 #include "casters.h"
 #include "lattices/determinize.h"
 #include "lattices/lattice.h"
+#include "lattices/posteriors.h"
 #include "lattices/replace.h"
 #include "lattices/series.h"
 
@@ -29,10 +30,35 @@ std::optional<Lattice> from_arcs(const std::vector<TokenTuple>& tokens,
   return lattice;
 }
 
+// A row of source, target and token for each arc, and its cost.
+std::pair<Array<int32_t>, Array<float>> arc_table(const Lattice& lattice) {
+  std::vector<int32_t> rows;
+  std::vector<float> costs;
+  for (const Arc& arc : lattice.arcs) {
+    rows.insert(rows.end(), {arc.source, arc.target, arc.token});
+    costs.push_back(arc.cost());
+  }
+  return {std::move(rows), std::move(costs)};
+}
+
 }  // namespace
 
 void bind_lattices(nb::module_& module) {
   nb::exception<CyclicLattice>(module, "CyclicLattice");
+  nb::class_<NgramPosteriors>(module, "NgramPosteriors")
+      .def(nb::init<const Lattice&, double, int, double>(), ReleaseGil())
+      .def_ro("words", &NgramPosteriors::words)
+      .def("arrays",
+           [](const NgramPosteriors& self) {
+             return std::tuple(Array(std::vector(self.parents)),
+                               Array(std::vector(self.last_words)),
+                               Array(std::vector(self.counts)));
+           })
+      .def(
+          "best_path",
+          [](const NgramPosteriors& self, Array<double> gains) { return self.best_path(gains); },
+          ReleaseGil());
+
   nb::class_<Lattice>(module, "Lattice")
       .def_static("from_words", &Lattice::from_words)
       .def_static("from_arcs", &from_arcs, ReleaseGil())
@@ -86,6 +112,11 @@ void bind_lattices(nb::module_& module) {
           },
           ReleaseGil())
       .def("replaced", &replaced, ReleaseGil())
+      .def(
+          "arc_posteriors",
+          [](const Lattice& self, double scale) { return Array(arc_posteriors(self, scale)); },
+          ReleaseGil())
+      .def("arc_table", &arc_table)
       .def("state_count", &Lattice::states)
       .def("arc_count", [](const Lattice& self) { return self.arcs.size(); })
       .def("length", [](const Lattice& self) { return self.depths().back(); })

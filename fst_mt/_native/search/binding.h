@@ -2,6 +2,7 @@
 #pragma once
 
 #include "casters.h"
+#include "search/results.h"
 
 namespace fst_mt {
 
@@ -12,7 +13,7 @@ nb::class_<Search> bind_decoding(nb::module_& module, const char* name) {
       .def("scores", [](const Search& self) { return self.translations().scores; })
       .def("features",
            [](const Search& self) { return Array(std::vector(self.translations().features)); })
-      .def("graph", &Search::graph, ReleaseGil());
+      .def("lattice", [](const Search& self) { return lattice_of(self.graph()); }, ReleaseGil());
 }
 
 }  // namespace fst_mt

@@ -6,6 +6,8 @@
 #include <tuple>
 #include <vector>
 
+#include "lattices/lattice.h"
+
 namespace fst_mt {
 
 // Translations, best first, with a row of feature values for each.
@@ -16,5 +18,8 @@ struct Translations {
 
 // From, to, words and score. Nodes are numbered sparsely; 0 is the start and -1 the end.
 using GraphArc = std::tuple<int32_t, int32_t, std::vector<std::string>, float>;
+
+// The lattice of a graph's words. A path's cost is minus its score.
+Lattice lattice_of(const std::vector<GraphArc>& graph);
 
 }  // namespace fst_mt

@@ -28,7 +28,13 @@ RECIPES = {
 }
 
 
+NEURAL = "neural"
+"""It is `default` with a second pass."""
+
+
 def find_recipe(system: str) -> Recipe:
+    if system == NEURAL:
+        return RECIPES["default"]
     if system not in RECIPES:
-        raise InputError(f"there is no system {system!r}", f"Use {', '.join(RECIPES)}.")
+        raise InputError(f"there is no system {system!r}", f"Use {', '.join(RECIPES)} or {NEURAL}.")
     return RECIPES[system]

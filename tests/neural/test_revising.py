@@ -1,0 +1,134 @@
+import json
+import pickle
+import sys
+from dataclasses import replace
+
+import pytest
+
+from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tune_model
+from fst_mt.neural.search import FEATURES
+from fst_mt.tune import TuningSettings
+
+TEXT = "Ich habe heute frisches Brot gekauft."
+METHODS = "rescoring", "guided"
+
+
+def test_rescoring_stays_within_the_lattice_and_knows_what_it_loses(revised):
+    model = revised("rescoring")
+    lattice = model.lattice(TEXT)
+    translations, found = model.translation_lattice(lattice), model.nbest(lattice, 5)
+    assert len(found) > 1 and any(one.words != one.first.words for one in found)
+    for one in found:
+        loss = translations.find(one.words).cost - translations.best_path().cost
+        assert one.features["first_pass"] == pytest.approx(-loss, abs=1e-2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_without_the_network_the_lattice_decides(revised, method):
+    model = revised(method)
+    weights = dict.fromkeys(FEATURES, 0) | {
+        "first_pass": 1,
+        "posterior_4": 5,
+        "posterior_2": 5,
+        "tokens": -2 * (method == "guided"),
+        "network": 1e-6,
+    }
+    quiet = replace(model, second_pass=model.second_pass.with_weights(weights))
+    assert (
+        quiet.translate("Die Suppe ist kalt.").text
+        == model.first_pass().translate("Die Suppe ist kalt.").text
+    )
+
+
+def test_the_guided_search_may_leave_the_lattice(revised):
+    model = revised("guided")
+    assert model.translate(TEXT).words not in model.translation_lattice(model.lattice(TEXT))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_steering_survives(revised, method):
+    model = revised(method)
+    terms = Glossary([("Brot", "loaf"), ("heute", "today", "never")])
+    words = model.with_glossary(terms).translate(TEXT).words
+    assert "loaf" in words and "today" not in words
+    text = model.translate("Ich habe %s um 12:30 <b>Brot</b> für %d gekauft.").text
+    assert text.index("%s") < text.index("%d") and "12:30" in text and "</b>" in text
+    ruled = model.with_grammars(Rule('"Brot" => "Suppe"'))
+    assert ruled.translate(TEXT).words in ruled.translation_lattice(ruled.lattice(TEXT))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_lines_with_no_sentence_or_several(revised, method):
+    model = revised(method)
+    assert model.translate("").text == ""
+    both, each = (
+        model.translate(f"{TEXT} Die Suppe ist kalt."),
+        [model.translate(one) for one in (TEXT, "Die Suppe ist kalt.")],
+    )
+    assert both.words == each[0].words + each[1].words
+    assert both.alignment[-1] == (
+        7 + each[1].alignment[-1][0],
+        len(each[0].words) + each[1].alignment[-1][1],
+    )
+    assert pickle.loads(pickle.dumps(both.detached())).trace() == both.trace()
+
+
+def test_the_trace_and_the_picture_show_both_passes(revised, texts_in):
+    found = revised("guided").translate(TEXT)
+    old, new = found.changes[0]
+    change = f"changed: {old or '∅'} => {new or '∅'}"
+    assert change in found.trace() and found.first.trace() in found.trace()
+    assert {"first pass", "source", "revised", "Brot", "network"} <= set(texts_in(found.draw()))
+
+
+def test_a_stored_model_needs_no_library_and_one_flag_leaves_the_network_out(
+    revised, trained, fst_mt, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    model, folder = revised("rescoring"), tmp_path / "model"
+    model.save(folder)
+    assert fst_mt("translate", folder, stdin=TEXT).lines == [model.translate(TEXT).text]
+    assert (
+        fst_mt("translate --first-pass", folder, stdin=TEXT).lines
+        == fst_mt("translate", trained(), stdin=TEXT).lines
+    )
+    lattices = fst_mt("lattice --model", folder, stdin=TEXT).data
+    found = json.loads(fst_mt("decode --json", folder, stdin=lattices).data)
+    assert len(found["confidence"]) == len(found["target"]) > 3
+    assert "rescoring the lattice" in Model.load(folder).describe()
+
+
+def test_training_says_that_it_needs_the_library(monkeypatch):
+    monkeypatch.setattr("fst_mt.training.neural.second_pass.find_spec", lambda name: None)
+    with pytest.raises(InputError, match=r"pip install '.\[neural\]'"):
+        train(Corpus.from_text(["a"], ["b"]), system="neural")
+
+
+def test_a_scorer_of_the_users_chooses_among_the_best(trained, tmp_path):
+    def shortest(source, translations):
+        assert source == TEXT and all(text[0].isupper() for text in translations)
+        return [-len(text) for text in translations]
+
+    model = Model.load(trained())
+    texts = [one.text for one in model.nbest(model.lattice(TEXT), 50)]
+    assert len(model.with_scorer(shortest, 100).translate(TEXT).text) == min(map(len, texts))
+    assert model.with_scorer(shortest, 0).translate(TEXT).text == texts[0]
+    with pytest.raises(InputError, match="an ordinary number for each"):
+        model.with_scorer(lambda source, texts: [1.0]).translate(TEXT)
+    with pytest.raises(InputError, match="first_pass"):
+        model.with_scorer(shortest).save(tmp_path / "model")
+
+
+def test_tuning_finds_a_scorers_weight(trained, sample):
+    dev = DevSet.read(sample / "dev.de", [sample / "dev.en"])
+    wanted = {
+        source: set(references[0].split())
+        for source, references in zip(dev.sources, dev.references, strict=True)
+    }
+
+    def knowing(source, translations):
+        return [-len(wanted.get(source, set()) ^ set(text.split())) for text in translations]
+
+    model = Model.load(trained()).with_scorer(knowing, 0, 20)
+    tuned = tune_model(model, dev, TuningSettings(iterations=2, nbest=20), jobs=1)
+    assert tuned.second_pass.weights["scorer"] > 0
