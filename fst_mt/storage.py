@@ -6,7 +6,6 @@ name of that file, and a model shares its bytes with the stored stages that it c
 
 import ctypes
 import json
-import mmap
 import os
 import resource
 import zlib
@@ -21,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fst_mt.errors import RECOPY, ModelError
-from fst_mt.npy import map_array
+from fst_mt.npy import Pages, map_array
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float32]
@@ -46,7 +45,7 @@ class _Mapping(NamedTuple):
     status: os.stat_result
     interface: dict[str, Any]
     """The array's address, type, shape and strides."""
-    pages: ref[mmap.mmap]
+    pages: ref[Pages]
 
 
 _mappings: dict[int, _Mapping] = {}
@@ -68,13 +67,11 @@ def load_arrays(folder: Path) -> Arrays:
     arrays = {}
     for path in folder.glob("*.npy"):
         with reading_model(path):
-            status, mapped = path.stat(), map_array(path)
-            arrays[path.stem], interface = np.asarray(mapped), mapped.__array_interface__
+            status, (arrays[path.stem], pages) = path.stat(), map_array(path)
+        interface = arrays[path.stem].__array_interface__
         address = interface["data"][0]
-        _mappings[address] = _Mapping(
-            path.absolute(), status, interface, ref(cast(mmap.mmap, mapped.base))
-        )
-        finalize(mapped, _mappings.pop, address, None).atexit = False
+        _mappings[address] = _Mapping(path.absolute(), status, interface, ref(pages))
+        finalize(pages, _mappings.pop, address, None).atexit = False
     return arrays
 
 
@@ -85,8 +82,7 @@ def release_memory() -> None:
         return
     for mapping in _mappings.copy().values():
         if (pages := mapping.pages()) is not None:
-            with suppress(OSError):  # locked into memory
-                pages.madvise(mmap.MADV_DONTNEED)
+            pages.release()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # only glibc has it
         trim(0)
 

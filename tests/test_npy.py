@@ -17,7 +17,7 @@ ARRAYS = [
 @pytest.mark.parametrize("array", ARRAYS)
 def test_an_array_comes_back_as_it_was_saved(tmp_path, array):
     np.save(tmp_path / "a.npy", array)
-    mapped = map_array(tmp_path / "a.npy")
+    mapped, _ = map_array(tmp_path / "a.npy")
     np.testing.assert_array_equal(mapped, array, strict=True)
     assert not mapped.flags.writeable
 

@@ -1,5 +1,7 @@
 import errno
+import gc
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,3 +63,14 @@ def test_released_pages_come_back(mapped, monkeypatch):
     assert mapped.sum() == 15
     release_memory()
     assert mapped.tolist() == VALUES.tolist()
+
+
+def test_mapped_tables_hold_no_file_open(tmp_path):
+    save_arrays(tmp_path, {str(number): np.arange(number) for number in range(20)})
+    gc.collect()
+    before = len([*Path("/dev/fd").iterdir()])
+    arrays = load_arrays(tmp_path)
+    assert len([*Path("/dev/fd").iterdir()]) == before
+    table = arrays.pop("19")[2:]
+    del arrays
+    assert table.tolist() == list(range(2, 19))

@@ -1,6 +1,6 @@
 """Lines of a pipe, for readers that look ahead but must not wait for what has not been sent."""
 
-import select
+import selectors
 from collections import deque
 from collections.abc import Iterator
 from io import BufferedReader
@@ -40,8 +40,10 @@ class Lines(Iterator[str]):
     def is_paused(self, patience: float = PATIENCE) -> bool:
         """Whether the writer has sent nothing beyond what has been read from it."""
         try:
-            ready = select.select([self._stream], [], [], 0 if self._is_silent else patience)[0]
-        except (OSError, ValueError):  # compressed, or in memory
+            with selectors.DefaultSelector() as waiting:
+                waiting.register(self._stream, selectors.EVENT_READ)
+                ready = waiting.select(0 if self._is_silent else patience)
+        except (OSError, ValueError):  # compressed, in memory, or an ordinary file
             return False
         self._is_silent = not ready
         return self._is_silent
