@@ -483,4 +483,25 @@ class NgramPosteriors:
     def arrays(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...
     def best_path(self, gains: NDArray[np.float64]) -> list[int]: ...
 
-def multiply(a: NDArray[Any], b: NDArray[Any], bias: NDArray[Any]) -> NDArray[np.float32]: ...
+class Guide:
+    tokens: list[str]
+    def __init__(self, lattice: Lattice, scale: float) -> None: ...
+
+class Revised:
+    choices: list[int]
+    sources: list[int]
+    features: list[float]
+
+class Network:
+    def __init__(self, weights: Sequence[NDArray[np.float32]]) -> None: ...
+    def search(
+        self,
+        source: NDArray[np.int32],
+        guide: Guide,
+        rows: NDArray[np.int32],
+        features: NDArray[np.float64],
+        weights: Sequence[float],
+        edit: float,
+        beam: int,
+        count: int,
+    ) -> list[Revised]: ...

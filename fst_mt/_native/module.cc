@@ -12,6 +12,7 @@ void bind_alignment(nb::module_&);
 void bind_search(nb::module_&);
 void bind_chart(nb::module_&);
 void bind_ngrams(nb::module_&);
+void bind_neural(nb::module_&);
 void bind_tuning(nb::module_&);
 
 void translate_exception(const std::exception_ptr& exception, void*) {
@@ -40,5 +41,6 @@ NB_MODULE(core, module) {
   bind_search(module);
   bind_chart(module);
   bind_ngrams(module);
+  bind_neural(module);
   bind_tuning(module);
 }

@@ -1,32 +1,33 @@
-"""`Network`: a small encoder-decoder, which `fst_mt.training.neural` trains.
+"""`Network`: a small encoder-decoder. `fst_mt.training.neural.module` spells out its layers.
 
-One bidirectional LSTM reads the source. The decoder has two LSTMs, each followed by attention. The
-first attention has learned to look at the source of the word before, and the second at that of the
-next word. So it is a tuple model whose position in the source is soft.
+One bidirectional LSTM reads the source. The decoder has two LSTMs, each followed by attention, and
+then a gated layer. The first attention has learned to look at the source of the word before. The
+second jumps from there to that of the next word. So it is a tuple model with a soft position.
 """
-
-from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fst_mt._native import core
 from fst_mt.parts.segmenter import Segmenter
-from fst_mt.storage import Arrays, load_arrays, reading_model, save_arrays
+from fst_mt.storage import Arrays, Floats, load_arrays, reading_model, save_arrays
 from fst_mt.text import Vocabulary
-
-Matrix = NDArray[Any]
-"""Of 32-bit floats, which NumPy's stubs lose track of."""
 
 BOUNDARY, UNKNOWN, SYMBOLS = 0, 1, 2
 """The first rows of the embeddings: either end of a sentence, and a token that has no row."""
-LAYERS = 2
-LANES = 32
+GAIN = 3.0
+"""On what an LSTM puts out, which is small beside an embedding, and on the scores of jumps."""
+LONGEST_JUMP = 4
+"""Any longer one counts as this."""
+NORMS = 6
+PANEL = 64
 """Widths are multiples of this."""
+
+TABLES = "source", "target", "output_bias", "norms"
+LAYERS = "forward", "backward", "memory", "first", "second", "jumps", "gated", "mixed"
 
 
 class Lexicon(NamedTuple):
@@ -35,6 +36,10 @@ class Lexicon(NamedTuple):
     segmenter: Segmenter
     tokens: Vocabulary
     """Those with a row of their own, the commonest first."""
+
+    @property
+    def size(self) -> int:
+        return len(self.tokens) + SYMBOLS
 
     def rows(self, tokens: Sequence[str]) -> list[int]:
         return [number + SYMBOLS for number in self.tokens.find(tokens)]  # -1 is UNKNOWN
@@ -49,32 +54,13 @@ class Lexicon(NamedTuple):
 
 
 class Network:
-    """A matrix of `weights` has a row for each input. Embeddings have half precision."""
+    """Its `weights` are the `TABLES`, and the `LAYERS` `in_panels`."""
 
     def __init__(self, source: Lexicon, target: Lexicon, weights: Arrays) -> None:
         self.source, self.target, self.weights = source, target, weights
-        self.width = weights["source"].shape[1]
-        for name, lexicon in ("source", source), ("target", target):
-            if weights[name].shape != (len(lexicon.tokens) + SYMBOLS, self.width):
-                raise ValueError("the embeddings are another vocabulary's")
-
-    def read(self, rows: Sequence[int], outputs: NDArray[Any]) -> Reading:
-        """A source, which ends in `BOUNDARY`. The softmax will be over these rows of `outputs`."""
-        words = self.embedded("source", rows)
-        both = [self._encode(words, "forward"), self._encode(words[::-1], "backward")[::-1]]
-        return Reading(self, self.normalised("encoder", words + np.hstack(both)), outputs)
-
-    def embedded(self, side: str, rows: Sequence[int] | NDArray[Any]) -> Matrix:
-        return np.asarray(self.weights[side][rows], np.float32) * np.float32(self.width**0.5)
-
-    def linear(self, name: str, inputs: Matrix) -> Matrix:
-        return _affine(inputs, self.weights[name], self.weights[f"{name}_bias"])
-
-    def normalised(self, name: str, rows: Matrix) -> Matrix:
-        rows = rows - np.add.reduce(rows, 1, keepdims=True) / self.width
-        rows *= (np.vecdot(rows, rows)[:, None] / self.width + 1e-5) ** -0.5
-        result: Matrix = rows * self.weights[f"{name}_gain"] + self.weights[f"{name}_shift"]
-        return result
+        if (len(weights["source"]), len(weights["target"])) != (source.size, target.size):
+            raise ValueError("the embeddings are another vocabulary's")
+        self.native = core.Network([weights[name] for name in (*TABLES, *LAYERS)])
 
     def save(self, folder: Path) -> None:
         self.source.save(folder / "source")
@@ -84,67 +70,12 @@ class Network:
     @classmethod
     def load(cls, folder: Path) -> Self:
         with reading_model(folder):
-            return cls(
-                Lexicon.load(folder / "source"),
-                Lexicon.load(folder / "target"),
-                load_arrays(folder),
-            )
-
-    def _encode(self, words: Matrix, name: str) -> Matrix:
-        output = cell = np.zeros((1, self.width // 2), np.float32)
-        outputs, recurrent = [], self.weights[f"{name}_recurrent"]
-        for own in self.linear(name, words):
-            output, cell = _lstm(_affine(output, recurrent, own), cell)
-            outputs.append(output)
-        return np.vstack(outputs)
+            sides = Lexicon.load(folder / "source"), Lexicon.load(folder / "target")
+            return cls(*sides, load_arrays(folder))
 
 
-class Reading:
-    """The network with one source. A state has a row of outputs and cells for each hypothesis."""
-
-    def __init__(self, network: Network, source: Matrix, outputs: NDArray[Any]) -> None:
-        self._network, self._size = network, len(outputs)
-        self._keys = [
-            network.linear(f"keys_{n}", source).T / network.width**0.5 for n in range(LAYERS)
-        ]
-        self._values = [network.linear(f"values_{n}", source) for n in range(LAYERS)]
-        padded = np.pad(outputs, (0, -len(outputs) % LANES))
-        self._outputs = np.ascontiguousarray(network.weights["target"][padded].T, np.float32)
-        self._bias = network.weights["output_bias"][padded]
-
-    def start(self) -> Matrix:
-        return np.zeros((LAYERS, 2, 1, self._network.width), np.float32)
-
-    def step(self, state: Matrix, rows: NDArray[Any]) -> tuple[Matrix, Matrix]:
-        """The log probability of each output after these words, and the attention for it.
-
-        It advances the `state` in place.
-        """
-        network = self._network
-        hidden = network.embedded("target", rows)
-        for n, (output, cell) in enumerate(state):
-            gates = network.linear(f"lstm_{n}", np.concatenate([hidden, output], 1))
-            output[:], cell[:] = _lstm(gates, cell)
-            hidden = network.normalised(f"lstm_{n}", hidden + output)
-            attention = np.exp(_log_softmax(hidden @ self._keys[n]))
-            hidden = network.normalised(f"attention_{n}", hidden + attention @ self._values[n])
-        return _log_softmax(_affine(hidden, self._outputs, self._bias)[:, : self._size]), attention
-
-
-def _affine(inputs: Matrix, matrix: Matrix, bias: Matrix) -> Matrix:
-    return core.multiply(np.ascontiguousarray(inputs), matrix, bias).reshape(len(inputs), -1)
-
-
-def _lstm(gates: Matrix, cell: Matrix) -> tuple[Matrix, Matrix]:
-    """The input, forget and output gates come halved, so one tanh serves them and the content."""
-    size = cell.shape[1]
-    squashed = np.tanh(gates)
-    opened = squashed[:, : 3 * size] * 0.5 + 0.5
-    cell = opened[:, size : 2 * size] * cell + opened[:, :size] * squashed[:, 3 * size :]
-    return opened[:, 2 * size :] * np.tanh(cell), cell
-
-
-def _log_softmax(scores: Matrix) -> Matrix:
-    scores = scores - np.maximum.reduce(scores, 1, keepdims=True)
-    result: Matrix = scores - np.log(np.add.reduce(np.exp(scores), 1, keepdims=True))
-    return result
+def in_panels(matrix: Floats) -> Floats:
+    """A layer has a row for each input and one for the bias. It is kept in strips of columns, so
+    that a product reads it from end to end."""
+    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % PANEL)))
+    return np.ascontiguousarray(padded.reshape(len(matrix), -1, PANEL).swapaxes(0, 1))

@@ -1,5 +1,6 @@
 """`Revising`: the second pass of the system `neural`."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
@@ -12,7 +13,6 @@ from fst_mt.decode.base import BaseDecoder
 from fst_mt.decode.joining import joined_words
 from fst_mt.lattice import Lattice
 from fst_mt.lattice.arcs import StandInArc, chains
-from fst_mt.neural.guide import Guide
 from fst_mt.neural.network import Network
 from fst_mt.neural.passes import SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
@@ -20,33 +20,25 @@ from fst_mt.neural.search import FEATURES, Found, Search
 from fst_mt.neural.steering import is_binding, keeps
 from fst_mt.storage import load_json, reading_model, save_json
 
-RESCORING, GUIDED = METHODS = "rescoring", "guided"
-"""The search stays within the translation lattice, or only earns its n-grams."""
+RESCORING, GUIDED = "rescoring", "guided"
+"""The search stays within the translation lattice, or may leave it."""
 
 _SETTINGS = "settings.json"
 _SCALE, _MARGIN = 0.7, 12.0  # of the first pass' scores
+_EDIT = 4.0
 _ARCS_A_WORD = 80
 _LONGEST = 250  # source words
-_START = {
-    RESCORING: dict(zip(FEATURES, (1.0, 0.8, 0.8, 0.0, 0.0, 0.0, 0.0, 0.0), strict=True)),
-    GUIDED: dict(zip(FEATURES, (1.0, 0.0, 0.3, 0.0, 0.7, 0.3, 0.2, 0.1), strict=True)),
-}
+_START = dict(zip(FEATURES, (1.0, 0.3, 0.3, 0.2, 0.1, 0.1, 0.3, 0.0, 0.0), strict=True))
 
 
 class Revising(SecondPass):
-    """`weights` are those of its `method`. Where steering binds it to the lattice, it rescores."""
+    """Where steering binds it to the lattice, it rescores, whatever its `method`."""
 
     length_feature = "tokens"
 
-    def __init__(
-        self,
-        network: Network,
-        method: str = RESCORING,
-        beam: int = 5,
-        rescoring: dict[str, float] | None = None,
-    ) -> None:
+    def __init__(self, network: Network, method: str = RESCORING, beam: int = 5) -> None:
         self.network, self.method, self.list_size = network, method, beam
-        self.weights, self.rescoring = dict(_START[method]), rescoring or _START[RESCORING]
+        self.weights = dict(_START)
         self._stand_in = lru_cache(1 << 14)(self._find_stand_in)
 
     def prepare(
@@ -56,10 +48,8 @@ class Revising(SecondPass):
         words = source_words(first)
         cuts = [self.network.source.segmenter.cut(word) for word in words.values()]
         positions = [at for at, cut in zip(words, cuts, strict=True) for _ in cut]
-        guide = Guide(
-            self._in_parts(translations.prune(_MARGIN, _ARCS_A_WORD * len(words))), _SCALE
-        )
-        search = Search(self.network, [part for cut in cuts for part in cut], guide)
+        guide = self._in_parts(translations.prune(_MARGIN, _ARCS_A_WORD * len(words)))
+        search = Search(self.network, [part for cut in cuts for part in cut], guide, _SCALE)
         is_bound = is_binding(lattice)
 
         def revision(found: Found, weights: dict[str, float]) -> Translation:
@@ -71,18 +61,14 @@ class Revising(SecondPass):
             )
 
         def best(tuned: Self, size: int) -> list[Translation]:
-            ways = [(tuned.weights, tuned.method == RESCORING)]
-            if tuned.method == GUIDED:
-                ways = [*ways[is_bound:], (tuned.rescoring, True)]
-            for weights, is_within in ways if 0 < len(words) <= _LONGEST else ():
-                found = search.run(
-                    np.array(list(weights.values())), tuned.list_size, size, is_within
-                )
+            edits = [math.inf] if is_bound or tuned.method == RESCORING else [_EDIT, math.inf]
+            for edit in edits if 0 < len(words) <= _LONGEST else ():
+                found = search.run(tuned.weights, edit, tuned.list_size, size)
                 kept = [
                     one for one in found if keeps(lattice, first.words, joined_words(one.tokens)[0])
                 ]
                 if kept:
-                    return [revision(one, weights) for one in kept[:size]]
+                    return [revision(one, tuned.weights) for one in kept[:size]]
             return [
                 Revision.of(
                     first, first.words, first.alignment, tuned.weights, np.zeros(len(FEATURES))
@@ -93,7 +79,7 @@ class Revising(SecondPass):
 
     def save(self, folder: Path) -> None:
         self.network.save(folder / "network")
-        names = "method", "list_size", "weights", "rescoring"
+        names = "method", "list_size", "weights"
         save_json(folder / _SETTINGS, {name: getattr(self, name) for name in names})
 
     @classmethod
@@ -101,10 +87,8 @@ class Revising(SecondPass):
         network = Network.load(folder / "network")
         with reading_model(folder / _SETTINGS):
             stored = load_json(folder / _SETTINGS)
-            rescoring = cls(network).with_weights(stored["rescoring"]).weights
-            return cls(
-                network, stored["method"], max(1, int(stored["list_size"])), rescoring
-            ).with_weights(stored["weights"])
+            beam = max(1, int(stored["list_size"]))
+            return cls(network, stored["method"], beam).with_weights(stored["weights"])
 
     def __str__(self) -> str:
         size = sum(array.size for array in self.network.weights.values())

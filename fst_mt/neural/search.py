@@ -1,24 +1,20 @@
-"""A beam search in the network, led by the decoder's lattice."""
+"""A beam search in the network, led by the decoder's lattice: `_native/neural/guide.h` says how."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fst_mt.neural.guide import END, ORDER, Guide
+from fst_mt._native import core
+from fst_mt.lattice import Lattice
 from fst_mt.neural.network import BOUNDARY, SYMBOLS, UNKNOWN, Network
 from fst_mt.storage import Doubles
 
-FEATURES = (
-    "network",
-    "first_pass",
-    "tokens",
-    "unknown",
-    *(f"posterior_{n + 1}" for n in range(ORDER)),
-)
+POSTERIORS = tuple(f"posterior_{order}" for order in (1, 2, 3, 4))
+FEATURES = "network", "first_pass", *POSTERIORS, "tokens", "unknown", "unoffered"
+"""The last three count tokens: all, those that the network lacks, and those the lattice does."""
 
 _COMMON = 600  # tokens that the softmax has besides the lattice's
-_HOPELESS = 12.0  # behind the best finished translation, in the network's nats
 
 
 class Found(NamedTuple):
@@ -29,92 +25,42 @@ class Found(NamedTuple):
 
 
 class Search:
-    """For one source, and any weights."""
+    """For one source, and any weights. `scale` is that of the lattice's posteriors."""
 
-    def __init__(self, network: Network, source: Sequence[str], guide: Guide) -> None:
-        self._guide, self._longest, known = guide, 3 * len(source) + 10, network.target.tokens
-        own = np.array([BOUNDARY, *network.target.rows(guide.tokens[1:])])
-        common = np.arange(SYMBOLS, SYMBOLS + min(_COMMON, len(known)))
-        # A choice is one of the guide's tokens, or after those a common one.
-        self._rows = np.append(own, common[~np.isin(common, own)])
-        outputs, self._outputs = np.unique(np.append(self._rows, UNKNOWN), return_inverse=True)
-        self._reading = network.read([*network.source.rows(source), BOUNDARY], outputs)
-        self._known = known
+    def __init__(
+        self, network: Network, source: Sequence[str], lattice: Lattice, scale: float
+    ) -> None:
+        self._network, self._guide = network, core.Guide(lattice.native, scale)
+        self._source = np.array([*network.source.rows(source), BOUNDARY], np.int32)
+        self._offered = self._guide.tokens  # the first is the end of the sentence
+        own = np.array([BOUNDARY, *network.target.rows(self._offered[1:])])
+        is_common = np.ones(min(SYMBOLS + _COMMON, network.target.size), bool)
+        is_common[[UNKNOWN, *own[own < len(is_common)]]] = False
+        self._rows = np.append(own, np.flatnonzero(is_common)).astype(np.int32)
 
-    def run(self, weights: Doubles, beam: int, count: int, is_within: bool) -> list[Found]:
+    def run(self, weights: Mapping[str, float], edit: float, beam: int, count: int) -> list[Found]:
         """The translations that it finished, best first: `count` or more, if it finds so many.
 
-        `is_within` keeps it to the lattice.
+        Each token by which one departs from the lattice costs `edit`, which may be infinite.
         """
-        guide, size = self._guide, len(self._guide.tokens)
-        rows = self._rows[:size] if is_within else self._rows
-        outputs, (network, first_pass, *_), of_ngrams = (
-            self._outputs[: len(rows)],
-            weights,
-            weights[4:],
+        rows, choices = self._rows, np.arange(len(self._rows))
+        own = np.column_stack([choices > 0, rows == UNKNOWN, choices >= len(self._offered)])
+        found = self._network.native.search(
+            self._source,
+            self._guide,
+            rows,
+            own.astype(float),
+            [weights[name] for name in FEATURES],
+            edit,
+            max(beam, count),
+            count,
         )
-        own = np.zeros((len(rows), len(FEATURES)))
-        own[1:, 2], own[:, 3] = 1, rows == UNKNOWN
-        bonus = own @ weights
-
-        beam = max(beam, count)
-        state, (histories, places) = self._reading.start(), guide.start()
-        last, totals = np.array([END]), np.zeros((1, len(FEATURES)))
-        paths: list[tuple[tuple[int, int], ...]] = [()]
-        finished: list[tuple[float, Doubles, tuple[tuple[int, int], ...]]] = []
-        while len(last):
-            log_probabilities, attention = self._reading.step(state, rows[last])
-            log_probabilities, posteriors = (
-                log_probabilities[:, outputs],
-                guide.posteriors(histories),
-            )
-            scores = network * log_probabilities + bonus + (totals @ weights)[:, None]
-            scores[:, :size] += of_ngrams @ posteriors[:, :, :size]
-            if is_within:
-                losses = guide.losses(places)
-                is_open = losses < np.inf
-                scores = np.where(
-                    is_open, scores - first_pass * np.where(is_open, losses, 0), -np.inf
-                )
-            elif len(paths[0]) == self._longest:
-                scores[:, END + 1 :] = -np.inf
-
-            flat = scores.ravel()
-            best = np.argpartition(-flat, min(beam, len(flat) - 1))[:beam]
-            leaders = [one[0] for one in finished] if len(finished) >= count else []
-            floor = max(leaders, default=-np.inf) - _HOPELESS * network
-            parents, last = np.divmod(best[flat[best] > floor], len(rows))
-            tokens = np.minimum(last, size)
-            totals = totals[parents] + own[last]
-            totals[:, 0] += log_probabilities[parents, last]
-            totals[:, 4:] += posteriors[parents, :, tokens]
-            if is_within:
-                totals[:, 1] -= losses[parents, last]
-            looked_at = attention[:, : max(1, attention.shape[1] - 1)].argmax(1).tolist()
-            paths = [
-                (*paths[at], (one, looked_at[at]))
-                for at, one in zip(parents.tolist(), last.tolist(), strict=True)
-            ]
-
-            if (ends := last == END).any():
-                finished += [
-                    (totals[at] @ weights, totals[at], paths[at][:-1])
-                    for at in np.flatnonzero(ends)
-                ]
-                beam -= int(ends.sum())
-                paths = [path for path, is_over in zip(paths, ends, strict=True) if not is_over]
-                parents, last, tokens, totals = (
-                    one[~ends] for one in (parents, last, tokens, totals)
-                )
-            state, histories = state[:, :, parents], guide.after(histories[parents], tokens)
-            if is_within:
-                places = guide.moved(places[parents], tokens)
-        finished.sort(key=lambda one: -one[0])
         return [
-            Found([self._token(one) for one, _ in path], [at for _, at in path], features)
-            for _, features, path in finished
+            Found(list(map(self._token, one.choices)), one.sources, np.array(one.features))
+            for one in found
         ]
 
     def _token(self, choice: int) -> str:
-        tokens = self._guide.tokens
-        return tokens[choice] if choice < len(tokens) else self._known[self._rows[choice] - SYMBOLS]
+        if choice < len(self._offered):
+            return self._offered[choice]
+        return self._network.target.tokens[self._rows[choice] - SYMBOLS]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from fst_mt import Corpus, Model
-from fst_mt.neural.network import LAYERS, SYMBOLS, Network
+from fst_mt.neural.network import NORMS, Network, in_panels
 from fst_mt.neural.revising import Revising
 from fst_mt.training.neural.examples import Examples
 from fst_mt.training.settings import Settings
@@ -23,22 +23,15 @@ def examples(sample):
 @pytest.fixture(scope="session")
 def untrained(examples):
     """A network with random weights, which needs no PyTorch and has strong, wrong opinions."""
-    sizes = [len(side.tokens) + SYMBOLS for side in (examples.source, examples.target)]
-    shapes = {"source": (sizes[0], WIDTH), "target": (sizes[1], WIDTH), "output_bias": sizes[1:]}
-    linears = dict.fromkeys(("forward", "backward"), (WIDTH, 2 * WIDTH))
-    shapes |= {f"{name}_recurrent": (WIDTH // 2, 2 * WIDTH) for name in linears}
-    norms = ["encoder"]
-    for n in range(LAYERS):
-        linears |= {
-            f"lstm_{n}": (2 * WIDTH, 4 * WIDTH),
-            f"keys_{n}": (WIDTH, WIDTH),
-            f"values_{n}": (WIDTH, WIDTH),
-        }
-        norms += [f"lstm_{n}", f"attention_{n}"]
-    shapes |= linears | {f"{name}_bias": shape[1:] for name, shape in linears.items()}
-    shapes |= {f"{name}_{kind}": (WIDTH,) for name in norms for kind in ("gain", "shift")}
+    sources, targets = examples.source.size, examples.target.size
+    tables = {"source": (sources, WIDTH), "target": (targets, WIDTH), "output_bias": targets}
+    tables["norms"] = 2 * NORMS, WIDTH
+    layers = {"forward": (1.5, 2), "backward": (1.5, 2), "first": (2, 4), "second": (2, 4)}
+    layers |= {"memory": (1, 4), "jumps": (1, 1), "gated": (1, 2), "mixed": (1, 1)}
+    shapes = tables | {k: (int(a * WIDTH) + 1, b * WIDTH) for k, (a, b) in layers.items()}
     rng = np.random.default_rng(0)
     weights = {name: rng.normal(0, 0.5, shape).astype(np.float32) for name, shape in shapes.items()}
+    weights |= {name: in_panels(weights[name]) for name in layers}
     return Network(examples.source, examples.target, weights)
 
 

@@ -1,8 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 
-from fst_mt import Corpus, DevSet, Model, train
-from fst_mt.neural.network import BOUNDARY, SYMBOLS, Network
+from fst_mt import Corpus, DevSet, Model, Sentence, train
+from fst_mt.neural.network import BOUNDARY, Network
+from fst_mt.neural.search import FEATURES, Search
 from fst_mt.training.neural.settings import NeuralSettings
 
 torch = pytest.importorskip("torch", reason="needs the extra neural: `make test-neural`")
@@ -15,9 +18,7 @@ SMALL = NeuralSettings(steps=64, width=64, batch=60, dropout=0.1)
 
 def fitted(examples, checkpoint=None):
     with fitting.on_cores(1, 0):
-        module = Module(
-            *(len(side.tokens) + SYMBOLS for side in (examples.source, examples.target)), 64, 0.1
-        )
+        module = Module(examples, SMALL.width)
         fitting.fit(module, examples, SMALL, 0, checkpoint)
     return module
 
@@ -27,18 +28,25 @@ def module(examples):
     return fitted(examples)
 
 
-def test_numpy_gives_what_pytorch_gives(module, examples):
+@pytest.mark.parametrize("edit", [math.inf, 1])
+def test_the_search_scores_as_pytorch_does(module, examples, edit):
     network = Network(examples.source, examples.target, module.arrays())
-    sources, targets, *_ = examples.batch(np.array([7]))
-    with torch.no_grad():
-        hidden, attentions = module(torch.tensor(sources).long(), torch.tensor(targets).long())
-        expected = (hidden[0] @ module.target.T + module.output_bias).log_softmax(1).numpy()
-    reading = network.read(sources[0], np.arange(len(module.target)))
-    state = reading.start()
-    for at, before in enumerate([BOUNDARY, *targets[0, :-1]]):
-        scores, attention = reading.step(state, np.array([before]))
-        assert scores[0] == pytest.approx(expected[at], abs=5e-3)
-        assert attention[0] == pytest.approx(attentions[-1][0, at].exp().numpy(), abs=5e-3)
+    assert network.target.size < 600, "the softmax is over all"
+    source = [*(network.source.tokens[at] for at in (3, 9, 40, 7, 22, 90, 5, 60, 0)), "Xaver"]
+    target = [*(network.target.tokens[at] for at in (2, 30, 8, 71, 4, 0)), "Xaver"]
+    weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 3, "tokens": 1}
+    found = Search(network, source, Sentence(" ".join(target)).acceptor(), 1).run(
+        weights, edit, 4, 4
+    )
+    assert len(found) >= (1 if edit == math.inf else 4)
+    for one in found:
+        sources = torch.tensor([[*network.source.rows(source), BOUNDARY]])
+        targets = torch.tensor([[*network.target.rows(one.tokens), BOUNDARY]])
+        with torch.no_grad():
+            hidden, _, attention = module(sources, targets)
+            scores = (hidden[0] @ module.target.T + module.output_bias).log_softmax(1)
+        assert one.features[0] == pytest.approx(scores.gather(1, targets.T).sum().item(), abs=2e-3)
+        assert one.sources == attention[0, :-1, :-1].argmax(1).tolist()
 
 
 def test_a_run_that_was_stopped_ends_as_one_that_was_not(

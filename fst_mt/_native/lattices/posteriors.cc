@@ -38,7 +38,6 @@ std::vector<double> arc_posteriors(const Lattice& lattice, double scale) {
 NgramPosteriors::NgramPosteriors(const Lattice& lattice, double scale, int order, double least) {
   if (order < 1 || order > kLongest) throw std::invalid_argument("there is no such order");
   std::unordered_map<std::string, int32_t> numbers;
-  std::vector<int32_t> word_of;
   for (const Token& token : lattice.tokens) {
     std::string label = token.part ? token.word + '^' + std::to_string(token.part) : token.word;
     auto [entry, is_new] = numbers.try_emplace(label, words.size());

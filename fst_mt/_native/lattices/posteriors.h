@@ -23,6 +23,7 @@ class NgramPosteriors {
 
   // Labels. Word 0 is empty, and stands before and after the sentence.
   std::vector<std::string> words{""};
+  std::vector<int32_t> word_of;  // by the lattice's token
   // A trie of the n-grams, each after its parent. Number 0 is the empty one, and 1 the start.
   std::vector<int32_t> parents{0, 0}, last_words{0, 0};
   std::vector<double> counts{0, 0};

@@ -40,19 +40,6 @@ void bind_networks(nb::module_& module) {
                                      schedule);
           },
           ReleaseGil());
-  // For a few rows, NumPy's library spends longer on packing `b` than on the product.
-  module.def(
-      "multiply",
-      [](Array<float> a, Array<float> b, Array<float> bias) {
-        const size_t columns = bias.size(), inner = columns ? b.size() / columns : 0;
-        if (!inner || columns % kLanes || b.size() % columns || a.size() % inner)
-          throw DamagedTable();
-        std::vector<float> product(a.size() / inner * columns);
-        multiply(product.data(), {bias.begin(), 0}, {a.begin(), inner}, b.begin(), a.size() / inner,
-                 inner, columns);
-        return Array(std::move(product));
-      },
-      ReleaseGil());
   module.def(
       "list_events",
       [](Array<int32_t> source_lengths, Ragged<int32_t> targets, Ragged<int32_t> links) {

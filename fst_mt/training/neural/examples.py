@@ -48,6 +48,13 @@ class Examples:
         arrays = *self._spans, *(one.values for one in rows), *(one.offsets for one in rows)
         return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
 
+    @property
+    def target_counts(self) -> Indices:
+        """How often each row of the embeddings is to be written."""
+        counts = np.bincount(self._targets.values, minlength=self.target.size)
+        counts[BOUNDARY] = len(self._targets.lengths)
+        return counts
+
     def batches(self, size: int, seed: int) -> Iterator[Indices]:
         """The pairs of each, in one pass after another."""
         return chain.from_iterable(self.one_pass(size, seed, number) for number in count())

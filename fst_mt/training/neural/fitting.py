@@ -13,36 +13,32 @@ import torch
 from fst_mt.errors import writing
 from fst_mt.progress import track
 from fst_mt.training.neural.examples import Examples
+from fst_mt.training.neural.learner import Learner
 from fst_mt.training.neural.settings import NeuralSettings
 
 _WARM_UP = 60  # steps. They are the same for any length of training, and so they can be timed.
 _UNTIMED = 10  # of those
 _FALLING = 0.7  # the share of the steps in which the rate falls to 0
-_ATTENTION_AT_FIRST, _ATTENTION_AT_LAST = 0.5, 0.05
+_ATTENTION_AT_FIRST, _ATTENTION_AT_LAST = 0.15, 0.015
 _DECAY = 0.05
+_EMBEDDINGS = 3  # times the rate, since a step teaches only a few of them
+_HALF_DROPOUT = 6  # passes. There is little to unlearn before text has been seen several times.
 _SAVED_EVERY = 60  # seconds
 
 _logger = logging.getLogger(__name__)
 
 
 def fit(
-    module: torch.nn.Module,
+    module: Learner,
     examples: Examples,
     settings: NeuralSettings,
     seed: int,
     checkpoint: Path | None,
 ) -> int:
-    """Train a module that has `losses`. Returns the number of steps that it took."""
+    """Returns the number of steps that it took."""
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     module.to(device).train()
-    groups = [
-        {
-            "params": [one for one in module.parameters() if (one.ndim > 1) == is_matrix],
-            "weight_decay": _DECAY * is_matrix,
-        }
-        for is_matrix in (True, False)
-    ]
-    optimizer = torch.optim.AdamW(groups, settings.rate, (0.9, 0.98), fused=True)
+    optimizer = _optimizer(module, settings.rate)
     done, steps = _resume(checkpoint, module, optimizer) or (0, settings.steps)
     batches = islice(examples.batches(settings.batch, seed), done, None)
     a_pass = len(examples.one_pass(settings.batch, seed, 0))
@@ -50,7 +46,8 @@ def fit(
     def take(step: int) -> float:
         through = max(0, step - _WARM_UP) / max(1, steps - _WARM_UP)
         for group in optimizer.param_groups:
-            group["lr"] = settings.rate * min((step + 1) / _WARM_UP, 1, (1 - through) / _FALLING)
+            group["lr"] = group["peak"] * min((step + 1) / _WARM_UP, 1, (1 - through) / _FALLING)
+        module.dropout = settings.dropout * step / (step + _HALF_DROPOUT * a_pass)
         torch.manual_seed(hash((seed, step)) % 2**31)
         batch = examples.batch(next(batches))
         words, astray = module.losses(
@@ -90,17 +87,31 @@ def fit(
     return steps
 
 
+def _optimizer(module: Learner, rate: float) -> torch.optim.Optimizer:
+    kinds: dict[tuple[float, float], list[torch.Tensor]] = {}
+    for one in module.parameters():
+        pace = _EMBEDDINGS if one is module.source or one is module.target else 1
+        kinds.setdefault((pace * rate, _DECAY / pace * (one.ndim > 1)), []).append(one)
+    groups = [
+        {"params": some, "peak": peak, "weight_decay": decay}
+        for (peak, decay), some in kinds.items()
+    ]
+    return torch.optim.AdamW(groups, betas=(0.85, 0.98), fused=True)
+
+
 @contextmanager
 def on_cores(cores: int, seed: int) -> Iterator[None]:
     """PyTorch's threads and random numbers are left as they were."""
     before = torch.get_num_threads()
     torch.set_num_threads(cores)
+    torch.set_flush_denormal(True)  # the moments of a rare token fade to such, and they are slow
     try:
         with torch.random.fork_rng():
             torch.manual_seed(seed)
             yield
     finally:
         torch.set_num_threads(before)
+        torch.set_flush_denormal(False)
 
 
 def _save(path: Path, state: object) -> None:

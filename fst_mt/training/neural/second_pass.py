@@ -9,7 +9,7 @@ from typing import Self
 
 from fst_mt.align import Bitext
 from fst_mt.errors import InputError
-from fst_mt.neural.network import SYMBOLS, Network
+from fst_mt.neural.network import Network
 from fst_mt.neural.revising import GUIDED, RESCORING, Revising
 from fst_mt.parallel import Jobs
 from fst_mt.storage import load_json, save_json
@@ -58,9 +58,8 @@ def train_network(stages: Stages, bitext: Bitext) -> Trained:
         from fst_mt.training.neural.module import Module
 
         checkpoint = stages.folder and stages.folder / f"checkpoint.{digest[:16]}" / "network.pt"
-        sizes = [len(side.tokens) + SYMBOLS for side in (examples.source, examples.target)]
         with on_cores(stages.cores, stages.seed):
-            module = Module(sizes[0], sizes[1], settings.width, settings.dropout)
+            module = Module(examples, settings.width)
             steps = fit(module, examples, settings, stages.seed, checkpoint)
         return Trained(Network(examples.source, examples.target, module.arrays()), steps)
 
@@ -83,9 +82,7 @@ def with_network(
     tuner = SecondTuning(replace(model, second_pass=rescoring), dev, tuning, jobs=jobs)
     found = {RESCORING: tuner.tuned(rescoring)}
     if settings.method != RESCORING:
-        found[GUIDED] = tuner.tuned(
-            Revising(network, GUIDED, settings.beam, found[RESCORING][0].weights)
-        )
+        found[GUIDED] = tuner.tuned(Revising(network, GUIDED, settings.beam))
     scores = ", ".join(f"{name} {score:.2f}" for name, (_, score) in found.items())
     _logger.info("Dev %s: first pass %.2f, %s", METRICS[tuning.metric], tuner.first_score, scores)
     if settings.method != "auto":

@@ -18,8 +18,9 @@ class NeuralSettings:
     """How many parts each language's words are cut into, at most."""
     batch: int = 700
     """Target tokens in a step."""
-    rate: float = 0.003
-    dropout: float = 0.25
+    rate: float = 0.0018
+    dropout: float = 0.4
+    """It starts at 0, and rises towards this: to half of it in six passes."""
     beam: int = 5
     method: str = "auto"
     """`rescoring`, `guided`, or whichever does better on dev."""
