@@ -16,6 +16,7 @@ from fst_mt.decode.forced import Reach
 from fst_mt.decode.translation import Translation
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
+from fst_mt.lattice.terms import Term
 from fst_mt.models.boundaries import BoundaryModel
 from fst_mt.parts.segmenter import Segmenter
 from fst_mt.storage import Floats, load_arrays, save_arrays
@@ -154,8 +155,14 @@ class BaseDecoder(ABC, Generic[Search]):
             return Input(lattice)
         from fst_mt.decode.terms import native_terms, spelled_out
 
+        terms = {word: self._as_written(term) for word, term in terms.items()}
         lattice, marks = spelled_out(lattice, terms)
-        return Input(lattice, *native_terms(terms, marks, self.table.target_words, self.lookup))
+        table = self.table
+        return Input(lattice, *native_terms(terms, marks, table.target_words, table.lookup))
+
+    def _as_written(self, term: Term) -> Term:
+        """With the tokens that the search writes."""
+        return term
 
     @staticmethod
     def _check_room(beam: int, size: int) -> None:

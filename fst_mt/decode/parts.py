@@ -47,6 +47,13 @@ class PartsDecoder(Decoder):
         more = super().nbest(lattice, size + _SPARE, beam)
         return [one for one in more if not _has_forbidden(one, terms)][:size] or found
 
+    def decode_with_lattice(
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+    ) -> tuple[Translation, Lattice]:
+        best, translations = super().decode_with_lattice(lattice, beam)
+        is_barred = _has_forbidden(best, lattice.notes.terms)
+        return self.decode(lattice, beam) if is_barred else best, translations
+
     def nbest_features(
         self, lattice: Lattice, size: int, beam: int = DEFAULT_BEAM
     ) -> tuple[list[str], Floats]:
@@ -92,22 +99,11 @@ class PartsDecoder(Decoder):
     def _lattice_of(self, decoding: core.Decoding) -> Lattice:
         return joined_lattice(super()._lattice_of(decoding))
 
-    def _input(self, lattice: Lattice) -> Input:
-        if not (terms := lattice.notes.terms):
-            return Input(lattice)
-        from fst_mt.decode.terms import native_terms, spelled_out
-
+    def _as_written(self, term: Term) -> Term:
         def cut(phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:
             return tuple(tuple(chain(*map(self.segmenter.cut, one))) for one in phrases)
 
-        terms = {
-            word: term._replace(targets=cut(term.targets), forbidden=cut(term.forbidden))
-            for word, term in terms.items()
-        }
-        lattice, marks = spelled_out(lattice, terms)
-        return Input(
-            lattice, *native_terms(terms, marks, self.table.target_words, self.table.lookup)
-        )
+        return term._replace(targets=cut(term.targets), forbidden=cut(term.forbidden))
 
     def _translations(self, decoding: core.Decoding, source: Input) -> list[Translation]:
         return list(map(_joined_translation, super()._translations(decoding, source)))

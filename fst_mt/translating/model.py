@@ -17,6 +17,7 @@ from fst_mt.decode.series import concatenate, cut_before, join_translations, sen
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
+from fst_mt.neural.steering import keeps
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.parts.step import with_whole_words
 from fst_mt.rules import Grammar, Kind
@@ -382,7 +383,8 @@ class Model:
 
     def _least_risky(self, part: Lattice, scale: float) -> Translation:
         best, translations = self.decoder.decode_with_lattice(part, self.beam)
-        if (words := translations.mbr(scale).words) != best.words:
+        words = translations.mbr(scale).words
+        if words != best.words and keeps(part, best.words, words):
             best = self.decoder.force(part, words).translation or best
         if self.target_codec.tokenizer and not keeps_order(best):
             return with_placeholders_in_order(self._search(part), 1, self.target_codec)[0]

@@ -58,6 +58,8 @@ def test_a_glossary_is_obeyed_word_for_word(writing):
         assert writing.with_glossary(Glossary([entry])).translate(UNSEEN).text == WRITTEN
     banned = writing.with_glossary(Glossary([("lake", "jarvista", "never")]))
     assert "jarvista" not in banned.translate(UNSEEN).words
+    assert "jarvista" not in banned.mbr(banned.lattice(UNSEEN)).words
+    assert "jarvista" not in banned.decoder.decode_with_lattice(banned.lattice(UNSEEN))[0].words
 
 
 @pytest.mark.parametrize(
