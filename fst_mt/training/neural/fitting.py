@@ -1,11 +1,15 @@
-"""Training a PyTorch module for so many minutes, in a way that can be repeated and resumed."""
+"""Training a PyTorch module for so many minutes, in a way that can be repeated and resumed.
+
+The first quarter of the time shows how many steps there will be. Nothing in it depends on that
+number, so a run that is told the number from the start gives the same weights.
+"""
 
 import logging
 import pickle
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 import torch
@@ -16,10 +20,10 @@ from fst_mt.training.neural.examples import Examples
 from fst_mt.training.neural.learner import Learner
 from fst_mt.training.neural.settings import NeuralSettings
 
-_WARM_UP = 60  # steps. They are the same for any length of training, and so they can be timed.
-_UNTIMED = 10  # of those
+_WARM_UP = 60  # steps
+_QUARTERS = 4
 _FALLING = 0.7  # the share of the steps in which the rate falls to 0
-_ATTENTION_AT_FIRST, _ATTENTION_AT_LAST = 0.15, 0.015
+_ATTENTION = 0.15  # the weight of its loss, at first
 _DECAY = 0.05
 _EMBEDDINGS = 3  # times the rate, since a step teaches only a few of them
 _HALF_DROPOUT = 6  # passes. There is little to unlearn before text has been seen several times.
@@ -39,50 +43,45 @@ def fit(
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     module.to(device).train()
     optimizer = _optimizer(module, settings.rate)
-    done, steps = _resume(checkpoint, module, optimizer) or (0, settings.steps)
+    done, steps, seconds = _resume(checkpoint, module, optimizer) or (0, settings.steps, 0.0)
     batches = islice(examples.batches(settings.batch, seed), done, None)
     a_pass = len(examples.one_pass(settings.batch, seed, 0))
+    start, saved, losses = time.process_time() - seconds, time.monotonic(), list[float]()
 
-    def take(step: int) -> float:
-        through = max(0, step - _WARM_UP) / max(1, steps - _WARM_UP)
+    def take(step: int) -> None:
+        nonlocal saved
+        if time.monotonic() > saved + _SAVED_EVERY and losses:
+            _logger.info("Step %d of %s: loss %.2f", step, steps or "?", sum(losses) / len(losses))
+            if checkpoint:
+                state = module.state_dict(), optimizer.state_dict()
+                _save(checkpoint, (step, steps, time.process_time() - start, *state))
+            saved, losses[:] = time.monotonic(), []
+        left = 1 - step / steps if steps else 1
         for group in optimizer.param_groups:
-            group["lr"] = group["peak"] * min((step + 1) / _WARM_UP, 1, (1 - through) / _FALLING)
-        module.dropout = settings.dropout * step / (step + _HALF_DROPOUT * a_pass)
+            group["lr"] = group["peak"] * min((step + 1) / _WARM_UP, 1, left / _FALLING)
+        worn = step / (step + _HALF_DROPOUT * a_pass)
+        module.set_dropout(round(settings.dropout * worn, 2))
         torch.manual_seed(hash((seed, step)) % 2**31)
         batch = examples.batch(next(batches))
         words, astray = module.losses(
             *(torch.as_tensor(one, device=device).long() for one in batch)
         )
-        weight = _ATTENTION_AT_FIRST + (_ATTENTION_AT_LAST - _ATTENTION_AT_FIRST) * through
         optimizer.zero_grad()
-        ((words + weight * astray) / settings.batch).backward()
+        ((words + _ATTENTION * (1 - worn) ** 2 * astray) / settings.batch).backward()
         torch.nn.utils.clip_grad_norm_(module.parameters(), 1.0, foreach=True)
         optimizer.step()
-        return float(words.item() / (batch.targets >= 0).sum())
+        losses.append(words.item() / (batch.targets >= 0).sum())
 
-    if not steps:
-        times = [(take(step), time.process_time())[1] for step in range(_WARM_UP)]
-        each = (times[-1] - times[_UNTIMED - 1]) / (_WARM_UP - _UNTIMED)
-        done, steps = (
-            _WARM_UP,
-            max(_WARM_UP, min(round(60 * settings.minutes / each), settings.max_passes * a_pass)),
-        )
-    _logger.info(
-        "Training the network on the %s: %d steps, %.1f passes (neural.steps=%d)",
-        device.type.upper(),
-        steps,
-        steps / a_pass,
-        steps,
-    )
-    saved, losses = time.monotonic(), []
+    _logger.info("Training the network on the %s", device.type.upper())
+    for step in track(count(done), "Timing the first quarter") if not steps else ():
+        take(step)
+        done, is_due = step + 1, _QUARTERS * (time.process_time() - start) >= 60 * settings.minutes
+        if is_due or _QUARTERS * done >= settings.max_passes * a_pass:
+            steps = _QUARTERS * done
+            break
+    _logger.info("It takes %.1f passes over the corpus (neural.steps=%d)", steps / a_pass, steps)
     for step in track(range(done, steps), "Training the network"):
-        losses.append(take(step))
-        if 10 * (step + 1) // steps > 10 * step // steps:
-            _logger.info("Step %d of %d: loss %.2f", step + 1, steps, sum(losses) / len(losses))
-            losses.clear()
-        if checkpoint and time.monotonic() > saved + _SAVED_EVERY:
-            _save(checkpoint, (step + 1, steps, module.state_dict(), optimizer.state_dict()))
-            saved = time.monotonic()
+        take(step)
     module.eval()
     return steps
 
@@ -124,13 +123,13 @@ def _save(path: Path, state: object) -> None:
 
 def _resume(
     path: Path | None, module: torch.nn.Module, optimizer: torch.optim.Optimizer
-) -> tuple[int, int] | None:
-    """The steps done and wanted. A damaged file counts as none."""
+) -> tuple[int, int, float] | None:
+    """The steps done and wanted, and the time so far. A damaged file counts as none."""
     with suppress(OSError, RuntimeError, EOFError, ValueError, pickle.UnpicklingError):
         if path:
-            done, steps, weights, moments = torch.load(path, "cpu", weights_only=True)
+            done, steps, seconds, weights, moments = torch.load(path, "cpu", weights_only=True)
             module.load_state_dict(weights)
             optimizer.load_state_dict(moments)
             _logger.info("Going on from step %d of an earlier run", done)
-            return done, steps
+            return done, steps, seconds
     return None

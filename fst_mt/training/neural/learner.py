@@ -17,14 +17,14 @@ _NOISE = 1 << 21
 
 
 class Learner(nn.Module, ABC):
-    """The `target` embeddings serve for output too. `dropout` may change from step to step."""
+    """The `target` embeddings serve for output too."""
 
     _noise: Tensor
     _shares: Tensor
 
     def __init__(self, examples: Examples, width: int) -> None:
         super().__init__()
-        self.width, self.dropout = width, 0.0
+        self.width, self._dropout = width, 0.0
         self.source, self.target = (
             nn.Parameter(torch.randn(side.size, width) * width**-0.5 / 2)
             for side in (examples.source, examples.target)
@@ -40,6 +40,10 @@ class Learner(nn.Module, ABC):
     ) -> tuple[Tensor, Tensor]:
         """For a `Batch`, summed over its tokens: of the translation, and of the attention."""
 
+    def set_dropout(self, share: float) -> None:
+        if share != self._dropout:
+            self._dropout, self._mask = share, (self._noise > share) / (1 - share)
+
     def inputs(self, sources: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
         """The vectors of the source's tokens, and of the one before each of the target's."""
         before = functional.pad(targets[:, :-1].clamp(min=0), (1, 0), value=BOUNDARY)
@@ -50,12 +54,12 @@ class Learner(nn.Module, ABC):
 
     def dropped(self, values: Tensor) -> Tensor:
         """Drawing random numbers is slow on a CPU, so this takes a stretch of those at hand."""
-        if not (self.training and self.dropout):
+        if not (self.training and self._dropout):
             return values
         if (spare := _NOISE - values.numel()) <= 0:
-            return functional.dropout(values, self.dropout)
-        noise = self._noise.narrow(0, int(torch.randint(spare, ())), values.numel())
-        return values * ((noise.view(values.shape) > self.dropout) / (1 - self.dropout))
+            return functional.dropout(values, self._dropout)
+        mask = self._mask.narrow(0, int(torch.randint(spare, ())), values.numel())
+        return values * mask.view(values.shape)
 
     def word_loss(self, hidden: Tensor, targets: Tensor) -> Tensor:
         """A softmax over a sample of the vocabulary, after Jean, Cho, Memisevic and Bengio, "On
@@ -79,6 +83,6 @@ class Learner(nn.Module, ABC):
 
     def _embedded(self, table: Tensor, rows: Tensor, masked: float) -> Tensor:
         if self.training:
-            is_masked = torch.rand(rows.shape, device=rows.device) < masked * self.dropout
+            is_masked = torch.rand(rows.shape, device=rows.device) < masked * self._dropout
             rows = rows.masked_fill(is_masked & (rows != BOUNDARY), UNKNOWN)
         return self.dropped(functional.embedding(rows, table) * self.width**0.5)
