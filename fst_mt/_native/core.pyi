@@ -487,6 +487,15 @@ class Guide:
     tokens: list[str]
     def __init__(self, lattice: Lattice, scale: float) -> None: ...
 
+class Choices:
+    def __init__(
+        self,
+        rows: NDArray[np.int32],
+        features: NDArray[np.float64],
+        is_tied: NDArray[np.uint8],
+        words: _Ragged,
+    ) -> None: ...
+
 class Revised:
     choices: list[int]
     sources: list[int]
@@ -498,8 +507,7 @@ class Network:
         self,
         source: NDArray[np.int32],
         guide: Guide,
-        rows: NDArray[np.int32],
-        features: NDArray[np.float64],
+        choices: Choices,
         weights: Sequence[float],
         edit: float,
         beam: int,

@@ -6,12 +6,15 @@ second jumps from there to that of the next word. So it is a tuple model with a 
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from fst_mt._native import core
+from fst_mt.lattice.arcs import StandInArc, chains
 from fst_mt.parts.segmenter import Segmenter
 from fst_mt.storage import Arrays, Floats, load_arrays, reading_model, save_arrays
 from fst_mt.text import Vocabulary
@@ -28,6 +31,8 @@ PANEL = 64
 
 TABLES = "source", "target", "output_bias", "norms"
 LAYERS = "forward", "backward", "memory", "first", "second", "jumps", "gated", "mixed"
+
+_COMMON = 600
 
 
 class Lexicon(NamedTuple):
@@ -61,6 +66,12 @@ class Network:
         if (len(weights["source"]), len(weights["target"])) != (source.size, target.size):
             raise ValueError("the embeddings are another vocabulary's")
         self.native = core.Network([weights[name] for name in (*TABLES, *LAYERS)])
+        self.common = list(islice(target.tokens, _COMMON))
+        """The tokens that it considers for any source."""
+        self.target_arcs = lru_cache(1 << 14)(self._target_arcs)
+
+    def _target_arcs(self, word: str) -> list[StandInArc]:
+        return chains([(self.target.segmenter.cut(word), 0.0)])
 
     def save(self, folder: Path) -> None:
         self.source.save(folder / "source")

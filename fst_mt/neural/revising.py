@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +12,6 @@ from fst_mt.decode import Translation
 from fst_mt.decode.base import BaseDecoder
 from fst_mt.decode.joining import joined_words
 from fst_mt.lattice import Lattice
-from fst_mt.lattice.arcs import StandInArc, chains
 from fst_mt.neural.network import Network
 from fst_mt.neural.passes import SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
@@ -22,13 +21,14 @@ from fst_mt.storage import load_json, reading_model, save_json
 
 RESCORING, GUIDED = "rescoring", "guided"
 """The search stays within the translation lattice, or may leave it."""
+BEAM = 6
 
 _SETTINGS = "settings.json"
-_SCALE, _MARGIN = 0.7, 12.0  # of the first pass' scores
-_EDIT = 4.0
+_MARGIN = 12.0  # behind the first pass' best score, for a path to count
+_EDIT = 6.0  # likewise, what it costs to depart from the lattice by a token
 _ARCS_A_WORD = 80
 _LONGEST = 250  # source words
-_START = dict(zip(FEATURES, (1.0, 0.3, 0.3, 0.2, 0.1, 0.1, 0.3, 0.0, 0.0), strict=True))
+_START = dict(zip(FEATURES, (1.0, 0.25, 0.3, 0.2, 0.1, 0.1, 0.5, 0.0, 0.0), strict=True))
 
 
 class Revising(SecondPass):
@@ -36,10 +36,9 @@ class Revising(SecondPass):
 
     length_feature = "tokens"
 
-    def __init__(self, network: Network, method: str = RESCORING, beam: int = 5) -> None:
+    def __init__(self, network: Network, method: str = RESCORING, beam: int = BEAM) -> None:
         self.network, self.method, self.list_size = network, method, beam
         self.weights = dict(_START)
-        self._stand_in = lru_cache(1 << 14)(self._find_stand_in)
 
     def prepare(
         self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
@@ -48,8 +47,12 @@ class Revising(SecondPass):
         words = source_words(first)
         cuts = [self.network.source.segmenter.cut(word) for word in words.values()]
         positions = [at for at, cut in zip(words, cuts, strict=True) for _ in cut]
-        guide = self._in_parts(translations.prune(_MARGIN, _ARCS_A_WORD * len(words)))
-        search = Search(self.network, [part for cut in cuts for part in cut], guide, _SCALE)
+        search = Search(
+            self.network,
+            [part for cut in cuts for part in cut],
+            translations.prune(_MARGIN, _ARCS_A_WORD * len(words)),
+            None if decoder.segmenter else decoder.table.target_words,
+        )
         is_bound = is_binding(lattice)
 
         def revision(found: Found, weights: dict[str, float]) -> Translation:
@@ -64,11 +67,11 @@ class Revising(SecondPass):
             edits = [math.inf] if is_bound or tuned.method == RESCORING else [_EDIT, math.inf]
             for edit in edits if 0 < len(words) <= _LONGEST else ():
                 found = search.run(tuned.weights, edit, tuned.list_size, size)
-                kept = [
+                faithful = (
                     one for one in found if keeps(lattice, first.words, joined_words(one.tokens)[0])
-                ]
-                if kept:
-                    return [revision(one, tuned.weights) for one in kept[:size]]
+                )
+                if kept := [revision(one, tuned.weights) for one in islice(faithful, size)]:
+                    return kept
             return [
                 Revision.of(
                     first, first.words, first.alignment, tuned.weights, np.zeros(len(FEATURES))
@@ -94,10 +97,3 @@ class Revising(SecondPass):
         size = sum(array.size for array in self.network.weights.values())
         way = "rescoring the lattice" if self.method == RESCORING else "guided by the lattice"
         return f"a network of {size:,} weights, {way}"
-
-    def _in_parts(self, lattice: Lattice) -> Lattice:
-        found = enumerate(map(self._stand_in, lattice.native.words()))
-        return lattice.replaced([(token, arcs) for token, arcs in found if len(arcs) > 1], "input")
-
-    def _find_stand_in(self, word: str) -> list[StandInArc]:
-        return chains([(self.network.target.segmenter.cut(word), 0.0)])

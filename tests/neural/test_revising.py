@@ -1,12 +1,16 @@
 import json
+import math
 import pickle
 import sys
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
 from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tune_model
-from fst_mt.neural.search import FEATURES
+from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.neural.search import FEATURES, Search
+from fst_mt.text.parts import is_tied
 from fst_mt.tune import TuningSettings
 
 TEXT = "Ich habe heute frisches Brot gekauft."
@@ -43,6 +47,67 @@ def test_without_the_network_the_lattice_decides(revised, method):
 def test_the_guided_search_may_leave_the_lattice(revised):
     model = revised("guided")
     assert model.translate(TEXT).words not in model.translation_lattice(model.lattice(TEXT))
+
+
+def test_the_guided_search_makes_up_no_words(revised, sample):
+    model = revised("guided")
+    for text in (sample / "dev.de").read_text().splitlines()[:10]:
+        offered = model.translation_lattice(lattice := model.lattice(text)).native.words()
+        words = {word for one in model.nbest(lattice, 5) for word in one.words} - {*offered}
+        assert all(word in model.decoder.table.target_words for word in words)
+
+
+def edit_distance(one, other):
+    row = range(len(other) + 1)
+    for word in one:
+        before, row = row, [row[0] + 1]
+        for at, wanted in enumerate(other):
+            row.append(min(row[-1] + 1, before[at + 1] + 1, before[at] + (word != wanted)))
+    return row[-1]
+
+
+def test_the_guided_search_pays_for_the_nearest_path_and_earns_its_ngrams_once(untrained):
+    a, b, c, d = [token for token in untrained.common if not is_tied(token)][:4]
+    paths = {(a, b, c): 0.0, (a, d): 0.5, (d, d, c, b, a): 1.0}
+    arcs = [
+        Arc(
+            start if at else 0,
+            start + 1 if at + 1 < len(path) else 1,
+            Token(word),
+            Scores(cost * (not at)),
+        )
+        for number, (path, cost) in enumerate(paths.items(), 1)
+        for at, word in enumerate(path)
+        for start in [10 * number + at]
+    ]
+    search = Search(untrained, ["Brot"], Lattice.from_arcs(arcs, [1]), None)
+    weights = dict(zip(FEATURES, [0.05, 0.3, 0.2, 0.2, 0.2, 0.2, 0.4, 0, 0], strict=True))
+    found = list(search.run(weights, 2, 30, 30))
+    assert len(found) >= 30
+
+    def ngrams(words, order):
+        padded = [*[""] * (order > 1), *words, ""]
+        return Counter(zip(*(padded[at:] for at in range(order)), strict=False))
+
+    total = sum(math.exp(-cost) for cost in paths.values())
+    for one in found:
+        loss = min(cost + 2 * edit_distance(one.tokens, path) for path, cost in paths.items())
+        earned = [
+            sum(
+                min(
+                    count,
+                    sum(
+                        ngrams(path, order)[ngram] * math.exp(-cost) / total
+                        for path, cost in paths.items()
+                    ),
+                )
+                for ngram, count in ngrams(one.tokens, order).items()
+            )
+            for order in (1, 2, 3, 4)
+        ]
+        assert one.features[1:7] == pytest.approx([-loss, *earned, len(one.tokens)], abs=1e-4)
+    scores = [one.features @ list(weights.values()) for one in found]
+    assert scores == pytest.approx(sorted(scores, reverse=True), abs=1e-4)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -35,9 +35,10 @@ def test_the_search_scores_as_pytorch_does(module, examples, edit):
     source = [*(network.source.tokens[at] for at in (3, 9, 40, 7, 22, 90, 5, 60, 0)), "Xaver"]
     target = [*(network.target.tokens[at] for at in (2, 30, 8, 71, 4, 0)), "Xaver"]
     weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 3, "tokens": 1}
-    found = Search(network, source, Sentence(" ".join(target)).acceptor(), 1).run(
+    found = Search(network, source, Sentence(" ".join(target)).acceptor(), None).run(
         weights, edit, 4, 4
     )
+    found = list(found)
     assert len(found) >= (1 if edit == math.inf else 4)
     for one in found:
         sources = torch.tensor([[*network.source.rows(source), BOUNDARY]])

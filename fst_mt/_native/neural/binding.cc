@@ -13,14 +13,9 @@ void bind_neural(nb::module_& module) {
       .def_ro("features", &Revised::features);
   nb::class_<Network>(module, "Network")
       .def(nb::init<const std::vector<Array<float>>&>())
-      .def(
-          "search",
-          [](const Network& self, Array<int32_t> source, const Guide& guide, Array<int32_t> rows,
-             Array<double> features, const std::vector<double>& weights, float edit, size_t beam,
-             size_t count) {
-            return guided_search(self, source, guide, {rows, features}, weights, edit, beam, count);
-          },
-          ReleaseGil());
+      .def("search", &guided_search, ReleaseGil());
+  nb::class_<Choices>(module, "Choices")
+      .def(nb::init<Array<int32_t>, Array<double>, Array<uint8_t>, Ragged<int32_t>>());
 }
 
 }  // namespace fst_mt

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "containers/flat_map.h"
+
 namespace fst_mt {
 namespace {
 
@@ -19,6 +21,39 @@ struct Draft {
   Revised text;
   Guide::Place place;
   float score = 0;
+  int32_t spelled = 0;  // of its last word
+};
+
+// A trie of the words that may be written. Node 0 is before the first word.
+class WordSpellings {
+ public:
+  explicit WordSpellings(const Choices& choices)
+      : choices_(choices), firsts_(choices.rows.size(), -1) {
+    for (size_t word = 0; word < choices.words.size(); ++word) {
+      int32_t node = 0;
+      for (int32_t choice : choices.words[word]) {
+        auto [child, is_new] = children_.insert(pack(node, choice), is_whole_.size());
+        if (is_new) is_whole_.push_back(false);
+        if (!node) firsts_.at(choice) = child;
+        node = child;
+      }
+      is_whole_[node] = true;
+    }
+    firsts_[Guide::kEnd] = 0;
+  }
+
+  // Or -1, if that choice may not come next.
+  int32_t after(int32_t node, int32_t choice) const {
+    if (!choices_.words.size()) return 0;
+    if (choices_.is_tied[choice]) return children_.find(pack(node, choice));
+    return is_whole_[node] ? firsts_[choice] : -1;
+  }
+
+ private:
+  const Choices& choices_;
+  FlatMap children_;
+  std::vector<int32_t> firsts_;
+  std::vector<char> is_whole_{true};
 };
 
 struct Continuation {
@@ -26,14 +61,14 @@ struct Continuation {
   int32_t parent, choice;
 };
 
-// The best `size` of those that are offered, best first. Of equals, the earlier.
+// The best `size` of those that are added, best first. Of equals, the earlier.
 struct Leaders {
   size_t size;
   float floor;
   std::vector<Continuation> best{};
 
-  void offer(Continuation one) {
-    if (!(one.score > floor)) return;
+  // Precondition: it is above the `floor`.
+  void add(Continuation one) {
     best.insert(std::ranges::upper_bound(best, one.score, std::greater(), &Continuation::score),
                 one);
     if (best.size() > size) best.pop_back();
@@ -69,6 +104,7 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
   std::copy_n(&weights[kPosteriors], Guide::kOrder, of_posteriors.begin());
   const float of_network = weights[kNetwork], of_losses = weights[kFirstPass];
 
+  const WordSpellings spellings(choices);
   const Reading reading(network, source, outputs);
   Reading::Step step;
   std::vector<Draft> drafts{{{{}, {}, std::vector<double>(weights.size())}, guide.start(edit)}},
@@ -91,10 +127,12 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
             loss < kInfinity ? drafts[parent].score + gain - of_losses * loss : -kInfinity;
       }
       guide.add_posteriors(drafts[parent].place, of_posteriors, scores);
-      ending.offer({scores[Guide::kEnd], parent, Guide::kEnd});
-      for (int32_t choice = 1; choice < int32_t(size) && length < guide.longest + kOverlong;
-           ++choice)
-        going.offer({scores[choice], parent, choice});
+      const int32_t choosable = length < guide.longest + kOverlong ? size : 1;
+      for (int32_t choice = 0; choice < choosable; ++choice) {
+        Leaders& rivals = choice == Guide::kEnd ? ending : going;
+        if (scores[choice] > rivals.floor && spellings.after(drafts[parent].spelled, choice) >= 0)
+          rivals.add({scores[choice], parent, choice});
+      }
     }
 
     auto extended = [&](Continuation one) {
@@ -109,7 +147,8 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
       const float* shares = &step.attention[one.parent * source.size()];
       text.choices.push_back(one.choice);
       text.sources.push_back(std::max_element(shares, shares + source.size() - 1) - shares);
-      return Draft{std::move(text), std::move(place), one.score};
+      return Draft{std::move(text), std::move(place), one.score,
+                   spellings.after(drafts[one.parent].spelled, one.choice)};
     };
     // A draft ends only where that would have earned it a place in the beam.
     for (Continuation one : ending.best)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fst_mt.neural.revising import BEAM
 from fst_mt.settings import require, require_ranges
 
 
@@ -21,7 +22,7 @@ class NeuralSettings:
     rate: float = 0.0018
     dropout: float = 0.4
     """It starts at 0, and rises towards this: to half of it in six passes."""
-    beam: int = 5
+    beam: int = BEAM
     method: str = "auto"
     """`rescoring`, `guided`, or whichever does better on dev."""
 
