@@ -8,12 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness import Task, make_parser, milliseconds_each, print_table
+from little_data import both_scores, metric_of
 
 from fst_mt import Model
-from fst_mt.neural.revising import GUIDED, RESCORING, Revising
+from fst_mt.neural.revising import GUIDED, Revising
 from fst_mt.neural.search import FEATURES
 
-ALONE = dict.fromkeys(FEATURES, 0.0) | {"network": 1.0, "tokens": 0.5}
+
+def network_alone(model: Model) -> Model:
+    """It still has the lattice's words to choose from, but none of its scores."""
+    weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1.0, "tokens": 0.6}
+    alone = Revising(model.second_pass.network, GUIDED).with_weights(weights)
+    return replace(model, second_pass=alone)
 
 
 def megabytes(folder: Path) -> float:
@@ -24,21 +30,17 @@ def rows(task: Task, changes: list[str]):
     folder, part = task.model_path("neural"), task.options.part
     if not task.options.trained:
         start = time.process_time()
-        task.train("neural", *changes).save(folder)
+        task.train("neural", *metric_of(task), *changes).save(folder)
         print(f"{task.name}: trained in {(time.process_time() - start) / 60:.1f} CPU minutes")
     model = Model.load(folder)
     variants = {"first pass": model.first_pass()}
     if second := model.second_pass:
-        variants[f"{second.method}, as chosen"] = model
-        if second.method == GUIDED:
-            other = Revising(second.network, RESCORING).with_weights(second.rescoring)
-            variants[RESCORING] = replace(model, second_pass=other)
-        alone = Revising(second.network, GUIDED).with_weights(ALONE)
-        variants["the network without the lattice's scores"] = replace(model, second_pass=alone)
+        variants[second.method] = model
     for name, variant in variants.items():
         size = megabytes(folder) - (0 if variant.second_pass else megabytes(folder / "neural"))
-        speed = milliseconds_each(variant, task.read(part).sources[:200])
-        yield [task.name, name, task.bleu(task.translate(variant, part), part), speed, round(size)]
+        scores = both_scores(task, task.translate(variant, part), part)
+        speed = milliseconds_each(variant, task.read("dev").sources[:200])
+        yield [task.name, name, *scores, speed, round(size)]
 
 
 def main() -> None:
@@ -48,7 +50,7 @@ def main() -> None:
     parser.add_argument("--trained", action="store_true")
     options = parser.parse_args()
     found = (row for name in options.pairs for row in rows(Task(name, options), options.set))
-    print_table(["pair", "", "BLEU", "ms a sentence", "MB"], found)
+    print_table(["pair", "", "BLEU", "chrF", "ms a sentence", "MB"], found)
 
 
 if __name__ == "__main__":

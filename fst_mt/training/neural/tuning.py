@@ -19,7 +19,7 @@ from fst_mt.tune.pool import NbestList, Pool, Weights
 
 Pass = TypeVar("Pass", bound=SecondPass)
 
-_MOST_WORDS = 15_000  # of dev; what is kept of each sentence takes about a megabyte
+_MOST_WORDS = 15_000  # of dev, since the search is slow beside the first pass
 _MOST_ITERATIONS = 3
 
 
