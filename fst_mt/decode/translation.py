@@ -173,6 +173,11 @@ class Translation(Drawable):
         parts = tuple(part.detached() for part in self._parts)
         return replace(self, _find_steps=partial(tuple, self.steps), _parts=parts)
 
+    def with_lattices(self, change: Callable[[Lattice], Lattice]) -> Self:
+        """A copy with that done to its lattice, and to those of its sentences."""
+        parts = tuple(part.with_lattices(change) for part in self._parts)
+        return replace(self, lattice=change(self.lattice), _parts=parts)
+
     def nbest_line(self, number: int | str) -> str:
         """In Moses' format. A word made of three or more bars is written with `&#124;`."""
         text = self.text.replace("|||", "&#124;" * 3)

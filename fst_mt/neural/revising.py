@@ -1,7 +1,8 @@
 """`Revising`: the second pass of the system `neural`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self
@@ -15,9 +16,11 @@ from fst_mt.lattice import Lattice
 from fst_mt.neural.network import Network
 from fst_mt.neural.passes import SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
-from fst_mt.neural.search import FEATURES, Found, Search
-from fst_mt.neural.steering import is_binding, keeps
+from fst_mt.neural.search import FEATURES, Search
+from fst_mt.neural.steering import has_copies, is_binding, is_faithful
+from fst_mt.settings import require
 from fst_mt.storage import load_json, reading_model, save_json
+from fst_mt.text.parts import is_tied
 
 RESCORING, GUIDED = "rescoring", "guided"
 """The search stays within the translation lattice, or may leave it."""
@@ -28,6 +31,7 @@ _MARGIN = 12.0  # behind the first pass' best score, for a path to count
 _EDIT = 6.0  # likewise, what it costs to depart from the lattice by a token
 _ARCS_A_WORD = 80
 _LONGEST = 250  # source words
+_WIDEST = 100  # beam, for a longer list
 _START = dict(zip(FEATURES, (1.0, 0.25, 0.3, 0.2, 0.1, 0.1, 0.5, 0.0, 0.0), strict=True))
 
 
@@ -37,6 +41,8 @@ class Revising(SecondPass):
     length_feature = "tokens"
 
     def __init__(self, network: Network, method: str = RESCORING, beam: int = BEAM) -> None:
+        require(method in (RESCORING, GUIDED), "method", method, f"{RESCORING} or {GUIDED}")
+        require(1 <= beam <= 1000, "beam", beam, "a number from 1 to 1000")
         self.network, self.method, self.list_size = network, method, beam
         self.weights = dict(_START)
 
@@ -45,38 +51,39 @@ class Revising(SecondPass):
     ) -> Callable[[Self, int], list[Translation]]:
         first, translations = decoder.decode_with_lattice(lattice, beam)
         words = source_words(first)
-        cuts = [self.network.source.segmenter.cut(word) for word in words.values()]
-        positions = [at for at, cut in zip(words, cuts, strict=True) for _ in cut]
+        if not 0 < len(words) <= _LONGEST or any(map(is_tied, first.words)):
+            return lambda tuned, size: [_unchanged(first, tuned.weights, first.score)]
+        cut = self.network.source.segmenter.cut
+        parts = [
+            (at, one) for at, some in words.items() for word in some.split() for one in cut(word)
+        ]
         search = Search(
             self.network,
-            [part for cut in cuts for part in cut],
+            [part for _, part in parts],
             translations.prune(_MARGIN, _ARCS_A_WORD * len(words)),
             None if decoder.segmenter else decoder.table.target_words,
         )
-        is_bound = is_binding(lattice)
+        is_bound = is_binding(lattice, first)
 
-        def revision(found: Found, weights: dict[str, float]) -> Translation:
-            whole, places = joined_words(found.tokens)
-            firsts = dict(zip(places[::-1], found.sources[::-1], strict=True))
-            links = [(positions[source], at) for at, source in firsts.items() if at >= 0]
-            return Revision.of(
-                first, whole, with_first_links(first, whole, links), weights, found.features
-            )
+        def revisions(tuned: Self, size: int, edit: float) -> Iterator[Revision]:
+            for found in search.run(tuned.weights, edit, tuned.list_size, min(size, _WIDEST)):
+                whole, places = joined_words(found.tokens)
+                firsts = dict(zip(places[::-1], found.sources[::-1], strict=True))
+                links = [(parts[source][0], at) for at, source in firsts.items() if at >= 0]
+                links = with_first_links(first, whole, links)
+                revision = Revision.of(first, whole, links, tuned.weights, found.features)
+                if is_faithful(revision, lattice) and (edit == math.inf or has_copies(revision)):
+                    yield revision
 
         def best(tuned: Self, size: int) -> list[Translation]:
-            edits = [math.inf] if is_bound or tuned.method == RESCORING else [_EDIT, math.inf]
-            for edit in edits if 0 < len(words) <= _LONGEST else ():
-                found = search.run(tuned.weights, edit, tuned.list_size, size)
-                faithful = (
-                    one for one in found if keeps(lattice, first.words, joined_words(one.tokens)[0])
-                )
-                if kept := [revision(one, tuned.weights) for one in islice(faithful, size)]:
-                    return kept
-            return [
-                Revision.of(
-                    first, first.words, first.alignment, tuned.weights, np.zeros(len(FEATURES))
-                )
-            ]
+            is_free = tuned.method == GUIDED and not is_bound
+            found = (
+                list[Translation](islice(revisions(tuned, size, _EDIT), size)) if is_free else []
+            )
+            found = found or list(islice(revisions(tuned, size, math.inf), size))
+            if len(found) < size and all(one.words != first.words for one in found):
+                found.append(_unchanged(first, tuned.weights, [first, *found][-1].score))
+            return found
 
         return best
 
@@ -90,10 +97,16 @@ class Revising(SecondPass):
         network = Network.load(folder / "network")
         with reading_model(folder / _SETTINGS):
             stored = load_json(folder / _SETTINGS)
-            beam = max(1, int(stored["list_size"]))
-            return cls(network, stored["method"], beam).with_weights(stored["weights"])
+            plain = cls(network, stored["method"], int(stored["list_size"]))
+            return plain.with_weights(dict(stored["weights"]))
 
     def __str__(self) -> str:
         size = sum(array.size for array in self.network.weights.values())
         way = "rescoring the lattice" if self.method == RESCORING else "guided by the lattice"
         return f"a network of {size:,} weights, {way}"
+
+
+def _unchanged(first: Translation, weights: dict[str, float], score: float) -> Revision:
+    """The network has not scored it, so its features are 0."""
+    revision = Revision.of(first, first.words, first.alignment, weights, np.zeros(len(weights)))
+    return replace(revision, score=score)

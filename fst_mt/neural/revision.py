@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from itertools import accumulate
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fst_mt.align.links import Link, format_links
 from fst_mt.decode import Translation
 from fst_mt.lattice import Lattice, Token
+from fst_mt.text.parts import SPELLED_AS, joined
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,28 +91,65 @@ class Revision(Translation):
     def detached(self) -> Self:
         return replace(super().detached(), first=self.first.detached())
 
+    def with_lattices(self, change: Callable[[Lattice], Lattice]) -> Self:
+        return replace(super().with_lattices(change), first=self.first.with_lattices(change))
+
+    def change_lines(self) -> list[str]:
+        lines = [f"changed: {old or '∅'} => {new or '∅'}" for old, new in self.changes]
+        return lines or ["changed: nothing"]
+
     def trace(self) -> str:
         """What the second pass changed, its alignment and features, and the first pass' trace."""
-        lines = [f"  changed: {old or '∅'} => {new or '∅'}" for old, new in self.changes]
-        lines = [*(lines or ["  changed: nothing"]), f"  alignment: {format_links(self.links)}"]
+        lines = [
+            f"  {one}" for one in (*self.change_lines(), f"alignment: {format_links(self.links)}")
+        ]
         return "\n".join(
             [self.text, *lines, *self._outcome_lines(), f"first pass: {self.first.trace()}"]
         )
 
 
+def rewritten(translation: Translation) -> set[int]:
+    """The positions of its sentence at which no path of the lattice has the sentence's word."""
+    lattice = translation.lattice
+    offered = {
+        one
+        for word, begin, end, _ in lattice.native.tokens()
+        for one in zip(range(begin, end), word.split(), strict=False)
+    }
+    words = () if lattice.sentence is None else lattice.sentence.words
+    return {
+        at for at in _positions(translation) if at < len(words) and (at, words[at]) not in offered
+    }
+
+
 def source_words(translation: Translation) -> dict[int, str]:
-    """By position, those of the sentence that it translates, which may be one of a line."""
-    tokens, words = translation.path.tokens, translation.source
-    positions = range(
-        min((one.begin for one in tokens), default=0), max((one.end for one in tokens), default=0)
-    )
-    return {at: word for at in positions if at < len(words) and (word := words[at])}
+    """By position, those of the sentence that it translates, which may be one of a line.
+
+    Where a step has `rewritten` them, it gives what was translated instead: any number of words.
+    """
+    words, changed = dict(enumerate(translation.source)), rewritten(translation)
+    for at in changed:
+        own = (one.word for one in translation.path.tokens if one.begin == at and one.part < 2)
+        words[at] = " ".join(joined(word.partition(SPELLED_AS)[0] or word for word in own))
+    return {at: word for at in _positions(translation) if (word := words.get(at))}
 
 
 def with_first_links(first: Translation, words: Sequence[str], links: Iterable[Link]) -> list[Link]:
-    """A word that the first pass has too keeps the links that it had there, if any."""
+    """A word that stayed keeps the links that it had, as does the only one of a kind that moved."""
     blocks = SequenceMatcher(None, first.words, words, autojunk=False).get_matching_blocks()
-    places = {old + at: new + at for old, new, size in blocks for at in range(size)}
+    places = {
+        old: words.index(word)
+        for old, word in enumerate(first.words)
+        if first.words.count(word) == words.count(word) == 1
+    }
+    places |= {old + at: new + at for old, new, size in blocks for at in range(size)}
     kept = [(source, places[target]) for source, target in first.alignment if target in places]
     linked = {target for _, target in kept}
     return kept + [link for link in links if link[1] not in linked]
+
+
+def _positions(translation: Translation) -> range:
+    tokens = translation.lattice.native.tokens()
+    return range(
+        min((one[1] for one in tokens), default=0), max((one[2] for one in tokens), default=0)
+    )

@@ -30,14 +30,16 @@ class Scoring(SecondPass):
             remedy = "Give a function of a sentence and a list of translations, and a size from 1."
             raise InputError("this cannot score translations", remedy)
         self.scorer, self.list_size, self._codecs = scorer, size, codecs
-        self.weights = {"first_pass": 1.0, "scorer": float(weight), "words": 0.0}
+        self.weights = {"first_pass": 1.0, "scorer": 0.0, "words": 0.0}
+        self.weights = self.with_weights({"scorer": float(weight)}).weights
 
     def prepare(
         self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
     ) -> Callable[[Self, int], list[Translation]]:
         found = decoder.nbest(lattice, self.list_size, beam)
-        source = self._codecs[0].decode(list(source_words(found[0]).values()))
-        scores = self._scores(source, [self._codecs[1].decode(one.words) for one in found])
+        source = self._codecs[0].decode(" ".join(source_words(found[0]).values()).split())
+        texts = [self._codecs[1].decode(one.words) for one in found]
+        scores = self._scores(source, texts) if source else [0.0] * len(texts)
         features = np.column_stack(
             [[one.score for one in found], scores, [len(one.words) for one in found]]
         )

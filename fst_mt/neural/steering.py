@@ -1,34 +1,39 @@
 """What a second pass may not undo of what the user asked of the first."""
 
 from collections import Counter
-from collections.abc import Sequence
 
+from fst_mt.decode import Translation
+from fst_mt.decode.fidelity import keeps
 from fst_mt.lattice import Lattice
-from fst_mt.lattice.terms import Phrase
+from fst_mt.neural.revision import Revision, rewritten, source_words
 from fst_mt.rules.orders import obligatory_rules
+from fst_mt.text.markup import held_words
 from fst_mt.text.verbatim import invariants
 
 
-def is_binding(lattice: Lattice) -> bool:
-    """Whether it owes something to an obligatory rule, a wall or a glossary."""
-    if lattice.notes.bonds or any(term.is_binding for term in lattice.notes.terms.values()):
-        return True
-    return not obligatory_rules(lattice).isdisjoint(lattice.native.rules())
-
-
-def keeps(lattice: Lattice, first: Sequence[str], words: Sequence[str]) -> bool:
-    """Whether these `words` have the numbers, placeholders and terms of the `first` pass."""
-
-    def count(phrases: Sequence[Phrase], some: Sequence[str]) -> int:
-        return sum(
-            tuple(some[at : at + len(one)]) == one for one in phrases for at in range(len(some))
-        )
-
-    def fixed(some: Sequence[str]) -> Counter[str]:
-        return Counter(one for word in some for one in invariants(word))
-
-    return fixed(words) == fixed(first) and all(
-        count(term.forbidden, words) <= count(term.forbidden, first)
-        and (not term.is_forced or count(term.targets, words) >= count(term.targets, first))
-        for term in lattice.notes.terms.values()
+def is_binding(lattice: Lattice, first: Translation) -> bool:
+    """Whether it owes something to an obligatory rule, a wall, a glossary or a rewriting step."""
+    terms = lattice.notes.terms
+    return bool(
+        lattice.notes.bonds
+        or any(terms[word].is_binding for word in terms.keys() & lattice.native.words())
+        or obligatory_rules(lattice).intersection(lattice.native.rules())
+        or rewritten(first)
     )
+
+
+def is_faithful(revision: Revision, lattice: Lattice) -> bool:
+    """Whether it `keeps` enough, and still translates each placeholder and what markup holds."""
+    first, sentence = revision.first, revision.lattice.sentence
+    spans = [[at] for at, word in source_words(first).items() if invariants(word)]
+    spans += held_words(sentence.marked) if sentence else []
+    before, after = ({source for source, _ in one.alignment} for one in (first, revision))
+    return keeps(lattice, first.words, revision.words) and all(
+        before.isdisjoint(span) or not after.isdisjoint(span) for span in spans
+    )
+
+
+def has_copies(revision: Revision) -> bool:
+    """Whether it has what the first pass wrote for unknown words, of which a network knows less."""
+    copies = Counter(word for step in revision.steps if step.is_unknown for word in step.target)
+    return copies <= Counter(revision.words)

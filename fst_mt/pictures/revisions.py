@@ -31,11 +31,8 @@ def draw_revision(revision: Revision) -> Picture:
     canvas.links([(above[other], middle[one]) for one, other in shown(first.alignment, len(above))])
     canvas.links([(middle[one], below[other]) for one, other in shown(revision.links, len(below))])
     top = canvas.notes([legible(revision.text, 200)], 2 * _BETWEEN + HEIGHT + LINE, INK)
-    notes = [
-        legible(f"changed: {old or '∅'} => {new or '∅'}", 120)
-        for old, new in revision.changes[:MAX_WORDS]
-    ]
-    draw_features(canvas, revision, canvas.notes(notes or ["changed: nothing"], top) + 10)
+    notes = [legible(line, 120) for line in revision.change_lines()[:MAX_WORDS]]
+    draw_features(canvas, revision, canvas.notes(notes, top) + 10)
     return canvas.picture(f"the translation {revision.text}")
 
 

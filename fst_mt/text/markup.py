@@ -61,6 +61,12 @@ def word_positions(tokens: Sequence[str]) -> list[int]:
     return [at for at in range(len(_bullet(tokens)), len(tokens)) if at not in tags]
 
 
+def held_words(tokens: Sequence[str]) -> list[list[int]]:
+    """For each pair of tags, the places of its words in the text without markup."""
+    words = list(enumerate(word_positions(tokens)))
+    return [[n for n, at in words if begin < at < end] for begin, end in _pairs(tokens).items()]
+
+
 def place_markup(
     source: Sequence[str], target: Sequence[str], links: Iterable[tuple[int, int]]
 ) -> list[str]:

@@ -79,7 +79,8 @@ def train(
     `glossary`. `classes` replace the induced source classes; `language_models` are further features
     beside the corpus' own. `source_parts` and `target_parts` cut words, in place of
     learned parts: each is a `Morphology`, a file, or anything else that one is made of.
-    The result depends on `seed`, and not on `jobs`. With a `work` folder, a later call goes on
+    The result depends on `seed`, and but for `neural` not on `jobs`.
+    With a `work` folder, a later call goes on
     from the stages that this one finished, and redoes only those that a change affects; `tidy` then
     deletes the stored stages that this call had no use for.
     """

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from fst_mt.cascade import Cascade, Step
 from fst_mt.decode import Decoder, Reach, Translation
+from fst_mt.decode.fidelity import keeps
 from fst_mt.decode.mbr import DEFAULT_SCALE, LATTICE_SCALE, check_options, least_risky_of
 from fst_mt.decode.series import concatenate, cut_before, join_translations, sentence_starts
 from fst_mt.errors import InputError, located
 from fst_mt.lattice import Lattice
 from fst_mt.models.boundaries import BoundaryModel
-from fst_mt.neural.steering import keeps
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.parts.step import with_whole_words
 from fst_mt.rules import Grammar, Kind

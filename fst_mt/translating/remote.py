@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -63,12 +62,12 @@ def translate_on_cluster(
     """The search stays behind, so steps are found at once. So do the model's grammars."""
 
     def translate(source: Lattice) -> Translation:
-        found = model.translate(source)
-        lattice = Lattice(found.lattice.native, found.lattice.sentence, source.grammars)
-        return replace(found.detached(), lattice=lattice)
+        found = model.translate(source).detached()
+        return found.with_lattices(lambda one: Lattice(one.native, one.sentence, source.grammars))
+
+    def restored(lattice: Lattice) -> Lattice:
+        return Lattice(lattice.native, lattice.sentence, (*lattice.grammars, *applied))
 
     applied = tuple(filter(None, model.builder.grammars))
     for found in map_in_order(translate, sources, cluster):
-        lattice = found.lattice
-        grammars = (*lattice.grammars, *applied)
-        yield replace(found, lattice=Lattice(lattice.native, lattice.sentence, grammars))
+        yield found.with_lattices(restored)

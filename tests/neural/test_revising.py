@@ -1,15 +1,21 @@
 import json
 import math
 import pickle
+import re
 import sys
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+import pynini
 import pytest
 
 from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tune_model
+from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
+from fst_mt.neural.steering import is_faithful
 from fst_mt.text.parts import is_tied
 from fst_mt.tune import TuningSettings
 
@@ -123,6 +129,59 @@ def test_steering_survives(revised, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+def test_what_a_transducer_rewrites_is_what_the_network_reads_and_it_binds(revised, method):
+    model = revised(method).with_grammars(pynini.string_map([("Brot", "Suppe")]))
+    found = model.translate(TEXT)
+    assert " ".join(source_words(found).values()).endswith("frisches Suppe gekauft .")
+    assert found.words in model.translation_lattice(model.lattice(TEXT))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("Ich habe <b>frisches Brot</b> gekauft.", r"<b>[^<]+</b>"),
+        ("Ich habe ‿ab gekauft.", "‿ab"),
+        ("Ich habe Xaver und привет gesehen.", "Xaver"),
+        ("Ich habe Xaver und привет gesehen.", "привет"),
+    ],
+)
+def test_markup_keeps_words_and_unknown_words_stay(revised, method, text, wanted):
+    assert re.search(wanted, revised(method).translate(text).text)
+
+
+def test_one_of_two_equal_placeholders_may_not_move(trained):
+    model = Model.load(trained())
+    first = model.translate(
+        lattice := model.lattice("Ich habe %s und frisches Brot für %s gekauft.")
+    )
+
+    def is_kept(words):
+        links = with_first_links(first, words, [(0, at) for at in range(len(words))])
+        return is_faithful(Revision.of(first, words, links, {}, np.zeros(0)), lattice)
+
+    at = first.words.index("%s")
+    assert is_kept(first.words[1:])
+    assert not is_kept((*first.words[:at], *first.words[at + 1 :], "%s"))
+
+
+def test_a_term_binds_only_its_own_sentence(revised):
+    plain = revised("guided")
+    model = plain.with_glossary({"Suppe": "broth"})
+    both, alone = model.translate(f"{TEXT} Die Suppe ist kalt."), plain.translate(TEXT)
+    assert both.sentences[0].words == alone.words and "broth" in both.words
+
+
+@pytest.mark.parametrize("change", [{"method": "Guided"}, {"weights": [1]}, {"list_size": 10**30}])
+def test_damaged_settings_are_reported(revised, tmp_path, change):
+    revised("guided").save(tmp_path / "model")
+    path = tmp_path / "model" / "neural" / "settings.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(ModelError, match=r"settings\.json"):
+        Model.load(tmp_path / "model")
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_lines_with_no_sentence_or_several(revised, method):
     model = revised(method)
     assert model.translate("").text == ""
@@ -180,6 +239,9 @@ def test_a_scorer_of_the_users_chooses_among_the_best(trained, tmp_path):
     assert model.with_scorer(shortest, 0).translate(TEXT).text == texts[0]
     with pytest.raises(InputError, match="an ordinary number for each"):
         model.with_scorer(lambda source, texts: [1.0]).translate(TEXT)
+    with pytest.raises(InputError, match="the weight of scorer is nan"):
+        model.with_scorer(shortest, math.nan)
+    assert model.with_scorer(shortest).translate("").text == ""
     with pytest.raises(InputError, match="first_pass"):
         model.with_scorer(shortest).save(tmp_path / "model")
 

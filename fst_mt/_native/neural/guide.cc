@@ -44,6 +44,7 @@ Guide::Move Guide::move(const Place& from, int32_t token, float edit) const {
   }
   if (token == kEnd) return made;
 
+  // An epsilon arc spans a whole path, so it is of use at the start alone.
   for (float& cost : place.costs) cost += edit;
   for (const Edge& edge : edges_) {
     const float written = from.costs[edge.source] + (edge.token == token ? 0 : edit);

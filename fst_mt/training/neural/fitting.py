@@ -5,6 +5,7 @@ number, so a run that is told the number from the start gives the same weights.
 """
 
 import logging
+import math
 import pickle
 import time
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import torch
 
-from fst_mt.errors import writing
+from fst_mt.errors import InputError, writing
 from fst_mt.progress import track
 from fst_mt.training.neural.examples import Examples
 from fst_mt.training.neural.learner import Learner
@@ -71,6 +72,8 @@ def fit(
         torch.nn.utils.clip_grad_norm_(module.parameters(), 1.0, foreach=True)
         optimizer.step()
         losses.append(words.item() / (batch.targets >= 0).sum())
+        if not math.isfinite(losses[-1]):
+            raise InputError(f"training the network diverged at step {step}", "Lower neural.rate.")
 
     _logger.info("Training the network on the %s", device.type.upper())
     for step in track(count(done), "Timing the first quarter") if not steps else ():

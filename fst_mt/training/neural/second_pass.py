@@ -75,20 +75,17 @@ def with_network(
     jobs: Jobs,
 ) -> Model:
     """With the method that does best on dev, or with no second pass if none gains."""
-    rescoring = Revising(network, RESCORING, settings.beam)
+    methods = (RESCORING, GUIDED) if settings.method == "auto" else (settings.method,)
+    passes = [Revising(network, method, settings.beam) for method in methods]
+    untuned = replace(model, second_pass=passes[0])
     if dev is None or not tuning.iterations:
-        method = GUIDED if settings.method == GUIDED else RESCORING
-        return replace(model, second_pass=Revising(network, method, settings.beam))
-    tuner = SecondTuning(replace(model, second_pass=rescoring), dev, tuning, jobs=jobs)
-    found = {RESCORING: tuner.tuned(rescoring)}
-    if settings.method != RESCORING:
-        found[GUIDED] = tuner.tuned(Revising(network, GUIDED, settings.beam))
-    scores = ", ".join(f"{name} {score:.2f}" for name, (_, score) in found.items())
+        return untuned
+    tuner = SecondTuning(untuned, dev, tuning, jobs=jobs)
+    found = [tuner.tuned(one) for one in passes]
+    scores = ", ".join(f"{one.method} {score:.2f}" for one, score in found)
     _logger.info("Dev %s: first pass %.2f, %s", METRICS[tuning.metric], tuner.first_score, scores)
-    if settings.method != "auto":
-        return replace(model, second_pass=found[settings.method][0])
-    best, score = max(found.values(), key=lambda one: one[1])
-    if score >= tuner.first_score + _LEAST_GAIN:
+    best, score = max(found, key=lambda one: one[1])
+    if score >= tuner.first_score + _LEAST_GAIN or settings.method != "auto":
         return replace(model, second_pass=best)
     _logger.warning(
         "the network does not help on dev, so the model translates as default does. "

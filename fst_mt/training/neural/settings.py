@@ -40,12 +40,12 @@ class NeuralSettings:
             "auto, rescoring or guided",
         )
         require(self.minutes > 0, "minutes", self.minutes, "a number above 0")
+        require(0 < self.rate < 1, "rate", self.rate, "a number between 0 and 1")
         require_ranges(
             self,
             max_passes=(1, None),
             parts=(1, None),
             batch=(1, None),
-            rate=(0, 1),
             dropout=(0, 0.9),
             beam=(1, 1000),
         )

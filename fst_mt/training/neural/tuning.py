@@ -81,6 +81,7 @@ class SecondTuning:
                 found: list[Any] = join_translations(
                     [one(trial, size) for one in self._lines[number]], size
                 )
+                found = [one for one in found if any(one.features.values())] or found  # if scored
                 self._firsts[number] = found[0].first.text
                 return [one.text for one in found], np.array(
                     [list(one.features.values()) for one in found], np.float32
