@@ -24,7 +24,7 @@ from fst_mt.text.parts import is_tied
 
 RESCORING, GUIDED = "rescoring", "guided"
 """The search stays within the translation lattice, or may leave it."""
-BEAM = 6
+BEAM = 10
 
 _SETTINGS = "settings.json"
 _MARGIN = 12.0  # behind the first pass' best score, for a path to count
@@ -32,7 +32,7 @@ _EDIT = 6.0  # likewise, what it costs to depart from the lattice by a token
 _ARCS_A_WORD = 80
 _LONGEST = 250  # source words
 _WIDEST = 100  # beam, for a longer list
-_START = dict(zip(FEATURES, (1.0, 0.25, 0.3, 0.2, 0.1, 0.1, 0.5, 0.0, 0.0), strict=True))
+_START = dict(zip(FEATURES, (1.0, 0.2, 0.2, 0.2, 0.15, 0.15, 0.7, 0.0, 0.0), strict=True))
 
 
 class Revising(SecondPass):

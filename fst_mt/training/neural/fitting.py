@@ -25,8 +25,8 @@ _WARM_UP = 60  # steps
 _QUARTERS = 4
 _FALLING = 0.7  # the share of the steps in which the rate falls to 0
 _ATTENTION = 0.15  # the weight of its loss, at first
-_DECAY = 0.05
-_EMBEDDINGS = 3  # times the rate, since a step teaches only a few of them
+_DECAY = 0.25
+_EMBEDDINGS = 2.4  # times the rate, since a step teaches only a few of them
 _HALF_DROPOUT = 6  # passes. There is little to unlearn before text has been seen several times.
 _SAVED_EVERY = 60  # seconds
 

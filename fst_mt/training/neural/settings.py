@@ -14,13 +14,13 @@ class NeuralSettings:
     """If this is given, it counts instead. A model's settings have what its minutes came to."""
     max_passes: int = 40
     """Over the corpus, however many minutes there are."""
-    width: int = 192
+    width: int = 128
     parts: int = 4000
     """How many parts each language's words are cut into, at most."""
     batch: int = 700
     """Target tokens in a step."""
-    rate: float = 0.0018
-    dropout: float = 0.4
+    rate: float = 0.0026
+    dropout: float = 0.22
     """It starts at 0, and rises towards this: to half of it in six passes."""
     beam: int = BEAM
     method: str = "auto"
