@@ -28,6 +28,7 @@ COPY = -1
 """In place of a unit's number. Those below it count the phrases of `Input`."""
 
 Search = TypeVar("Search", core.Decoding, core.ChartDecoding)
+Pruning = Callable[[Lattice], Lattice]
 
 
 class Input(NamedTuple):
@@ -116,14 +117,18 @@ class BaseDecoder(ABC, Generic[Search]):
 
     def translation_lattice(self, lattice: Lattice, beam: int = DEFAULT_BEAM) -> Lattice:
         """All translations that the search completed. A path's cost is minus its score."""
-        return self._lattice_of(self._search(self._input(lattice), beam, 1))
+        return self._in_words(Lattice(self._search(self._input(lattice), beam, 1).lattice()))
 
     def decode_with_lattice(
-        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM, prune: Pruning | None = None
     ) -> tuple[Translation, Lattice]:
-        """`decode` and `translation_lattice`, from one search."""
+        """`decode` and `translation_lattice`, from one search. It is quicker to `prune` here than
+        afterwards, where words must be joined."""
         decoding = self._search(source := self._input(lattice), beam, 1)
-        return self._translations(decoding, source)[0], self._lattice_of(decoding)
+        found = Lattice(decoding.lattice())
+        return self._translations(decoding, source)[0], self._in_words(
+            prune(found) if prune else found
+        )
 
     def save(self, folder: Path) -> None:
         """Write all but the weights, which belong in a model's manifest."""
@@ -147,8 +152,8 @@ class BaseDecoder(ABC, Generic[Search]):
     @abstractmethod
     def _translations(self, decoding: Search, source: Input) -> list[Translation]: ...
 
-    def _lattice_of(self, decoding: Search) -> Lattice:
-        return Lattice(decoding.lattice())
+    def _in_words(self, translations: Lattice) -> Lattice:
+        return translations
 
     def _input(self, lattice: Lattice) -> Input:
         if not (terms := lattice.notes.terms):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-from fst_mt.decode.base import DEFAULT_BEAM
+from fst_mt.decode.base import DEFAULT_BEAM, Pruning
 from fst_mt.decode.decoder import Decoder
 from fst_mt.decode.features import NgramFeature
 from fst_mt.decode.forced import Reach
@@ -75,9 +75,9 @@ class ExampleDecoder(Decoder):
         return self.for_input(lattice).translation_lattice(lattice, beam)
 
     def decode_with_lattice(
-        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM, prune: Pruning | None = None
     ) -> tuple[Translation, Lattice]:
-        return self.for_input(lattice).decode_with_lattice(lattice, beam)
+        return self.for_input(lattice).decode_with_lattice(lattice, beam, prune)
 
     def force(self, lattice: Lattice, reference: Sequence[str]) -> Reach:
         return self.for_input(lattice).force(lattice, reference)

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from fst_mt._native import core
-from fst_mt.decode.base import DEFAULT_BEAM, Input
+from fst_mt.decode.base import DEFAULT_BEAM, Input, Pruning
 from fst_mt.decode.decoder import Decoder
 from fst_mt.decode.forced import Reach
 from fst_mt.decode.joining import joined_lattice, joined_steps, joined_text
@@ -48,9 +48,9 @@ class PartsDecoder(Decoder):
         return [one for one in more if not _has_forbidden(one, terms)][:size] or found
 
     def decode_with_lattice(
-        self, lattice: Lattice, beam: int = DEFAULT_BEAM
+        self, lattice: Lattice, beam: int = DEFAULT_BEAM, prune: Pruning | None = None
     ) -> tuple[Translation, Lattice]:
-        best, translations = super().decode_with_lattice(lattice, beam)
+        best, translations = super().decode_with_lattice(lattice, beam, prune)
         is_barred = _has_forbidden(best, lattice.notes.terms)
         return self.decode(lattice, beam) if is_barred else best, translations
 
@@ -96,8 +96,8 @@ class PartsDecoder(Decoder):
     def load(cls, folder: Path, weights: Mapping[str, float]) -> Self:
         return cls.of(Decoder.load(folder, weights), Segmenter.load(folder / FOLDER))
 
-    def _lattice_of(self, decoding: core.Decoding) -> Lattice:
-        return joined_lattice(super()._lattice_of(decoding))
+    def _in_words(self, translations: Lattice) -> Lattice:
+        return joined_lattice(translations)
 
     def _as_written(self, term: Term) -> Term:
         def cut(phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:

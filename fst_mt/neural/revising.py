@@ -49,7 +49,10 @@ class Revising(SecondPass):
     def prepare(
         self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
     ) -> Callable[[Self, int], list[Translation]]:
-        first, translations = decoder.decode_with_lattice(lattice, beam)
+        most = _ARCS_A_WORD * lattice.native.length()
+        first, translations = decoder.decode_with_lattice(
+            lattice, beam, lambda all_: all_.prune(_MARGIN, most)
+        )
         words = source_words(first)
         if not 0 < len(words) <= _LONGEST or any(map(is_tied, first.words)):
             return lambda tuned, size: [_unchanged(first, tuned.weights, first.score)]
@@ -60,7 +63,7 @@ class Revising(SecondPass):
         search = Search(
             self.network,
             [part for _, part in parts],
-            translations.prune(_MARGIN, _ARCS_A_WORD * len(words)),
+            translations,
             None if decoder.segmenter else decoder.table.target_words,
         )
         is_bound = is_binding(lattice, first)
