@@ -17,7 +17,7 @@ from fst_mt.neural.network import Network
 from fst_mt.neural.passes import SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
-from fst_mt.neural.steering import has_copies, is_binding, is_faithful
+from fst_mt.neural.steering import has_copies, is_binding, is_faithful, merely_drops
 from fst_mt.settings import require
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.parts import is_tied
@@ -32,6 +32,7 @@ _EDIT = 6.0  # likewise, what it costs to depart from the lattice by a token
 _ARCS_A_WORD = 80
 _LONGEST = 250  # source words
 _WIDEST = 100  # beam, for a longer list
+_SMALL_WORDS = 150  # the commonest, which a revision may simply leave out
 _START = dict(zip(FEATURES, (1.0, 0.2, 0.2, 0.2, 0.15, 0.15, 0.7, 0.0, 0.0), strict=True))
 
 
@@ -71,6 +72,8 @@ class Revising(SecondPass):
         def revisions(tuned: Self, size: int, edit: float) -> Iterator[Revision]:
             for found in search.run(tuned.weights, edit, tuned.list_size, min(size, _WIDEST)):
                 whole, places = joined_words(found.tokens)
+                if merely_drops(first.words, whole, self.network.common[:_SMALL_WORDS]):
+                    continue
                 firsts = dict(zip(places[::-1], found.sources[::-1], strict=True))
                 links = [(parts[source][0], at) for at, source in firsts.items() if at >= 0]
                 links = with_first_links(first, whole, links)

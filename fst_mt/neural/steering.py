@@ -1,6 +1,7 @@
-"""What a second pass may not undo of what the user asked of the first."""
+"""What a second pass may not undo of the first, or of what the user asked of that."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from fst_mt.decode import Translation
 from fst_mt.decode.fidelity import keeps
@@ -37,3 +38,9 @@ def has_copies(revision: Revision) -> bool:
     """Whether it has what the first pass wrote for unknown words, of which a network knows less."""
     copies = Counter(word for step in revision.steps if step.is_unknown for word in step.target)
     return copies <= Counter(revision.words)
+
+
+def merely_drops(before: Sequence[str], after: Sequence[str], small_words: Iterable[str]) -> bool:
+    """Whether it loses a word that is not small, and adds none. A network likes to skip a word that
+    it hardly knows."""
+    return Counter(after) <= Counter(before) and bool({*before} - {*after, *small_words})

@@ -15,7 +15,7 @@ from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
-from fst_mt.neural.steering import is_faithful
+from fst_mt.neural.steering import is_faithful, merely_drops
 from fst_mt.text.parts import is_tied
 from fst_mt.tune import TuningSettings
 
@@ -61,6 +61,32 @@ def test_the_guided_search_makes_up_no_words(revised, sample):
         offered = model.translation_lattice(lattice := model.lattice(text)).native.words()
         words = {word for one in model.nbest(lattice, 5) for word in one.words} - {*offered}
         assert all(word in model.decoder.table.target_words for word in words)
+
+
+@pytest.mark.parametrize(
+    ("after", "is_refused"),
+    [
+        ("the price .", True),
+        (".", True),
+        ("price is fair .", False),
+        ("the price is right .", False),
+        ("fair is the price .", False),
+    ],
+)
+def test_only_small_words_may_go_with_nothing_in_their_place(after, is_refused):
+    before = ["the", "price", "is", "fair", "."]
+    assert merely_drops(before, after.split(), ["the", "is", "."]) == is_refused
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_liking_for_short_translations_loses_no_content(revised, sample, method, monkeypatch):
+    monkeypatch.setattr("fst_mt.neural.revising._SMALL_WORDS", 0)
+    model = revised(method)
+    weights = dict.fromkeys(FEATURES, 0) | {"network": 1e-6, "first_pass": 0.1, "tokens": -5}
+    terse = replace(model, second_pass=model.second_pass.with_weights(weights))
+    for text in (sample / "dev.de").read_text().splitlines()[:20]:
+        found = terse.translate(text)
+        assert not merely_drops(found.first.words, found.words, [])
 
 
 def edit_distance(one, other):
