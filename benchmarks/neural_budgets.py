@@ -92,7 +92,7 @@ def plot(found: dict[str, dict[str, list[tuple[float, float]]]], path: Path) -> 
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("pairs", nargs="*", default=["en-de", "ja-en"])
-    parser.add_argument("--minutes", type=float, nargs="+", default=[7, 25])
+    parser.add_argument("--minutes", type=float, nargs="+", default=[5, 25])
     parser.add_argument("--transformer-minutes", type=float, nargs="+", default=[2, 8, 28])
     parser.add_argument("--plot", type=Path, metavar="FILE")
     options = parser.parse_args()

@@ -74,7 +74,7 @@ class Transformer(Learner):
         return [" ".join(joined_words(one)[0]) for one in tokens]
 
     def _search(self, sources: Tensor, beam: int) -> list[list[int]]:
-        encoded = self.encode(self.inputs(sources, sources)[0])
+        encoded = self.encode(self.inputs(sources, torch.full_like(sources, BOUNDARY))[0])
         drafts = [(number, 0.0, []) for number in range(len(sources))]
         finished = [[] for _ in sources]
         longest = 2 * sources.shape[1] + 10
