@@ -492,6 +492,7 @@ class Choices:
         self,
         rows: NDArray[np.int32],
         features: NDArray[np.float64],
+        floors: NDArray[np.float32],
         is_tied: NDArray[np.uint8],
         words: _Ragged,
     ) -> None: ...

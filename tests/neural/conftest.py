@@ -14,6 +14,14 @@ from fst_mt.training.stages import Stages
 WIDTH = 64
 
 
+@pytest.fixture(autouse=True)
+def floorless(monkeypatch):
+    """With its floors, a bad network changes too little to test what holds it back."""
+    for name in "_FLOOR", "_TIED_FLOOR":
+        monkeypatch.setattr(f"fst_mt.neural.search.{name}", -np.inf)
+    return monkeypatch
+
+
 @pytest.fixture(scope="session")
 def examples(sample):
     corpus = Corpus.read(sample / "train.de", sample / "train.en")

@@ -10,9 +10,10 @@ import numpy as np
 import pynini
 import pytest
 
-from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tune_model
+from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, Sentence, train, tune_model
 from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
+from fst_mt.neural.network import BOUNDARY, Network
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
 from fst_mt.neural.steering import is_faithful, merely_drops
@@ -87,6 +88,20 @@ def test_a_liking_for_short_translations_loses_no_content(revised, sample, metho
     for text in (sample / "dev.de").read_text().splitlines()[:20]:
         found = terse.translate(text)
         assert not merely_drops(found.first.words, found.words, [])
+
+
+def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained, floorless):
+    floorless.undo()
+    common = next(token for token in untrained.common if not is_tied(token))
+    parts = untrained.target.segmenter.cut(rare := "threadbare")
+    bias = np.zeros(untrained.target.size, np.float32)
+    bias[untrained.target.rows(parts)], bias[BOUNDARY] = -500, 500
+    network = Network(untrained.source, untrained.target, untrained.weights | {"output_bias": bias})
+    search = Search(network, ["Brot"], Sentence(f"{common} {rare}").acceptor(), None)
+    weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 10}
+    best = next(search.run(weights, 6, 5, 1))
+    assert len(parts) > 1 and best.tokens == [common, *parts]
+    assert best.features[0] == pytest.approx(2 * -4 + (len(parts) - 1) * -1.5)
 
 
 def edit_distance(one, other):

@@ -15,7 +15,7 @@ void bind_neural(nb::module_& module) {
       .def(nb::init<const std::vector<Array<float>>&>())
       .def("search", &guided_search, ReleaseGil());
   nb::class_<Choices>(module, "Choices")
-      .def(nb::init<Array<int32_t>, Array<double>, Array<uint8_t>, Ragged<int32_t>>());
+      .def(nb::init<Array<int32_t>, Array<double>, Array<float>, Array<uint8_t>, Ragged<int32_t>>());
 }
 
 }  // namespace fst_mt

@@ -113,8 +113,9 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
   std::vector<float> scores(size);
   for (int32_t length = 0; !drafts.empty(); ++length) {
     step = reading.step(step, parents, rows);
-    auto log_probability = [&](size_t parent, size_t choice) {
-      return step.log_probabilities[parent * reading.row_size() + output_of[choice]];
+    auto log_probability = [&](size_t parent, size_t choice, float loss) {
+      const float own = step.log_probabilities[parent * reading.row_size() + output_of[choice]];
+      return std::max(own, choices.floors[choice] - loss);
     };
     const float to_beat = finished.size() < count ? -kInfinity : finished[count - 1].score;
     Leaders going{beam, to_beat - kHopeless * std::abs(of_network)}, ending{beam, -kInfinity};
@@ -122,7 +123,7 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
       const std::vector<float> losses = guide.losses(drafts[parent].place, edit);
       for (size_t choice = 0; choice < size; ++choice) {
         const float loss = choice < losses.size() ? losses[choice] : edit;
-        const float gain = of_network * log_probability(parent, choice) + bonuses[choice];
+        const float gain = of_network * log_probability(parent, choice, loss) + bonuses[choice];
         scores[choice] =
             loss < kInfinity ? drafts[parent].score + gain - of_losses * loss : -kInfinity;
       }
@@ -138,7 +139,7 @@ std::vector<Revised> guided_search(const Network& network, Array<int32_t> source
     auto extended = [&](Continuation one) {
       auto [place, loss, posteriors] = guide.move(drafts[one.parent].place, one.choice, edit);
       Revised text = drafts[one.parent].text;
-      text.features[kNetwork] += log_probability(one.parent, one.choice);
+      text.features[kNetwork] += log_probability(one.parent, one.choice, loss);
       text.features[kFirstPass] -= loss;
       for (int n = 0; n < Guide::kOrder; ++n) text.features[kPosteriors + n] += posteriors[n];
       for (size_t at = 0; at < own; ++at)

@@ -10,6 +10,7 @@ namespace fst_mt {
 struct Choices {
   Array<int32_t> rows;     // of the network's embeddings
   Array<double> features;  // for each choice, those that it has wherever it stands
+  Array<float> floors;     // the network's log probability is at least this, less the guide's loss
   Array<uint8_t> is_tied;  // whether it goes on with a word
   Ragged<int32_t> words;   // the rows of choices that make a word. With none, any will do.
 };
