@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from copy import copy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from fst_mt.errors import InputError
 
@@ -14,6 +14,14 @@ if TYPE_CHECKING:
     from fst_mt.decode import Translation
     from fst_mt.decode.base import BaseDecoder
     from fst_mt.lattice import Lattice
+
+
+class Prepared(NamedTuple):
+    """One sentence after the first pass."""
+
+    first: Translation
+    best: Callable[[Any, int], list[Translation]]
+    """From a copy of the second pass `with_weights` and a size, to the best translations."""
 
 
 class SecondPass(ABC):
@@ -25,13 +33,8 @@ class SecondPass(ABC):
     """How many translations it has at no further cost."""
 
     @abstractmethod
-    def prepare(
-        self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
-    ) -> Callable[[Self, int], list[Translation]]:
-        """Do the first pass for one sentence, and whatever else does not depend on the weights.
-
-        The result takes a copy `with_weights` and a size, and gives the best translations.
-        """
+    def prepare(self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int) -> Prepared:
+        """Do the first pass for one sentence, and whatever else does not depend on weights."""
 
     @abstractmethod
     def save(self, folder: Path) -> None: ...

@@ -1,7 +1,7 @@
 """`Revising`: the second pass of the system `neural`."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -14,7 +14,7 @@ from fst_mt.decode.base import BaseDecoder
 from fst_mt.decode.joining import joined_words
 from fst_mt.lattice import Lattice
 from fst_mt.neural.network import Network
-from fst_mt.neural.passes import SecondPass
+from fst_mt.neural.passes import Prepared, SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
 from fst_mt.neural.steering import has_copies, is_binding, is_faithful, merely_drops
@@ -47,16 +47,14 @@ class Revising(SecondPass):
         self.network, self.method, self.list_size = network, method, beam
         self.weights = dict(_START)
 
-    def prepare(
-        self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
-    ) -> Callable[[Self, int], list[Translation]]:
+    def prepare(self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int) -> Prepared:
         most = _ARCS_A_WORD * lattice.native.length()
         first, translations = decoder.decode_with_lattice(
             lattice, beam, lambda all_: all_.prune(_MARGIN, most)
         )
         words = source_words(first)
         if not 0 < len(words) <= _LONGEST or any(map(is_tied, first.words)):
-            return lambda tuned, size: [_unchanged(first, tuned.weights, first.score)]
+            return Prepared(first, lambda tuned, _: [_unchanged(first, tuned.weights, first.score)])
         cut = self.network.source.segmenter.cut
         parts = [
             (at, one) for at, some in words.items() for word in some.split() for one in cut(word)
@@ -67,12 +65,12 @@ class Revising(SecondPass):
             translations,
             None if decoder.segmenter else decoder.table.target_words,
         )
-        is_bound = is_binding(lattice, first)
+        is_bound, small_words = is_binding(lattice, first), self.network.common[:_SMALL_WORDS]
 
         def revisions(tuned: Self, size: int, edit: float) -> Iterator[Revision]:
             for found in search.run(tuned.weights, edit, tuned.list_size, min(size, _WIDEST)):
                 whole, places = joined_words(found.tokens)
-                if merely_drops(first.words, whole, self.network.common[:_SMALL_WORDS]):
+                if merely_drops(first.words, whole, small_words):
                     continue
                 firsts = dict(zip(places[::-1], found.sources[::-1], strict=True))
                 links = [(parts[source][0], at) for at, source in firsts.items() if at >= 0]
@@ -91,7 +89,7 @@ class Revising(SecondPass):
                 found.append(_unchanged(first, tuned.weights, [first, *found][-1].score))
             return found
 
-        return best
+        return Prepared(first, best)
 
     def save(self, folder: Path) -> None:
         self.network.save(folder / "network")

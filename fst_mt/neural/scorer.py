@@ -10,7 +10,7 @@ from fst_mt.decode import Translation
 from fst_mt.decode.base import BaseDecoder
 from fst_mt.errors import InputError
 from fst_mt.lattice import Lattice
-from fst_mt.neural.passes import SecondPass
+from fst_mt.neural.passes import Prepared, SecondPass
 from fst_mt.neural.revision import Revision, source_words
 from fst_mt.text.codec import TextCodec
 
@@ -33,9 +33,7 @@ class Scoring(SecondPass):
         self.weights = {"first_pass": 1.0, "scorer": 0.0, "words": 0.0}
         self.weights = self.with_weights({"scorer": float(weight)}).weights
 
-    def prepare(
-        self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int
-    ) -> Callable[[Self, int], list[Translation]]:
+    def prepare(self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int) -> Prepared:
         found = decoder.nbest(lattice, self.list_size, beam)
         source = self._codecs[0].decode(" ".join(source_words(found[0]).values()).split())
         texts = [self._codecs[1].decode(one.words) for one in found]
@@ -53,7 +51,7 @@ class Scoring(SecondPass):
                 for at in ranking
             ]
 
-        return best
+        return Prepared(found[0], best)
 
     def save(self, folder: Path) -> None:
         remedy = "Save model.first_pass(), and give it the scorer again after loading."

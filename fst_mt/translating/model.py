@@ -379,7 +379,8 @@ class Model:
     def _search(self, part: Lattice) -> Callable[[int], list[Translation]]:
         if not self.second_pass:
             return partial(self.decoder.nbest, part, beam=self.beam)
-        return partial(self.second_pass.prepare(self.decoder, part, self.beam), self.second_pass)
+        prepared = self.second_pass.prepare(self.decoder, part, self.beam)
+        return partial(prepared.best, self.second_pass)
 
     def _least_risky(self, part: Lattice, scale: float) -> Translation:
         best, translations = self.decoder.decode_with_lattice(part, self.beam)

@@ -81,11 +81,11 @@ def with_network(
     if dev is None or not tuning.iterations:
         return untuned
     tuner = SecondTuning(untuned, dev, tuning, jobs=jobs)
-    found = [tuner.tuned(one) for one in passes]
+    first, found = tuner.first_score(), [tuner.tuned(one) for one in passes]
     scores = ", ".join(f"{one.method} {score:.2f}" for one, score in found)
-    _logger.info("Dev %s: first pass %.2f, %s", METRICS[tuning.metric], tuner.first_score, scores)
+    _logger.info("Dev %s: first pass %.2f, %s", METRICS[tuning.metric], first, scores)
     best, score = max(found, key=lambda one: one[1])
-    if score >= tuner.first_score + _LEAST_GAIN or settings.method != "auto":
+    if score >= first + _LEAST_GAIN or settings.method != "auto":
         return replace(model, second_pass=best)
     _logger.warning(
         "the network does not help on dev, so the model translates as default does. "

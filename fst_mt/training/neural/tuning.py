@@ -9,7 +9,7 @@ import numpy as np
 from fst_mt.decode.series import join_translations
 from fst_mt.errors import located
 from fst_mt.lattice import Lattice
-from fst_mt.neural.passes import SecondPass
+from fst_mt.neural.passes import Prepared, SecondPass
 from fst_mt.parallel import Cluster, Jobs, map_in_order
 from fst_mt.progress import track
 from fst_mt.training.dev_set import DevSet
@@ -39,7 +39,7 @@ class SecondTuning:
         if not reorder and all(isinstance(source, Lattice) for source in dev.sources):
             model = model.without_reordering()
 
-        def prepare(numbered: tuple[int, Lattice]) -> list[Any]:
+        def prepare(numbered: tuple[int, Lattice]) -> list[Prepared]:
             with located(None, numbered[0]):
                 parts = model.parts(model.lattice(numbered[1]))
                 return [second.prepare(model.decoder, one, model.beam) for one in parts]
@@ -61,13 +61,12 @@ class SecondTuning:
         self._references = [
             [str(model.reference(one)) for one in some] for some in dev.references[::step]
         ]
-        self._firsts: list[str] = []
 
-    @property
     def first_score(self) -> float:
-        """Of the first pass, on the same sentences. Precondition: something was `tuned`."""
+        """Of the first pass, on the same sentences."""
         pool = Pool(self._references, 0, self._settings.metric)
-        return pool.native.measure(pool.native.count(self._firsts))
+        texts = [" ".join(word for one in line for word in one.first.words) for line in self._lines]
+        return pool.native.measure(pool.native.count(texts))
 
     def tuned(self, second: Pass) -> tuple[Pass, float]:
         """With its score."""
@@ -79,10 +78,9 @@ class SecondTuning:
         def decode(weights: Weights, size: int) -> Iterable[NbestList]:
             def search(number: int) -> NbestList:
                 found: list[Any] = join_translations(
-                    [one(trial, size) for one in self._lines[number]], size
+                    [one.best(trial, size) for one in self._lines[number]], size
                 )
                 found = [one for one in found if any(one.features.values())] or found  # if scored
-                self._firsts[number] = found[0].first.text
                 return [one.text for one in found], np.array(
                     [list(one.features.values()) for one in found], np.float32
                 )
@@ -90,7 +88,6 @@ class SecondTuning:
             trial, numbers = with_weights(weights), range(len(self._lines))
             return track(map_in_order(search, numbers, self._jobs), "Decoding dev", len(numbers))
 
-        self._firsts = [""] * len(self._lines)
         start, length = np.array(list(second.weights.values())), names.index(second.length_feature)
         result = tune(decode, self._references, start, self._settings, length)
         return with_weights(result.weights), result.bleu
