@@ -45,6 +45,7 @@ def draw(
     weights: options.Weights = "auto",
     encoding: options.Encoding = None,
     one_row: Annotated[bool, flag("Do not wrap a wide lattice.", "--one-row")] = False,
+    first_pass: options.FirstPass = False,
 ) -> None:
     """Draw a lattice, a translation, an aligned pair, a cascade, or with no sentence a grammar."""
     from itertools import chain
@@ -100,7 +101,7 @@ def draw(
         elif not model:
             picture = (acceptor @ cascade).draw(arcs, wrap=not one_row)
         elif translation:
-            picture = model.translate(acceptor).draw()
+            picture = (model.first_pass() if first_pass else model).translate(acceptor).draw()
         else:
             picture = model.lattice(acceptor).draw(arcs, wrap=not one_row)
     return picture.save(output)

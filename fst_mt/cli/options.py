@@ -114,4 +114,5 @@ Weights = Annotated[
 AcousticScale = Annotated[
     float | None, option("For kaldi and slf: multiply acoustic costs by this.", metavar="X")
 ]
+FirstPass = Annotated[bool, flag("Leave out the network of a neural model.", "--first-pass")]
 Reorder = Annotated[bool, flag("Apply the model's steps to lattices too.", "--reorder")]

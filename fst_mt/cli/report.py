@@ -36,6 +36,7 @@ def report(
     beam: options.Beam = None,
     encoding: options.Encoding = None,
     jobs: options.Jobs = None,
+    first_pass: options.FirstPass = False,
 ) -> None:
     """Say what each rule of a grammar is worth on a dev set."""
     from fst_mt.reports import report_rules
@@ -53,6 +54,8 @@ def report(
         check_writable(path)
     grammar = Grammar.read(grammar_path, encoding) if grammar_path else None
     model = Model.load(model_path).with_beam(beam).with_tagger(named_tagger(tagger))
+    if first_pass:
+        model = model.first_pass()
     model = model.with_glossary(*options.read_glossaries(glossaries, encoding, model.languages))
     dev = DevSet.read(dev_source, dev_references or (), encoding, languages=model.languages)
     result = report_rules(model, grammar, dev, metric=metric, jobs=jobs)

@@ -61,9 +61,7 @@ class _Request:
     encoding: options.Encoding = None
     jobs: options.Jobs = None
     cluster: options.Cluster = None
-    first_pass: Annotated[
-        bool, flag("Leave out the network of a neural model.", "--first-pass")
-    ] = False
+    first_pass: options.FirstPass = False
 
     @contextmanager
     def prepared(self, reorder: bool) -> Iterator[tuple["Model", "OutputOptions", "Jobs"]]:

@@ -287,6 +287,9 @@ class Model:
 
     def parts(self, lattice: Lattice) -> list[Lattice]:
         """What is searched separately: with a model of raw text, each sentence of the line."""
+        if not isinstance(lattice, Lattice):
+            problem = f"this takes a lattice, and was given a {type(lattice).__name__}"
+            raise InputError(problem, "Make one with model.lattice(text).")
         if lattice.sentence is not None:
             return cut_before(lattice, lattice.sentence.starts)
         lattice = with_whole_words(lattice, self.decoder.table.source_words)

@@ -263,6 +263,22 @@ def test_a_stored_model_needs_no_library_and_one_flag_leaves_the_network_out(
     assert "rescoring the lattice" in Model.load(folder).describe()
 
 
+def test_draw_and_report_leave_the_network_out_too(revised, trained, fst_mt, sample, tmp_path):
+    revised("guided").save(folder := tmp_path / "model")
+    (grammar := tmp_path / "rules.txt").write_text('"ich" "habe" -> "habe" "ich"\n')
+    dev = "--grammar", grammar, "--dev-src", sample / "dev.de", "--dev-ref", sample / "dev.en"
+    for command, more in ("draw --translation --model", ()), ("report", dev):
+        plain = fst_mt(command, trained(), *more, stdin=TEXT).lines
+        assert fst_mt(command, folder, *more, "--first-pass", stdin=TEXT).lines == plain
+        assert fst_mt(command, folder, *more, stdin=TEXT).lines != plain
+
+
+@pytest.mark.parametrize("name", ["decode", "mbr", "translation_lattice"])
+def test_text_in_place_of_a_lattice_is_reported(revised, name):
+    with pytest.raises(InputError, match=r"model\.lattice\(text\)"):
+        getattr(revised("guided"), name)(TEXT)
+
+
 def test_training_says_that_it_needs_the_library(monkeypatch):
     monkeypatch.setattr("fst_mt.training.neural.second_pass.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"pip install '.\[neural\]'"):
