@@ -17,7 +17,7 @@ from fst_mt.neural.network import Network
 from fst_mt.neural.passes import Prepared, SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
-from fst_mt.neural.steering import has_copies, is_binding, is_faithful, merely_drops
+from fst_mt.neural.steering import drops_content, has_copies, is_binding, is_faithful
 from fst_mt.settings import require
 from fst_mt.storage import load_json, reading_model, save_json
 from fst_mt.text.parts import is_tied
@@ -65,12 +65,12 @@ class Revising(SecondPass):
             translations,
             None if decoder.segmenter else decoder.table.target_words,
         )
-        is_bound, small_words = is_binding(lattice, first), self.network.common[:_SMALL_WORDS]
+        is_bound, small_words = is_binding(lattice, first), {*self.network.common[:_SMALL_WORDS]}
 
         def revisions(tuned: Self, size: int, edit: float) -> Iterator[Revision]:
             for found in search.run(tuned.weights, edit, tuned.list_size, min(size, _WIDEST)):
                 whole, places = joined_words(found.tokens)
-                if merely_drops(first.words, whole, small_words):
+                if drops_content(first.words, whole, small_words):
                     continue
                 firsts = dict(zip(places[::-1], found.sources[::-1], strict=True))
                 links = [(parts[source][0], at) for at, source in firsts.items() if at >= 0]

@@ -1,7 +1,7 @@
 """What a second pass may not undo of the first, or of what the user asked of that."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence, Set
 
 from fst_mt.decode import Translation
 from fst_mt.decode.fidelity import keeps
@@ -10,6 +10,8 @@ from fst_mt.neural.revision import Revision, rewritten, source_words
 from fst_mt.rules.orders import obligatory_rules
 from fst_mt.text.markup import held_words
 from fst_mt.text.verbatim import invariants
+
+_CLAUSE = 3  # words that are not small
 
 
 def is_binding(lattice: Lattice, first: Translation) -> bool:
@@ -40,7 +42,10 @@ def has_copies(revision: Revision) -> bool:
     return copies <= Counter(revision.words)
 
 
-def merely_drops(before: Sequence[str], after: Sequence[str], small_words: Iterable[str]) -> bool:
-    """Whether it loses a word that is not small, and adds none. A network likes to skip a word that
-    it hardly knows."""
-    return Counter(after) <= Counter(before) and bool({*before} - {*after, *small_words})
+def drops_content(before: Sequence[str], after: Sequence[str], small_words: Set[str]) -> bool:
+    """Whether it loses a word that is not small and adds none, or has a clause's worth fewer.
+
+    A network likes to skip what it hardly knows."""
+    had, has = ([word for word in some if word not in small_words] for some in (before, after))
+    adds_none = Counter(after) <= Counter(before)
+    return len(had) - len(has) >= _CLAUSE or (adds_none and {*has} < {*had})

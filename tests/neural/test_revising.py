@@ -16,7 +16,7 @@ from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.neural.network import BOUNDARY, Network
 from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
-from fst_mt.neural.steering import is_faithful, merely_drops
+from fst_mt.neural.steering import drops_content, is_faithful
 from fst_mt.text.parts import is_tied
 from fst_mt.tune import TuningSettings
 
@@ -76,7 +76,16 @@ def test_the_guided_search_makes_up_no_words(revised, sample):
 )
 def test_only_small_words_may_go_with_nothing_in_their_place(after, is_refused):
     before = ["the", "price", "is", "fair", "."]
-    assert merely_drops(before, after.split(), ["the", "is", "."]) == is_refused
+    assert drops_content(before, after.split(), {"the", "is", "."}) == is_refused
+
+
+def test_a_new_word_does_not_excuse_the_loss_of_a_clause():
+    before, small = (
+        ["they", "work", "with", "hoes", "and", "plant", "trees"],
+        {"they", "and", "with"},
+    )
+    assert drops_content(before, ["they", "labour"], small)
+    assert not drops_content(before, ["they", "hoe", "and", "plant"], small)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -87,7 +96,7 @@ def test_a_liking_for_short_translations_loses_no_content(revised, sample, metho
     terse = replace(model, second_pass=model.second_pass.with_weights(weights))
     for text in (sample / "dev.de").read_text().splitlines()[:20]:
         found = terse.translate(text)
-        assert not merely_drops(found.first.words, found.words, [])
+        assert not drops_content(found.first.words, found.words, set())
 
 
 def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained, floorless):
