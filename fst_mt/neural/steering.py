@@ -11,7 +11,7 @@ from fst_mt.rules.orders import obligatory_rules
 from fst_mt.text.markup import held_words
 from fst_mt.text.verbatim import invariants
 
-_CLAUSE = 3  # words that are not small
+_CLAUSE_WORDS, _CLAUSE_CONTENT = 5, 3
 
 
 def is_binding(lattice: Lattice, first: Translation) -> bool:
@@ -43,9 +43,12 @@ def has_copies(revision: Revision) -> bool:
 
 
 def drops_content(before: Sequence[str], after: Sequence[str], small_words: Set[str]) -> bool:
-    """Whether it loses a word that is not small and adds none, or has a clause's worth fewer.
-
-    A network likes to skip what it hardly knows."""
-    had, has = ([word for word in some if word not in small_words] for some in (before, after))
-    adds_none = Counter(after) <= Counter(before)
-    return len(had) - len(has) >= _CLAUSE or (adds_none and {*has} < {*had})
+    """Whether it loses a word that is not small and has no new one, or loses a clause's worth more
+    than it gains. A network likes to skip what it hardly knows. A repeated word is no gain."""
+    lost, new = Counter(before) - Counter(after), {*after} - {*before}
+    content = [word for word in lost.elements() if word not in small_words]
+    return (
+        (not new and not {*content} <= {*after})
+        or len(content) - len(new - small_words) >= _CLAUSE_CONTENT
+        or lost.total() - len(new) >= _CLAUSE_WORDS
+    )

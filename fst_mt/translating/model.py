@@ -287,9 +287,7 @@ class Model:
 
     def parts(self, lattice: Lattice) -> list[Lattice]:
         """What is searched separately: with a model of raw text, each sentence of the line."""
-        if not isinstance(lattice, Lattice):
-            problem = f"this takes a lattice, and was given a {type(lattice).__name__}"
-            raise InputError(problem, "Make one with model.lattice(text).")
+        _require_lattice(lattice)
         if lattice.sentence is not None:
             return cut_before(lattice, lattice.sentence.starts)
         lattice = with_whole_words(lattice, self.decoder.table.source_words)
@@ -299,6 +297,7 @@ class Model:
 
     def force(self, lattice: Lattice, reference: str | Sentence) -> Reach:
         """Whether the model can produce this very translation, and if not, what is missing."""
+        _require_lattice(lattice)
         source = lattice.in_source_positions().sentence or Sentence("")
         wanted = self.reference(reference) if source.marked else self.target_codec.encode(reference)
         reach = self.decoder.force(lattice, wanted.words)
@@ -436,6 +435,12 @@ def _load_tagger(folder: Path) -> Tagger | None:
     from fst_mt.tagging import load_tagger
 
     return load_tagger(folder)
+
+
+def _require_lattice(given: object) -> None:
+    if not isinstance(given, Lattice):
+        problem = f"this takes a lattice, and was given a {type(given).__name__}"
+        raise InputError(problem, "Make one with model.lattice(text).")
 
 
 def _load_second_pass(folder: Path) -> SecondPass | None:

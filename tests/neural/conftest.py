@@ -15,11 +15,17 @@ WIDTH = 64
 
 
 @pytest.fixture(autouse=True)
-def floorless(monkeypatch):
+def floorless():
     """With its floors, a bad network changes too little to test what holds it back."""
-    for name in "_FLOOR", "_TIED_FLOOR":
-        monkeypatch.setattr(f"fst_mt.neural.search.{name}", -np.inf)
-    return monkeypatch
+    with pytest.MonkeyPatch.context() as patch:
+        for name in "_FLOOR", "_TIED_FLOOR":
+            patch.setattr(f"fst_mt.neural.search.{name}", -np.inf)
+        yield patch
+
+
+@pytest.fixture
+def with_floors(floorless):
+    floorless.undo()
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pynini
 import pytest
+import sacrebleu
 
-from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, Sentence, train, tune_model
+from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tune_model
 from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.neural.network import BOUNDARY, Network
@@ -18,6 +19,7 @@ from fst_mt.neural.revision import Revision, source_words, with_first_links
 from fst_mt.neural.search import FEATURES, Search
 from fst_mt.neural.steering import drops_content, is_faithful
 from fst_mt.text.parts import is_tied
+from fst_mt.training.neural.tuning import SecondTuning
 from fst_mt.tune import TuningSettings
 
 TEXT = "Ich habe heute frisches Brot gekauft."
@@ -79,13 +81,20 @@ def test_only_small_words_may_go_with_nothing_in_their_place(after, is_refused):
     assert drops_content(before, after.split(), {"the", "is", "."}) == is_refused
 
 
-def test_a_new_word_does_not_excuse_the_loss_of_a_clause():
-    before, small = (
-        ["they", "work", "with", "hoes", "and", "plant", "trees"],
-        {"they", "and", "with"},
-    )
-    assert drops_content(before, ["they", "labour"], small)
-    assert not drops_content(before, ["they", "hoe", "and", "plant"], small)
+@pytest.mark.parametrize(
+    ("after", "is_refused"),
+    [
+        ("they labour in the yard and we are with them", True),
+        ("they labour in the yard and plant yard plant trees", True),
+        ("they dig holes in their yard plant trees", True),
+        ("they dig in the the yard and plant trees and we are with them", True),
+        ("they hoe in the yard and plant trees and we are with them", False),
+    ],
+)
+def test_new_or_repeated_words_do_not_excuse_the_loss_of_a_clause(after, is_refused):
+    before = "they dig holes in the yard and plant trees and we are with them"
+    small = {"they", "in", "the", "and", "we", "are", "with", "them"}
+    assert drops_content(before.split(), after.split(), small) == is_refused
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -99,18 +108,23 @@ def test_a_liking_for_short_translations_loses_no_content(revised, sample, metho
         assert not drops_content(found.first.words, found.words, set())
 
 
-def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained, floorless):
-    floorless.undo()
-    common = next(token for token in untrained.common if not is_tied(token))
+def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained, with_floors):
+    a, b = [token for token in untrained.common if not is_tied(token)][:2]
     parts = untrained.target.segmenter.cut(rare := "threadbare")
     bias = np.zeros(untrained.target.size, np.float32)
-    bias[untrained.target.rows(parts)], bias[BOUNDARY] = -500, 500
+    bias[BOUNDARY] = 500
     network = Network(untrained.source, untrained.target, untrained.weights | {"output_bias": bias})
-    search = Search(network, ["Brot"], Sentence(f"{common} {rare}").acceptor(), None)
-    weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 10}
-    best = next(search.run(weights, 6, 5, 1))
-    assert len(parts) > 1 and best.tokens == [common, *parts]
-    assert best.features[0] == pytest.approx(2 * -4 + (len(parts) - 1) * -1.5)
+    arcs = [Arc(0, 1, Token(a)), Arc(1, 2, Token(rare)), Arc(1, 2, Token(b), Scores(0.5))]
+    search = Search(network, ["Brot"], Lattice.from_arcs(arcs, [2]), None)
+    weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 1}
+    found = list(search.run(weights, 6, 50, 50))
+    costs = {tuple(one.tokens): -one.features[0] for one in found}
+    assert len(parts) > 1 and costs[a, *parts] == pytest.approx(4 + 4 + 1.5 * (len(parts) - 1))
+    assert costs[a, b] == pytest.approx(4 + 4 + 0.5)
+    new = next(search.run(weights | {"network": 1e-3, "unoffered": 10}, 6, 1, 1))
+    assert new.features[-1] > 0 and new.features[0] < -300 * new.features[-1]
+    scores = [one.features @ list(weights.values()) for one in found]
+    assert scores == pytest.approx(sorted(scores, reverse=True), abs=1e-3)
 
 
 def edit_distance(one, other):
@@ -167,7 +181,9 @@ def test_the_guided_search_pays_for_the_nearest_path_and_earns_its_ngrams_once(u
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_steering_survives(revised, method):
+@pytest.mark.parametrize("floors", ["floorless", "with_floors"])
+def test_steering_survives(revised, method, floors, request):
+    request.getfixturevalue(floors)
     model = revised(method)
     terms = Glossary([("Brot", "loaf"), ("heute", "today", "never")])
     words = model.with_glossary(terms).translate(TEXT).words
@@ -282,10 +298,10 @@ def test_draw_and_report_leave_the_network_out_too(revised, trained, fst_mt, sam
         assert fst_mt(command, folder, *more, stdin=TEXT).lines != plain
 
 
-@pytest.mark.parametrize("name", ["decode", "mbr", "translation_lattice"])
+@pytest.mark.parametrize("name", ["decode", "mbr", "translation_lattice", "force"])
 def test_text_in_place_of_a_lattice_is_reported(revised, name):
     with pytest.raises(InputError, match=r"model\.lattice\(text\)"):
-        getattr(revised("guided"), name)(TEXT)
+        getattr(revised("guided"), name)(TEXT, *["Bread."] * (name == "force"))
 
 
 def test_training_says_that_it_needs_the_library(monkeypatch):
@@ -325,3 +341,11 @@ def test_tuning_finds_a_scorers_weight(trained, sample):
     model = Model.load(trained()).with_scorer(knowing, 0, 20)
     tuned = tune_model(model, dev, TuningSettings(iterations=2, nbest=20), jobs=1)
     assert tuned.second_pass.weights["scorer"] > 0
+
+
+def test_the_second_pass_is_compared_with_the_first_passes_own_score(revised, sample):
+    model, dev = revised("guided"), DevSet.read(sample / "dev.de", [sample / "dev.en"])
+    found = [" ".join(model.first_pass().translate(one).words) for one in dev.sources]
+    wanted = [str(model.reference(some[0])) for some in dev.references]
+    bleu = sacrebleu.corpus_bleu(found, [wanted], tokenize="none", force=True).score
+    assert SecondTuning(model, dev, TuningSettings()).first_score() == pytest.approx(bleu, abs=0.01)
