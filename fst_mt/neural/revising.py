@@ -16,7 +16,7 @@ from fst_mt.lattice import Lattice
 from fst_mt.neural.network import Network
 from fst_mt.neural.passes import Prepared, SecondPass
 from fst_mt.neural.revision import Revision, source_words, with_first_links
-from fst_mt.neural.search import FEATURES, Search
+from fst_mt.neural.search import FEATURES, Floors, Search
 from fst_mt.neural.steering import drops_content, has_copies, is_binding, is_faithful
 from fst_mt.settings import require
 from fst_mt.storage import load_json, reading_model, save_json
@@ -40,6 +40,7 @@ class Revising(SecondPass):
     """Where steering binds it to the lattice, it rescores, whatever its `method`."""
 
     length_feature = "tokens"
+    floors = Floors(-4.0, -1.5)
 
     def __init__(self, network: Network, method: str = RESCORING, beam: int = BEAM) -> None:
         require(method in (RESCORING, GUIDED), "method", method, f"{RESCORING} or {GUIDED}")
@@ -64,6 +65,7 @@ class Revising(SecondPass):
             [part for _, part in parts],
             translations,
             None if decoder.segmenter else decoder.table.target_words,
+            self.floors,
         )
         is_bound, small_words = is_binding(lattice, first), {*self.network.common[:_SMALL_WORDS]}
 

@@ -17,9 +17,18 @@ FEATURES = "network", "first_pass", *POSTERIORS, "tokens", "unknown", "unoffered
 """The last three count tokens: all, those that the network lacks, and those the lattice does."""
 
 _SCALE = 1.0  # of the first pass' scores, for its posteriors
-# The least log probability that the network gives a token of the lattice's best way on: one that
-# begins a word, and any other. A rare word surprises it, and it would rather write a common one.
-_FLOOR, _TIED_FLOOR = -4.0, -1.5
+
+
+class Floors(NamedTuple):
+    """The least log probability that counts for a token of the lattice's best way on. A rare word
+    surprises the network, which would rather write a common one."""
+
+    initial: float
+    """For a token that begins a word."""
+    tied: float
+
+
+NO_FLOORS = Floors(-np.inf, -np.inf)
 
 
 class Found(NamedTuple):
@@ -41,6 +50,7 @@ class Search:
         source: Sequence[str],
         translations: Lattice,
         known: Vocabulary | None,
+        floors: Floors = NO_FLOORS,
     ) -> None:
         target, self._network = network.target, network
         self._source = np.array([*network.source.rows(source), BOUNDARY], np.int32)
@@ -63,9 +73,9 @@ class Search:
             words = [[numbers[arc.word] for arc in one] for one in arcs]
             words += np.argwhere(np.array(known.find(tokens)) >= 0).tolist()
         tied = np.array([False, *map(is_tied, tokens[1:])], np.uint8)
-        floors = np.where(tied, _TIED_FLOOR, _FLOOR).astype(np.float32)
-        floors[0] = floors[len(offered) :] = -np.inf
-        self._choices = core.Choices(rows, own.astype(float), floors, tied, Ragged.from_rows(words))
+        least = np.where(tied, floors.tied, floors.initial).astype(np.float32)
+        least[0] = least[len(offered) :] = -np.inf
+        self._choices = core.Choices(rows, own.astype(float), least, tied, Ragged.from_rows(words))
 
     def run(
         self, weights: Mapping[str, float], edit: float, beam: int, count: int

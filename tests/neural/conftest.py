@@ -7,25 +7,12 @@ import pytest
 from fst_mt import Corpus, Model
 from fst_mt.neural.network import NORMS, Network, in_panels
 from fst_mt.neural.revising import Revising
+from fst_mt.neural.search import NO_FLOORS
 from fst_mt.training.neural.examples import Examples
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
 
 WIDTH = 64
-
-
-@pytest.fixture(autouse=True)
-def floorless():
-    """With its floors, a bad network changes too little to test what holds it back."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name in "_FLOOR", "_TIED_FLOOR":
-            patch.setattr(f"fst_mt.neural.search.{name}", -np.inf)
-        yield patch
-
-
-@pytest.fixture
-def with_floors(floorless):
-    floorless.undo()
 
 
 @pytest.fixture(scope="session")
@@ -51,12 +38,13 @@ def untrained(examples):
 
 @pytest.fixture(scope="session")
 def revised(trained, untrained):
-    """A function that gives the sample's model with that network, for a method."""
+    """A function that gives the sample's model with that network, for a method. With floors, it
+    changes too little to test what else holds it back."""
 
     @cache
-    def model(method):
-        return replace(
-            Model.load(trained()), system="neural", second_pass=Revising(untrained, method)
-        )
+    def model(method, floors=NO_FLOORS):
+        second = Revising(untrained, method)
+        second.floors = floors
+        return replace(Model.load(trained()), system="neural", second_pass=second)
 
     return model

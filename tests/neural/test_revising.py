@@ -15,8 +15,9 @@ from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tun
 from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.neural.network import BOUNDARY, Network
+from fst_mt.neural.revising import Revising
 from fst_mt.neural.revision import Revision, source_words, with_first_links
-from fst_mt.neural.search import FEATURES, Search
+from fst_mt.neural.search import FEATURES, NO_FLOORS, Search
 from fst_mt.neural.steering import drops_content, is_faithful
 from fst_mt.text.parts import is_tied
 from fst_mt.training.neural.tuning import SecondTuning
@@ -56,6 +57,11 @@ def test_without_the_network_the_lattice_decides(revised, method):
 def test_the_guided_search_may_leave_the_lattice(revised):
     model = revised("guided")
     assert model.translate(TEXT).words not in model.translation_lattice(model.lattice(TEXT))
+
+
+def test_the_floors_keep_even_a_bad_network_to_the_lattice(revised):
+    model = revised("guided", Revising.floors)
+    assert model.translate(TEXT).words in model.translation_lattice(model.lattice(TEXT))
 
 
 def test_the_guided_search_makes_up_no_words(revised, sample):
@@ -108,14 +114,14 @@ def test_a_liking_for_short_translations_loses_no_content(revised, sample, metho
         assert not drops_content(found.first.words, found.words, set())
 
 
-def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained, with_floors):
+def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained):
     a, b = [token for token in untrained.common if not is_tied(token)][:2]
     parts = untrained.target.segmenter.cut(rare := "threadbare")
     bias = np.zeros(untrained.target.size, np.float32)
     bias[BOUNDARY] = 500
     network = Network(untrained.source, untrained.target, untrained.weights | {"output_bias": bias})
     arcs = [Arc(0, 1, Token(a)), Arc(1, 2, Token(rare)), Arc(1, 2, Token(b), Scores(0.5))]
-    search = Search(network, ["Brot"], Lattice.from_arcs(arcs, [2]), None)
+    search = Search(network, ["Brot"], Lattice.from_arcs(arcs, [2]), None, Revising.floors)
     weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 1}
     found = list(search.run(weights, 6, 50, 50))
     costs = {tuple(one.tokens): -one.features[0] for one in found}
@@ -181,10 +187,9 @@ def test_the_guided_search_pays_for_the_nearest_path_and_earns_its_ngrams_once(u
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("floors", ["floorless", "with_floors"])
-def test_steering_survives(revised, method, floors, request):
-    request.getfixturevalue(floors)
-    model = revised(method)
+@pytest.mark.parametrize("floors", [NO_FLOORS, Revising.floors])
+def test_steering_survives(revised, method, floors):
+    model = revised(method, floors)
     terms = Glossary([("Brot", "loaf"), ("heute", "today", "never")])
     words = model.with_glossary(terms).translate(TEXT).words
     assert "loaf" in words and "today" not in words
@@ -275,7 +280,7 @@ def test_a_stored_model_needs_no_library_and_one_flag_leaves_the_network_out(
     revised, trained, fst_mt, tmp_path, monkeypatch
 ):
     monkeypatch.setitem(sys.modules, "torch", None)
-    model, folder = revised("rescoring"), tmp_path / "model"
+    model, folder = revised("rescoring", Revising.floors), tmp_path / "model"
     model.save(folder)
     assert fst_mt("translate", folder, stdin=TEXT).lines == [model.translate(TEXT).text]
     assert (
