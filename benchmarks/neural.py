@@ -12,14 +12,13 @@ from little_data import both_scores, metric_of
 
 from fst_mt import Model
 from fst_mt.neural.revising import GUIDED, Revising
-from fst_mt.neural.search import FEATURES, NO_FLOORS
+from fst_mt.neural.search import FEATURES
 
 
 def network_alone(model: Model) -> Model:
     """It still has the lattice's words to choose from, but none of its scores."""
     weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1.0, "tokens": 0.6}
-    alone = Revising(model.second_pass.network, GUIDED).with_weights(weights)
-    alone.floors = NO_FLOORS
+    alone = Revising(model.second_pass.network, GUIDED, floors=None).with_weights(weights)
     return replace(model, second_pass=alone)
 
 

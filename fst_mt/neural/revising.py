@@ -25,6 +25,7 @@ from fst_mt.text.parts import is_tied
 RESCORING, GUIDED = "rescoring", "guided"
 """The search stays within the translation lattice, or may leave it."""
 BEAM = 10
+FLOORS = Floors(-4.0, -1.5)
 
 _SETTINGS = "settings.json"
 _MARGIN = 12.0  # behind the first pass' best score, for a path to count
@@ -40,13 +41,19 @@ class Revising(SecondPass):
     """Where steering binds it to the lattice, it rescores, whatever its `method`."""
 
     length_feature = "tokens"
-    floors = Floors(-4.0, -1.5)
 
-    def __init__(self, network: Network, method: str = RESCORING, beam: int = BEAM) -> None:
+    def __init__(
+        self,
+        network: Network,
+        method: str = RESCORING,
+        beam: int = BEAM,
+        floors: Floors | None = FLOORS,
+    ) -> None:
         require(method in (RESCORING, GUIDED), "method", method, f"{RESCORING} or {GUIDED}")
         require(1 <= beam <= 1000, "beam", beam, "a number from 1 to 1000")
         self.network, self.method, self.list_size = network, method, beam
-        self.weights = dict(_START)
+        require(all(one <= 0 for one in floors or ()), "floors", floors, "log probabilities")
+        self.floors, self.weights = floors, dict(_START)
 
     def prepare(self, decoder: BaseDecoder[Any], lattice: Lattice, beam: int) -> Prepared:
         most = _ARCS_A_WORD * lattice.native.length()
@@ -95,7 +102,7 @@ class Revising(SecondPass):
 
     def save(self, folder: Path) -> None:
         self.network.save(folder / "network")
-        names = "method", "list_size", "weights"
+        names = "method", "list_size", "floors", "weights"
         save_json(folder / _SETTINGS, {name: getattr(self, name) for name in names})
 
     @classmethod
@@ -103,7 +110,8 @@ class Revising(SecondPass):
         network = Network.load(folder / "network")
         with reading_model(folder / _SETTINGS):
             stored = load_json(folder / _SETTINGS)
-            plain = cls(network, stored["method"], int(stored["list_size"]))
+            floors = Floors(*stored["floors"]) if stored.get("floors") else None
+            plain = cls(network, stored["method"], int(stored["list_size"]), floors)
             return plain.with_weights(dict(stored["weights"]))
 
     def __str__(self) -> str:

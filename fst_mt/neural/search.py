@@ -28,9 +28,6 @@ class Floors(NamedTuple):
     tied: float
 
 
-NO_FLOORS = Floors(-np.inf, -np.inf)
-
-
 class Found(NamedTuple):
     tokens: list[str]
     sources: list[int]
@@ -50,7 +47,7 @@ class Search:
         source: Sequence[str],
         translations: Lattice,
         known: Vocabulary | None,
-        floors: Floors = NO_FLOORS,
+        floors: Floors | None = None,
     ) -> None:
         target, self._network = network.target, network
         self._source = np.array([*network.source.rows(source), BOUNDARY], np.int32)
@@ -73,6 +70,7 @@ class Search:
             words = [[numbers[arc.word] for arc in one] for one in arcs]
             words += np.argwhere(np.array(known.find(tokens)) >= 0).tolist()
         tied = np.array([False, *map(is_tied, tokens[1:])], np.uint8)
+        floors = floors or Floors(-np.inf, -np.inf)
         least = np.where(tied, floors.tied, floors.initial).astype(np.float32)
         least[0] = least[len(offered) :] = -np.inf
         self._choices = core.Choices(rows, own.astype(float), least, tied, Ragged.from_rows(words))

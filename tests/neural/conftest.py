@@ -7,7 +7,6 @@ import pytest
 from fst_mt import Corpus, Model
 from fst_mt.neural.network import NORMS, Network, in_panels
 from fst_mt.neural.revising import Revising
-from fst_mt.neural.search import NO_FLOORS
 from fst_mt.training.neural.examples import Examples
 from fst_mt.training.settings import Settings
 from fst_mt.training.stages import Stages
@@ -42,9 +41,8 @@ def revised(trained, untrained):
     changes too little to test what else holds it back."""
 
     @cache
-    def model(method, floors=NO_FLOORS):
-        second = Revising(untrained, method)
-        second.floors = floors
+    def model(method, floors=None):
+        second = Revising(untrained, method, floors=floors)
         return replace(Model.load(trained()), system="neural", second_pass=second)
 
     return model

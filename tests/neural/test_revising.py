@@ -15,9 +15,9 @@ from fst_mt import Corpus, DevSet, Glossary, InputError, Model, Rule, train, tun
 from fst_mt.errors import ModelError
 from fst_mt.lattice import Arc, Lattice, Scores, Token
 from fst_mt.neural.network import BOUNDARY, Network
-from fst_mt.neural.revising import Revising
+from fst_mt.neural.revising import FLOORS
 from fst_mt.neural.revision import Revision, source_words, with_first_links
-from fst_mt.neural.search import FEATURES, NO_FLOORS, Search
+from fst_mt.neural.search import FEATURES, Search
 from fst_mt.neural.steering import drops_content, is_faithful
 from fst_mt.text.parts import is_tied
 from fst_mt.training.neural.tuning import SecondTuning
@@ -60,7 +60,7 @@ def test_the_guided_search_may_leave_the_lattice(revised):
 
 
 def test_the_floors_keep_even_a_bad_network_to_the_lattice(revised):
-    model = revised("guided", Revising.floors)
+    model = revised("guided", FLOORS)
     assert model.translate(TEXT).words in model.translation_lattice(model.lattice(TEXT))
 
 
@@ -121,7 +121,7 @@ def test_a_word_of_the_lattice_costs_little_however_much_it_surprises(untrained)
     bias[BOUNDARY] = 500
     network = Network(untrained.source, untrained.target, untrained.weights | {"output_bias": bias})
     arcs = [Arc(0, 1, Token(a)), Arc(1, 2, Token(rare)), Arc(1, 2, Token(b), Scores(0.5))]
-    search = Search(network, ["Brot"], Lattice.from_arcs(arcs, [2]), None, Revising.floors)
+    search = Search(network, ["Brot"], Lattice.from_arcs(arcs, [2]), None, FLOORS)
     weights = dict.fromkeys(FEATURES, 0.0) | {"network": 1, "first_pass": 1}
     found = list(search.run(weights, 6, 50, 50))
     costs = {tuple(one.tokens): -one.features[0] for one in found}
@@ -187,7 +187,7 @@ def test_the_guided_search_pays_for_the_nearest_path_and_earns_its_ngrams_once(u
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("floors", [NO_FLOORS, Revising.floors])
+@pytest.mark.parametrize("floors", [None, FLOORS])
 def test_steering_survives(revised, method, floors):
     model = revised(method, floors)
     terms = Glossary([("Brot", "loaf"), ("heute", "today", "never")])
@@ -243,7 +243,16 @@ def test_a_term_binds_only_its_own_sentence(revised):
     assert both.sentences[0].words == alone.words and "broth" in both.words
 
 
-@pytest.mark.parametrize("change", [{"method": "Guided"}, {"weights": [1]}, {"list_size": 10**30}])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"method": "Guided"},
+        {"weights": [1]},
+        {"list_size": 10**30},
+        {"floors": [1, 1]},
+        {"floors": ["low", 0]},
+    ],
+)
 def test_damaged_settings_are_reported(revised, tmp_path, change):
     revised("guided").save(tmp_path / "model")
     path = tmp_path / "model" / "neural" / "settings.json"
@@ -280,7 +289,7 @@ def test_a_stored_model_needs_no_library_and_one_flag_leaves_the_network_out(
     revised, trained, fst_mt, tmp_path, monkeypatch
 ):
     monkeypatch.setitem(sys.modules, "torch", None)
-    model, folder = revised("rescoring", Revising.floors), tmp_path / "model"
+    model, folder = revised("rescoring", FLOORS), tmp_path / "model"
     model.save(folder)
     assert fst_mt("translate", folder, stdin=TEXT).lines == [model.translate(TEXT).text]
     assert (
@@ -290,6 +299,7 @@ def test_a_stored_model_needs_no_library_and_one_flag_leaves_the_network_out(
     lattices = fst_mt("lattice --model", folder, stdin=TEXT).data
     found = json.loads(fst_mt("decode --json", folder, stdin=lattices).data)
     assert len(found["confidence"]) == len(found["target"]) > 3
+    assert Model.load(folder).second_pass.floors == FLOORS
     assert "rescoring the lattice" in Model.load(folder).describe()
 
 
